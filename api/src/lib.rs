@@ -1,0 +1,1 @@
+//! Ledgerline's HTTP API and web console.

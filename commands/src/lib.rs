@@ -1,0 +1,1 @@
+//! Ledgerline's write side: the writer, use cases, timers and workers.

@@ -1,0 +1,1 @@
+//! Ledgerline's links to Kafka and to outside systems.

@@ -1,0 +1,1 @@
+//! Ledgerline's business rules: money, calendar, aggregates, events and rating.

@@ -1,0 +1,1 @@
+//! Ledgerline's database schema, embedded as numbered SQL files.

@@ -1,0 +1,1 @@
+//! Ledgerline's read models: each one's fold and its queries.

@@ -1,0 +1,1 @@
+//! Ledgerline's event log on PostgreSQL.
