@@ -1,0 +1,39 @@
+# Each target first installs what it needs and this machine lacks (scripts/setup).
+
+CARGO ?= scripts/cargo
+# `make run PROFILE=dev` builds sooner and runs slower.
+PROFILE ?= release
+# For `ledgerline dev` or `cargo test`: make run ARGS='--listen 127.0.0.1:9000'
+ARGS ?=
+
+.DEFAULT_GOAL := help
+.PHONY: help run demo test kafka lint
+
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+run: ## Build and start Ledgerline with a private PostgreSQL
+	@scripts/setup run
+	@$(CARGO) run --locked --profile $(PROFILE) --bin ledgerline -- dev $(ARGS)
+
+demo: ## The same, filled with a sample business
+	@scripts/setup run
+	@$(CARGO) run --locked --profile $(PROFILE) --bin ledgerline -- dev --demo $(ARGS)
+
+# Without Kafka the tests warn and use a mock cluster, which is not good enough for CI.
+test: ## Run all tests, against real PostgreSQL and Kafka
+	@scripts/setup test
+	@scripts/python -c ''
+	@(scripts/setup kafka && scripts/kafka classpath >/dev/null) || [ "$$CI" != true ]
+	$(CARGO) test --workspace --locked $(ARGS)
+
+kafka: ## Run an Apache Kafka broker on 127.0.0.1:9092
+	@scripts/setup kafka
+	@scripts/kafka run .ledgerline/kafka
+
+lint: ## Check formatting and run every linter
+	@scripts/setup lint
+	@[ -z "$$(git ls-files '*.java')" ] || scripts/setup kafka
+	@CARGO='$(CARGO)' scripts/lint
+
+-include scripts/*.mk
