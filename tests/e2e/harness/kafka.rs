@@ -1,0 +1,170 @@
+//! A Kafka broker, and an outsider's view of its topics.
+
+mod broker;
+
+use std::collections::{BTreeMap, HashSet};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+use rdkafka::admin::{AdminClient, AdminOptions, NewTopic, TopicReplication};
+use rdkafka::consumer::{BaseConsumer, Consumer};
+use rdkafka::message::{BorrowedMessage, Header, Headers, Message as _, OwnedHeaders};
+use rdkafka::producer::{FutureProducer, FutureRecord};
+use rdkafka::types::RDKafkaErrorCode;
+use rdkafka::{ClientConfig, Offset, TopicPartitionList};
+use serde_json::Value;
+
+use self::broker::Broker;
+pub use self::broker::SaslSsl;
+use super::process::serial;
+use super::reply::exact_json;
+use super::wait::{PATIENCE, POLL, block_until, eventually};
+
+pub struct Kafka {
+    broker: Broker,
+    brokers: String,
+    producer: OnceLock<FutureProducer>,
+    created: Mutex<HashSet<String>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Message {
+    pub topic: String,
+    pub partition: i32,
+    pub offset: i64,
+    pub key: String,
+    pub headers: BTreeMap<String, String>,
+    pub payload: Vec<u8>,
+}
+
+impl Kafka {
+    /// The broker that tests share, each under a `prefix` of its own.
+    pub fn shared() -> &'static Self {
+        static SHARED: LazyLock<Kafka> = LazyLock::new(Kafka::private);
+        &SHARED
+    }
+
+    /// A broker for one test to break.
+    pub fn private() -> Self {
+        let broker = Broker::new();
+        broker.switch(true);
+        block_until(|| broker.is_up());
+        Self { brokers: broker.address(), broker, producer: OnceLock::new(), created: Mutex::default() }
+    }
+
+    pub fn is_real(&self) -> bool {
+        matches!(self.broker, Broker::Real { .. })
+    }
+
+    pub fn brokers(&self) -> &str {
+        &self.brokers
+    }
+
+    /// The mock cluster has no such listener.
+    pub fn sasl_ssl(&self) -> Option<SaslSsl> {
+        self.broker.sasl_ssl()
+    }
+
+    /// A new topic prefix. All have one length, so none is the start of another.
+    pub fn prefix(&self) -> String {
+        format!("test{:08}", serial())
+    }
+
+    pub fn kill(&self) {
+        self.broker.switch(false);
+    }
+
+    /// Starts again with the same ports and data, after a kill if it still runs.
+    pub async fn restart(&self) {
+        self.broker.switch(true);
+        eventually(|| async { self.broker.is_up() }).await;
+    }
+
+    /// Reads all topics whose names start with `prefix` from their beginning, until the messages so far will do.
+    pub async fn read(&self, prefix: &str, until: impl Fn(&[Message]) -> bool) -> Vec<Message> {
+        let mut config = self.config();
+        config.set("group.id", self.prefix()).set("enable.auto.commit", "false").set("fetch.wait.max.ms", "50");
+        let consumer: Arc<BaseConsumer> = Arc::new(config.set("auto.offset.reset", "earliest").create().unwrap());
+        let (mut messages, mut assigned, deadline) = (Vec::new(), HashSet::new(), Instant::now() + PATIENCE);
+        while !until(&messages) && Instant::now() < deadline {
+            let mut new = TopicPartitionList::new();
+            for (topic, partition) in partitions(consumer.clone()).await {
+                if topic.starts_with(prefix) && assigned.insert((topic.clone(), partition)) {
+                    new.add_partition_offset(&topic, partition, Offset::Beginning).unwrap();
+                }
+            }
+            if new.count() > 0 {
+                consumer.incremental_assign(&new).unwrap();
+            }
+            tokio::time::sleep(4 * POLL).await;
+            // Errors are the broker's comings and goings, which the client gets over by itself.
+            messages.extend(std::iter::from_fn(|| consumer.poll(Duration::ZERO)).flatten().map(Message::from));
+        }
+        // Closing a consumer can hang while the broker is down.
+        std::thread::spawn(move || drop(consumer));
+        assert!(until(&messages), "{} messages under {prefix} after {PATIENCE:?}, not those awaited", messages.len());
+        messages
+    }
+
+    /// Makes a topic of three partitions, unless it exists.
+    pub async fn create_topic(&self, topic: &str) {
+        // The mock makes a topic when it is first asked about.
+        if self.is_real() && self.created.lock().unwrap().insert(topic.into()) {
+            let admin: AdminClient<_> = self.config().create().unwrap();
+            let (topic, options) = (NewTopic::new(topic, 3, TopicReplication::Fixed(1)), AdminOptions::new());
+            let outcome = admin.create_topics([&topic], &options).await.unwrap().remove(0);
+            assert!(matches!(outcome, Ok(_) | Err((_, RDKafkaErrorCode::TopicAlreadyExists))), "{outcome:?}");
+        }
+    }
+
+    /// Sends one message to a topic, which is made if need be, and waits for the broker's word.
+    pub async fn produce(&self, topic: &str, key: &str, headers: &[(&str, &str)], payload: impl AsRef<[u8]>) {
+        self.create_topic(topic).await;
+        let producer = self.producer.get_or_init(|| {
+            let mut config = self.config();
+            config.set("enable.idempotence", "true").set("linger.ms", "0");
+            config.set("message.timeout.ms", PATIENCE.as_millis().to_string()).create().unwrap()
+        });
+        let headers = headers
+            .iter()
+            .fold(OwnedHeaders::new(), |all, &(key, value)| all.insert(Header { key, value: Some(value) }));
+        let record = FutureRecord::to(topic).key(key).headers(headers).payload(payload.as_ref());
+        producer.send(record, PATIENCE).await.map_err(|(error, _)| error).unwrap();
+    }
+
+    fn config(&self) -> ClientConfig {
+        let mut config = ClientConfig::new();
+        config.set("bootstrap.servers", &self.brokers).set("reconnect.backoff.max.ms", "500");
+        config
+    }
+}
+
+async fn partitions(consumer: Arc<BaseConsumer>) -> Vec<(String, i32)> {
+    let list = move || {
+        let Ok(metadata) = consumer.fetch_metadata(None, Duration::from_secs(5)) else { return Vec::new() };
+        let topics = metadata.topics().iter();
+        topics.flat_map(|topic| topic.partitions().iter().map(|part| (topic.name().to_owned(), part.id()))).collect()
+    };
+    tokio::task::spawn_blocking(list).await.unwrap()
+}
+
+impl Message {
+    pub fn json(&self) -> Value {
+        exact_json(&self.payload).expect("a JSON payload")
+    }
+}
+
+impl From<BorrowedMessage<'_>> for Message {
+    fn from(message: BorrowedMessage<'_>) -> Self {
+        let text = |bytes: Option<&[u8]>| String::from_utf8_lossy(bytes.unwrap_or_default()).into_owned();
+        let headers = message.headers().into_iter().flat_map(|headers| headers.iter());
+        Self {
+            topic: message.topic().into(),
+            partition: message.partition(),
+            offset: message.offset(),
+            key: text(message.key()),
+            headers: headers.map(|header| (header.key.into(), text(header.value))).collect(),
+            payload: message.payload().unwrap_or_default().into(),
+        }
+    }
+}

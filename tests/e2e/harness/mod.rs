@@ -1,0 +1,25 @@
+//! Starts the program and all that surrounds it on loopback, and talks to it as a client would.
+#![allow(dead_code, unused_imports)]
+
+mod kafka;
+mod node;
+mod outside;
+mod postgres;
+mod process;
+mod proxy;
+mod reply;
+mod request;
+mod steps;
+mod wait;
+
+pub use kafka::{Kafka, Message, SaslSsl};
+pub use nix::sys::signal::Signal;
+pub use node::{Node, Output};
+pub use outside::{Answer, Call, Outside};
+pub use postgres::{Database, Postgres, new_database};
+pub use process::{Port, scratch_folder, script, serial};
+pub use proxy::Proxy;
+pub use reply::{Reply, dec, money};
+pub use request::{JWT_SECRET, Request, token};
+pub use steps::{merged, usage};
+pub use wait::eventually;

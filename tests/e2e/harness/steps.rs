@@ -1,0 +1,113 @@
+//! The steps that stories are told in. An amount is anything that serialises as one: `10`, `"9.99"`, a `Decimal`.
+
+use rust_decimal::Decimal;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::node::Node;
+use super::process::serial;
+use super::reply::money;
+use super::request::Request;
+
+impl Node {
+    pub async fn customer(&self) -> i64 {
+        self.customer_with(json!({})).await
+    }
+
+    pub async fn customer_with(&self, fields: Value) -> i64 {
+        self.created("customers/individual", merged(self.customer_request(), fields), "customerId").await
+    }
+
+    pub fn customer_request(&self) -> Value {
+        json!({
+            "name": "Sample Customer", "idType": "PASSPORT", "idNumber": format!("X{:08}", serial()),
+            "gender": "FEMALE", "birthDate": "1985-06-15", "contactPhone": "01055550100", "email": "sample@example.com",
+        })
+    }
+
+    pub async fn product(&self, fee: impl Serialize, kind: &str, fields: Value) -> String {
+        let id = format!("PRODUCT-{}", serial());
+        let product = json!({"productId": id, "productName": id, "type": kind, "monthlyFee": fee});
+        self.post("products", merged(product, fields.clone())).await.ok();
+        fields["productId"].as_str().map_or(id, Into::into)
+    }
+
+    pub async fn package(&self, fee: impl Serialize) -> String {
+        self.product(fee, "PACKAGE", json!({})).await
+    }
+
+    /// The body that opens a line, with a SIM of its own.
+    pub fn line_request(&self, customer: i64, package: &str, phone: &str) -> Value {
+        let n = serial();
+        let sim = json!({"iccid": format!("8982{n:016}"), "imsi": format!("45008{n:010}"), "cardType": "5G"});
+        json!({"customerId": customer, "packageId": package, "phoneNumber": phone, "userType": "INDIVIDUAL", "simCard": sim})
+    }
+
+    /// An active line with a number of its own.
+    pub async fn line(&self, customer: i64, package: &str) -> i64 {
+        self.line_with_phone(customer, package, &format!("0107{:07}", serial())).await
+    }
+
+    pub async fn line_with_phone(&self, customer: i64, package: &str, phone: &str) -> i64 {
+        let line = self.created("users", self.line_request(customer, package, phone), "userId").await;
+        self.post(format!("users/{line}/activate"), json!({})).await.ok();
+        line
+    }
+
+    /// A prepaid account.
+    pub async fn account(&self, customer: i64, balance: impl Serialize) -> i64 {
+        let balance = json!(balance);
+        let request = json!({"customerId": customer, "accountType": "PREPAID"});
+        let account = self.created("accounts", request, "accountId").await;
+        if !money(&balance).is_zero() {
+            self.recharge(account, balance).await.ok();
+        }
+        account
+    }
+
+    pub fn recharge(&self, account: i64, amount: impl Serialize) -> Request {
+        let body = json!({"amount": amount, "paymentMethod": "ALIPAY", "channel": "APP"});
+        self.post(format!("accounts/{account}/recharge"), body)
+    }
+
+    pub fn deduct(&self, account: i64, amount: impl Serialize) -> Request {
+        self.post(format!("accounts/{account}/deduct"), json!({"amount": amount, "reason": "service charge"}))
+    }
+
+    pub async fn balance(&self, account: i64) -> Decimal {
+        money(&self.get(format!("accounts/{account}/balance")).await.ok()["balance"])
+    }
+
+    /// Moves the test clock forward, which does all that falls due on the way.
+    pub async fn clock(&self, instant: &str) {
+        self.post("admin/clock", json!({"now": instant})).await.ok();
+    }
+
+    /// Sends usage records, none of which may be rejected.
+    pub async fn record(&self, records: impl IntoIterator<Item = Value>) {
+        for batch in Vec::from_iter(records).chunks(1000) {
+            assert_eq!(self.post("usage-records", json!(batch)).await.ok()["rejected"], json!([]));
+        }
+    }
+
+    async fn created(&self, path: &str, body: Value, id: &str) -> i64 {
+        let data = self.post(path, body).await.ok();
+        data[id].as_i64().unwrap_or_else(|| panic!("no numeric {id} in {data}"))
+    }
+}
+
+/// A usage record with an id of its own.
+pub fn usage(subject: impl AsRef<str>, meter: &str, time: &str, data: Value) -> Value {
+    json!({
+        "specversion": "1.0", "source": "tests", "id": format!("record-{}", serial()),
+        "subject": subject.as_ref(), "type": meter, "time": time, "data": data,
+    })
+}
+
+/// `base` with the fields of `changes`, where null removes one.
+pub fn merged(mut base: Value, changes: Value) -> Value {
+    let fields = base.as_object_mut().unwrap();
+    fields.extend(changes.as_object().expect("a JSON object").clone());
+    fields.retain(|_, value| !value.is_null());
+    base
+}
