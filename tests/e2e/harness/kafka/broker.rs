@@ -18,7 +18,8 @@ static REAL_BROKER_AVAILABLE: LazyLock<bool> = LazyLock::new(|| {
         assert!(env::var("CI").as_deref() != Ok("true"), "CI=true needs a real Kafka broker:\n{why}");
         // Not `eprintln!`, which the test runner hides when a test passes.
         let warning = "NO REAL KAFKA BROKER: the Kafka tests run against librdkafka's mock cluster, and prove less";
-        writeln!(io::stderr(), "\n{0}\n{warning}\n{why}{0}", "!".repeat(warning.len())).unwrap();
+        let banner = format!("\n{0}\n{warning}\n{why}{0}\n", "!".repeat(warning.len()));
+        io::stderr().write_all(banner.as_bytes()).unwrap();
     }
     fetched.status.success()
 });
