@@ -1,1 +1,31 @@
-//! Ledgerline's event log on PostgreSQL.
+//! Ledgerline's event log on PostgreSQL. It knows streams and bytes, and no business rule.
+
+mod appender;
+mod changes;
+mod columns;
+mod database;
+mod error;
+mod event;
+mod exclusive;
+mod log;
+mod lookup;
+mod recent;
+mod tls;
+
+pub mod archive;
+pub mod audit;
+pub mod idempotency;
+pub mod personal;
+pub mod relay;
+pub mod schema;
+pub mod timers;
+
+pub use appender::Appender;
+pub use changes::{Changes, Snapshot};
+pub use columns::Columns;
+pub use database::{Connection, Database, Params};
+pub use error::{Error, Result};
+pub use event::{Digest, EVENT_COLUMNS, Event, Hash, Head, MAX_EVENT_BYTES, Origin, digest};
+pub use exclusive::{Exclusive, Lock};
+pub use log::Log;
+pub use lookup::{Found, History, Wants};

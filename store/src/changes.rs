@@ -1,0 +1,127 @@
+//! Everything that one batch writes, and the statements that write it.
+
+use std::sync::Arc;
+
+use crate::timers::Timer;
+use crate::{Columns, Digest, Event, Exclusive, Params, Result, idempotency, personal};
+
+#[derive(Debug)]
+pub struct Snapshot {
+    pub stream: String,
+    pub version: i32,
+    pub format: i32,
+    pub state: String,
+}
+
+/// No list may name a row twice. Deletions run before insertions.
+#[derive(Default)]
+pub struct Changes {
+    pub events: Vec<Arc<Event>>,
+    pub keys: Vec<(Digest, i64)>,
+    pub snapshots: Vec<Snapshot>,
+    pub timers: Vec<Timer>,
+    /// Stream and job.
+    pub cleared_timers: Vec<(String, &'static str)>,
+    pub remembered: Vec<(Digest, idempotency::Record)>,
+    pub forgotten: Vec<Digest>,
+    pub profiles: Vec<personal::Row>,
+    pub erased: Vec<i64>,
+}
+
+const EVENTS: &str = "
+    insert into events (position, time, customer_id, version, schema_version, stream, type,
+                        actor, role, channel, request_id, data, hash)
+    select unnest($1::bigint[]), unnest($2::timestamptz[]), unnest($3::bigint[]), unnest($4::int[]),
+           unnest($5::smallint[]), unnest($6::text[]), unnest($7::text[]), unnest($8::text[]), unnest($9::text[]),
+           unnest($10::text[]), unnest($11::text[]), unnest($12::text[]), unnest($13::bytea[])";
+
+const KEYS: &str = "insert into event_keys (key, position) select unnest($1::bytea[]), unnest($2::bigint[])";
+
+const SNAPSHOTS: &str = "
+    insert into snapshots select unnest($1::text[]), unnest($2::int[]), unnest($3::int[]), unnest($4::text[])
+    on conflict (stream) do update set version = excluded.version, format = excluded.format, state = excluded.state";
+
+const CLEARED_TIMERS: &str = "
+    delete from timers where stream = any($1) and (stream, job) in (select unnest($1::text[]), unnest($2::text[]))";
+
+// A timer that moves keeps its `retry_at`, so that a worker's lease outlasts the change.
+const TIMERS: &str = "
+    insert into timers (stream, job, due, retry_at)
+    select unnest($1::text[]), unnest($2::text[]), unnest($3::timestamptz[]), now() + unnest($4::int[]) * interval '1 ms'
+    on conflict (stream, job) do update set due = excluded.due";
+
+const FORGOTTEN: &str = "delete from idempotency where key = any($1)";
+
+const REMEMBERED: &str = "
+    insert into idempotency (key, fingerprint, outcome, position, customer_id)
+    select unnest($1::bytea[]), unnest($2::bytea[]), unnest($3::text[]), unnest($4::bigint[]), unnest($5::bigint[])";
+
+const ERASED: &str = "
+    with profiles as (delete from personal_data where customer_id = any($1)),
+         exports as (delete from export_chunks where customer_id = any($1))
+    delete from idempotency where customer_id = any($1)";
+
+const PROFILES: &str = "
+    insert into personal_data select unnest($1::bigint[]), unnest($2::text[]), unnest($3::text[])
+    on conflict (customer_id) do update set id_number = excluded.id_number, profile = excluded.profile";
+
+impl Changes {
+    /// Writes all of it and commits, in one round trip.
+    pub async fn commit(&self, transaction: Exclusive) -> Result<()> {
+        let events = Columns::of(&self.events)
+            .with(|event| event.position)
+            .with(|event| event.time)
+            .with(|event| event.customer_id)
+            .with(|event| event.version)
+            .with(|event| event.schema_version)
+            .with(|event| &event.stream)
+            .with(|event| &event.event_type)
+            .with(|event| &event.origin.actor)
+            .with(|event| &event.origin.role)
+            .with(|event| &event.origin.channel)
+            .with(|event| &event.origin.request_id)
+            .with(|event| &event.data)
+            .with(|event| event.hash.as_slice());
+        let keys = Columns::of(&self.keys).with(|(key, _)| key.as_slice()).with(|(_, position)| position);
+        let snapshots = Columns::of(&self.snapshots)
+            .with(|snapshot| &snapshot.stream)
+            .with(|snapshot| snapshot.version)
+            .with(|snapshot| snapshot.format)
+            .with(|snapshot| &snapshot.state);
+        let cleared = Columns::of(&self.cleared_timers).with(|(stream, _)| stream).with(|(_, job)| job);
+        let timers = Columns::of(&self.timers)
+            .with(|timer| &timer.stream)
+            .with(|timer| timer.job)
+            .with(|timer| timer.due)
+            .with(|timer| timer.grace.as_millis() as i32);
+        let forgotten = Columns::of(&self.forgotten).with(Digest::as_slice);
+        let remembered = Columns::of(&self.remembered)
+            .with(|(key, _)| key.as_slice())
+            .with(|(_, record)| record.fingerprint.as_slice())
+            .with(|(_, record)| &record.outcome)
+            .with(|(_, record)| record.position)
+            .with(|(_, record)| record.personal_to);
+        let erased = Columns::of(&self.erased).with(|customer| customer);
+        let profiles =
+            Columns::of(&self.profiles).with(|row| row.customer_id).with(|row| &row.id_number).with(|row| &row.profile);
+
+        let all = [
+            (EVENTS, events.is_empty(), events.params()),
+            (KEYS, keys.is_empty(), keys.params()),
+            (SNAPSHOTS, snapshots.is_empty(), snapshots.params()),
+            (CLEARED_TIMERS, cleared.is_empty(), cleared.params()),
+            (TIMERS, timers.is_empty(), timers.params()),
+            (FORGOTTEN, forgotten.is_empty(), forgotten.params()),
+            (ERASED, erased.is_empty(), erased.params()),
+            (REMEMBERED, remembered.is_empty(), remembered.params()),
+            (PROFILES, profiles.is_empty(), profiles.params()),
+        ];
+        let mut writes: Vec<(_, Params<'_>)> = Vec::new();
+        for (sql, is_empty, params) in &all {
+            if !is_empty {
+                writes.push((transaction.prepare(sql).await?, params));
+            }
+        }
+        transaction.commit_after(&writes).await
+    }
+}

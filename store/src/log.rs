@@ -1,0 +1,101 @@
+//! Reading the log. No read takes its lock.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::recent::Recent;
+use crate::{Database, EVENT_COLUMNS, Error, Event, Head, Params, Result};
+
+#[derive(Clone)]
+pub struct Log(Arc<Shared>);
+
+struct Shared {
+    database: Database,
+    /// The writer's own connection: busy readers must not keep it waiting.
+    writer_database: Database,
+    recent: Mutex<Recent>,
+}
+
+impl Log {
+    pub fn new(url: &str, connections: usize) -> Result<Self> {
+        Ok(Self(Arc::new(Shared {
+            database: Database::new(url, connections)?,
+            writer_database: Database::new(url, 1)?,
+            recent: Mutex::default(),
+        })))
+    }
+
+    pub fn database(&self) -> &Database {
+        &self.0.database
+    }
+
+    pub async fn position(&self) -> Result<i64> {
+        Ok(self.database().query_one("select coalesce(max(position), 0) from events", &[]).await?.try_get(0)?)
+    }
+
+    pub async fn head(&self) -> Result<Head> {
+        let last = self.select("order by position desc limit 1", &[]).await?;
+        Ok(last.first().map(Event::head).unwrap_or_default())
+    }
+
+    /// The next events after a position, without a hole: one in the table is an error.
+    pub async fn after(&self, position: i64, limit: usize) -> Result<Vec<Arc<Event>>> {
+        if let Some(events) = self.recent().after(position, limit) {
+            return Ok(events);
+        }
+        let events = self.stored_after(position, limit).await?;
+        let whole =
+            events.iter().zip(position.saturating_add(1)..).take_while(|(event, due)| event.position == *due).count();
+        if whole == 0 && !events.is_empty() {
+            return Err(Error::Failed(format!("the log has no event at position {}", position + 1)));
+        }
+        Ok(events.into_iter().take(whole).map(Arc::new).collect())
+    }
+
+    /// The next rows of the table, as they are.
+    pub async fn stored_after(&self, position: i64, limit: usize) -> Result<Vec<Event>> {
+        self.select("where position > $1 order by position limit $2", &[&position, &(limit as i64)]).await
+    }
+
+    pub async fn stream_after(&self, stream: &str, version: i32, limit: usize) -> Result<Vec<Event>> {
+        let clause = "where stream = $1 and version > $2 order by version limit $3";
+        self.select(clause, &[&stream, &version, &(limit as i64)]).await
+    }
+
+    pub async fn of_type_after(&self, event_type: &str, position: i64, limit: usize) -> Result<Vec<Event>> {
+        // As a row comparison, this can only be answered from the index on both columns.
+        let clause = "where (type, position) > ($1, $2) and type <= $1 order by type, position limit $3";
+        self.select(clause, &[&event_type, &position, &(limit as i64)]).await
+    }
+
+    pub async fn of_customer_after(&self, customer: i64, position: i64, limit: usize) -> Result<Vec<Event>> {
+        let clause =
+            "where (customer_id, position) > ($1, $2) and customer_id <= $1 order by customer_id, position limit $3";
+        self.select(clause, &[&customer, &position, &(limit as i64)]).await
+    }
+
+    /// The events that a clause after `from events` picks. The clause is SQL: users' text goes in `params`.
+    pub async fn select(&self, clause: &str, params: Params<'_>) -> Result<Vec<Event>> {
+        let rows = self.database().query(&format!("select {EVENT_COLUMNS} from events {clause}"), params).await?;
+        rows.iter().map(Event::from_row).collect()
+    }
+
+    pub(crate) fn writer_database(&self) -> &Database {
+        &self.0.writer_database
+    }
+
+    /// Takes in what other nodes appended; `None` says that the past is not to be trusted.
+    pub(crate) fn observe(&self, missed: Option<&[Event]>) {
+        match missed {
+            Some(events) => self.recent().extend(events.iter().cloned().map(Arc::new)),
+            None => *self.recent() = Recent::default(),
+        }
+    }
+
+    pub(crate) fn publish(&self, events: Vec<Arc<Event>>) {
+        self.recent().extend(events);
+    }
+
+    fn recent(&self) -> MutexGuard<'_, Recent> {
+        self.0.recent.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
