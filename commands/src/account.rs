@@ -1,0 +1,258 @@
+//! Accounts: moving, holding and giving back money.
+
+use std::sync::Arc;
+
+use domain::account::{Account, AccountType, Command, Entry, Event, Memo, Purpose};
+use domain::customer::{self, Customer};
+use domain::line::Line;
+use domain::{
+    AccountId, CustomerId, Entity, HoldId, Instant, LineId, Money, Reason, Refusal, Remark, TransactionId, ensure,
+};
+use serde::{Deserialize, Serialize};
+
+use crate::{App, Caller, Decision, Done, Result, Unit, line};
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Receipt {
+    pub transaction: TransactionId,
+    pub account: AccountId,
+    pub amount: Money,
+    pub before: Money,
+    pub after: Money,
+    pub at: Instant,
+}
+
+impl Receipt {
+    pub(crate) fn of(account: AccountId, event: &Event, at: Instant) -> Option<Self> {
+        let (entry, before) = match event {
+            Event::Recharged(entry) | Event::Refunded(entry) => (entry, entry.balance_after - entry.amount),
+            Event::Deducted(entry) => (entry, entry.balance_after + entry.amount),
+            _ => return None,
+        };
+        Some(Self {
+            transaction: entry.transaction_id,
+            account,
+            amount: entry.amount,
+            before,
+            after: entry.balance_after,
+            at,
+        })
+    }
+}
+
+fn owned(unit: &mut Unit, id: AccountId) -> Decision<Arc<Account>> {
+    unit.owned::<Account>(&id, Reason::AccountNotFound)
+}
+
+/// Executes a command that ends in a transaction.
+pub fn transact(unit: &mut Unit, id: AccountId, command: Command) -> Decision<Receipt> {
+    let events = unit.execute::<Account>(&id, command)?;
+    let receipt = events.last().and_then(|event| Receipt::of(id, event, unit.now()));
+    Ok(receipt.ok_or_else(|| Reason::InternalServerError.because("a command moved no money"))?)
+}
+
+/// Returns the id and the time of opening.
+pub async fn open(
+    app: &App,
+    caller: &Caller,
+    customer: CustomerId,
+    account_type: AccountType,
+    credit_limit: Money,
+) -> Result<Done<(AccountId, Instant)>> {
+    app.writer.run(caller, move |unit| Ok((open_in(unit, customer, account_type, credit_limit)?, unit.now()))).await
+}
+
+pub fn open_in(
+    unit: &mut Unit,
+    customer: CustomerId,
+    account_type: AccountType,
+    credit_limit: Money,
+) -> Decision<AccountId> {
+    ensure(!unit.owned::<Customer>(&customer, Reason::CustomerNotFound)?.erased, Reason::CustomerErased)?;
+    let id = unit.create::<Account>(Command::Open { customer, account_type, credit_limit })?;
+    unit.execute::<Customer>(&customer, customer::Command::AddAccount(id))?;
+    Ok(id)
+}
+
+pub async fn set_credit_limit(app: &App, caller: &Caller, id: AccountId, limit: Money) -> Result<Done<()>> {
+    let decide = move |unit: &mut Unit| {
+        owned(unit, id)?;
+        unit.execute::<Account>(&id, Command::SetCreditLimit(limit)).map(drop)
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// Every recharge comes through here, whoever vouches for the money.
+pub fn recharge_in(unit: &mut Unit, id: AccountId, amount: Money, memo: Memo) -> Decision<Receipt> {
+    owned(unit, id)?;
+    transact(unit, id, Command::Recharge(amount, memo))
+}
+
+pub async fn deduct(app: &App, caller: &Caller, id: AccountId, amount: Money, memo: Memo) -> Result<Done<Receipt>> {
+    let decide = move |unit: &mut Unit| {
+        owned(unit, id)?;
+        transact(unit, id, Command::Deduct(amount, memo.clone()))
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// One item of a batch. Without an account, the first of the line's accounts that can pay all of it does.
+pub struct Deduction {
+    pub line: Option<LineId>,
+    pub account: Option<AccountId>,
+    pub amount: Money,
+    pub memo: Memo,
+}
+
+/// Settles each item on its own. One that could not be read keeps its place in the answer.
+pub async fn deduct_each(
+    app: &App,
+    caller: &Caller,
+    items: Vec<Result<Deduction, Refusal>>,
+) -> Result<Done<Vec<Result<Receipt, Refusal>>>> {
+    let decide = move |unit: &mut Unit| {
+        unit.each(&items, |unit, item| {
+            let item = item.as_ref().map_err(Refusal::clone)?;
+            let account = payer(unit, item)?;
+            transact(unit, account, Command::Deduct(item.amount, item.memo.clone()))
+        })
+    };
+    app.writer.run(caller, decide).await
+}
+
+fn payer(unit: &mut Unit, item: &Deduction) -> Decision<AccountId> {
+    let line = item.line.map(|id| line::owned(unit, id)).transpose()?;
+    match (item.account, line) {
+        (Some(id), line) => {
+            let owner = owned(unit, id)?.customer;
+            ensure(line.is_none_or(|line| line.customer() == owner), Reason::AccountOfAnotherCustomer)?;
+            Ok(id)
+        }
+        (None, Some(line)) => {
+            let accounts = paying_for(unit, &line)?;
+            let accounts = unit.all(accounts, owned)?;
+            ensure(!accounts.is_empty(), Reason::AccountNotFound)?;
+            Ok(accounts
+                .iter()
+                .find(|account| account.available() >= item.amount)
+                .ok_or(Reason::InsufficientBalance)?
+                .id)
+        }
+        (None, None) => Err(Refusal::invalid("accountId", "is required where there is no userId").into()),
+    }
+}
+
+/// The accounts that pay for a line, in order: those bound to it, or else its customer's oldest.
+pub fn paying_for(unit: &mut Unit, line: &Line) -> Decision<Vec<AccountId>> {
+    if line.bindings.is_empty() {
+        return Ok(Vec::from_iter(unit.load::<Customer>(&line.customer())?.default_account));
+    }
+    Ok(line.bindings.iter().map(|binding| binding.account_id).collect())
+}
+
+/// Takes as much of `amount` as the accounts have available, in their order.
+pub fn collect(unit: &mut Unit, accounts: &[AccountId], amount: Money, memo: &Memo) -> Decision<Vec<Receipt>> {
+    let (mut left, mut receipts) = (amount, Vec::new());
+    for account in unit.all(accounts, |unit, id| unit.load::<Account>(id))? {
+        let part = left.min(account.available());
+        if part.is_positive() {
+            receipts.push(transact(unit, account.id, Command::Deduct(part, memo.clone()))?);
+            left = left - part;
+        }
+    }
+    Ok(receipts)
+}
+
+pub async fn refund(
+    app: &App,
+    caller: &Caller,
+    id: AccountId,
+    transaction: TransactionId,
+    amount: Money,
+    reason: Option<Remark>,
+) -> Result<Done<Receipt>> {
+    let decide = move |unit: &mut Unit| {
+        owned(unit, id)?;
+        let deduction = match own_event(unit, id, transaction.0)? {
+            Some(Event::Deducted(entry)) => entry,
+            Some(Event::Recharged(_) | Event::Refunded(_)) => return Err(Reason::NotRefundable.into()),
+            _ => return Err(Reason::TransactionNotFound.into()),
+        };
+        let refunded = match unit.keyed::<Account>(&Account::refund_key(transaction))?.map(|past| past.event) {
+            Some(Event::Refunded(Entry { purpose: Some(Purpose::Refund { total, .. }), .. })) => total,
+            _ => Money::ZERO,
+        };
+        transact(unit, id, Command::Refund { deduction, refunded, amount, reason: reason.clone() })
+    };
+    app.writer.run(caller, decide).await
+}
+
+fn own_event(unit: &mut Unit, id: AccountId, position: i64) -> Decision<Option<Event>> {
+    Ok(unit.event_at::<Account>(position)?.filter(|past| past.stream == Account::stream(&id)).map(|past| past.event))
+}
+
+/// A hold, and its account right after the command.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Held {
+    pub hold: HoldId,
+    pub amount: Money,
+    pub frozen: Money,
+    pub available: Money,
+}
+
+fn held(unit: &mut Unit, id: AccountId, hold: HoldId, amount: Money) -> Decision<Held> {
+    let account = unit.load::<Account>(&id)?;
+    Ok(Held { hold, amount, frozen: account.frozen, available: account.available() })
+}
+
+pub async fn hold(
+    app: &App,
+    caller: &Caller,
+    id: AccountId,
+    amount: Money,
+    expires_at: Option<Instant>,
+    reason: Option<Remark>,
+) -> Result<Done<Held>> {
+    let decide = move |unit: &mut Unit| {
+        owned(unit, id)?;
+        let hold = unit.context().position.into();
+        unit.execute::<Account>(&id, Command::Hold { amount, expires_at, reason: reason.clone() })?;
+        held(unit, id, hold, amount)
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// The amount of a hold that this account has or once had.
+fn known_hold(unit: &mut Unit, id: AccountId, hold: HoldId) -> Decision<Money> {
+    if let Some(open) = owned(unit, id)?.holds.iter().find(|open| open.id == hold) {
+        return Ok(open.amount);
+    }
+    match own_event(unit, id, hold.0)? {
+        Some(Event::HoldPlaced { amount, .. }) => Ok(amount),
+        _ => Err(Reason::HoldNotFound.into()),
+    }
+}
+
+pub async fn capture(
+    app: &App,
+    caller: &Caller,
+    id: AccountId,
+    hold: HoldId,
+    amount: Option<Money>,
+    reason: Option<Remark>,
+) -> Result<Done<Receipt>> {
+    let decide = move |unit: &mut Unit| {
+        known_hold(unit, id, hold)?;
+        transact(unit, id, Command::Capture { hold, amount, reason: reason.clone() })
+    };
+    app.writer.run(caller, decide).await
+}
+
+pub async fn release(app: &App, caller: &Caller, id: AccountId, hold: HoldId) -> Result<Done<Held>> {
+    let decide = move |unit: &mut Unit| {
+        let amount = known_hold(unit, id, hold)?;
+        unit.execute::<Account>(&id, Command::Release(hold))?;
+        held(unit, id, hold, amount)
+    };
+    app.writer.run(caller, decide).await
+}

@@ -1,0 +1,109 @@
+//! Recharges. Staff vouch for the money themselves; a customer's is confirmed by the payment system.
+
+use domain::account::{Account, Memo};
+use domain::payment::{Command, Order, Payment, Status};
+use domain::{AccountId, Code, Money, Reason, Refusal};
+
+use crate::account::{Receipt, recharge_in};
+use crate::{App, Caller, Decision, Done, Result, Unit};
+
+/// Starts the ids that we make up, and no client's.
+const OWN_PREFIX: &str = "ledgerline-";
+
+pub struct Recharge {
+    pub account: AccountId,
+    pub amount: Money,
+    pub method: Option<Code>,
+    /// The payment system's id, if the client has one. It recharges once, whoever names it.
+    pub payment_id: Option<Code>,
+}
+
+pub async fn recharge(app: &App, caller: &Caller, recharge: Recharge) -> Result<Done<Receipt>> {
+    if recharge.payment_id.as_ref().is_some_and(|id| id.starts_with(OWN_PREFIX)) {
+        return Err(Refusal::invalid("paymentId", format!("must not start with {OWN_PREFIX}")).into());
+    }
+    if caller.scope.is_some() {
+        let caller = caller.clone();
+        return app.detach(|app| async move { pay(&app, &caller, recharge).await }).await;
+    }
+    let decide = move |unit: &mut Unit| {
+        if recharge.payment_id.is_some() {
+            let order = request(unit, &recharge)?;
+            return confirm(unit, &order);
+        }
+        let memo = Memo { payment_method: recharge.method.clone(), ..Memo::default() };
+        recharge_in(unit, recharge.account, recharge.amount, memo)
+    };
+    app.writer.run(caller, decide).await
+}
+
+async fn pay(app: &App, caller: &Caller, recharge: Recharge) -> Result<Done<Receipt>> {
+    if app.outside.payments.is_none() {
+        return Err(Reason::Forbidden
+            .because("a CUSTOMER recharges through a payment system, and none is set up")
+            .into());
+    }
+    let intent = app.writer.run(caller, move |unit| request(unit, &recharge)).await?;
+    match settle(app, &caller.follow_up(), intent.value.payment_id).await? {
+        Some(receipt) if receipt.account == intent.value.account_id => {
+            Ok(Done { value: receipt, position: receipt.transaction.0, replayed: intent.replayed })
+        }
+        _ => {
+            app.writer.forget(caller).await?;
+            Err(Reason::PaymentDeclined.into())
+        }
+    }
+}
+
+fn request(unit: &mut Unit, recharge: &Recharge) -> Decision<Order> {
+    let customer_id = unit.owned::<Account>(&recharge.account, Reason::AccountNotFound)?.customer;
+    let own_id = || format!("{OWN_PREFIX}{}", unit.context().position).parse();
+    let order = Order {
+        payment_id: recharge.payment_id.clone().map_or_else(own_id, Ok).map_err(|problem| problem.at("paymentId"))?,
+        account_id: recharge.account,
+        customer_id,
+        amount: recharge.amount,
+        payment_method: recharge.method.clone(),
+        channel: unit.caller.origin.channel.clone(),
+    };
+    unit.execute::<Payment>(&order.payment_id, Command::Request(order.clone()))?;
+    Ok(order)
+}
+
+fn confirm(unit: &mut Unit, order: &Order) -> Decision<Receipt> {
+    let (payment_method, payment_id) = (order.payment_method.clone(), Some(order.payment_id.clone()));
+    let receipt =
+        recharge_in(unit, order.account_id, order.amount, Memo { payment_method, payment_id, ..Memo::default() })?;
+    unit.execute::<Payment>(&order.payment_id, Command::Confirm(receipt.transaction))?;
+    Ok(receipt)
+}
+
+/// Asks about a pending payment and records the answer; `None` is a no. Without a clear answer the payment stays
+/// pending, since the customer may have paid, and a worker keeps asking.
+pub(crate) async fn settle(app: &App, caller: &Caller, id: Code) -> Result<Option<Receipt>> {
+    let wanted = id.clone();
+    let asked = app.writer.inspect(move |unit| unit.load::<Payment>(&wanted)).await?;
+    let confirmed = match (&app.outside.payments, asked.status) {
+        (Some(payments), Status::Pending(_)) => {
+            let answer = payments.confirms(&asked.order, app.locale.currency.code).await;
+            Some(answer.map_err(|fault| fault.refusal(Reason::PaymentUnavailable))?)
+        }
+        _ => None,
+    };
+    let caller = caller.clone().through(asked.order.channel.as_deref());
+    let decide = move |unit: &mut Unit| {
+        let payment = unit.load::<Payment>(&id)?;
+        match (payment.status, confirmed) {
+            (Status::Confirmed(transaction), _) => {
+                let past = unit.event_at::<Account>(transaction.0)?;
+                Ok(past.and_then(|past| Receipt::of(payment.order.account_id, &past.event, past.time)))
+            }
+            (Status::Pending(_), Some(true)) if payment == asked => confirm(unit, &payment.order).map(Some),
+            (Status::Pending(_), Some(false)) if payment == asked => {
+                unit.execute::<Payment>(&id, Command::Decline).map(|_| None)
+            }
+            _ => Ok(None),
+        }
+    };
+    Ok(app.writer.run(&caller, decide).await?.value)
+}
