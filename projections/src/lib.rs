@@ -1,1 +1,39 @@
-//! Ledgerline's read models: each one's fold and its queries.
+//! Ledgerline's read models. Each module holds one: its tables, its fold and its queries.
+
+mod checkpoint;
+mod error;
+mod freshness;
+mod page;
+mod projection;
+mod reads;
+
+pub mod account;
+pub mod catalog;
+pub mod customer;
+pub mod export;
+pub mod inquiry;
+pub mod line;
+pub mod member;
+pub mod projector;
+pub mod rebuild;
+pub mod subscription;
+pub mod usage;
+
+pub use checkpoint::{Status, prepare};
+pub use error::{Error, Result};
+pub use page::{Page, Paging};
+pub use projection::{Projection, Tables, decoded, payload};
+pub use reads::{Consistency, Reads, View};
+
+/// A new read model goes here.
+pub const ALL: &[&Projection] = &[
+    &account::PROJECTION,
+    &catalog::PROJECTION,
+    &customer::PROJECTION,
+    &export::PROJECTION,
+    &inquiry::PROJECTION,
+    &line::PROJECTION,
+    &member::PROJECTION,
+    &subscription::PROJECTION,
+    &usage::PROJECTION,
+];

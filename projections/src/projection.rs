@@ -1,0 +1,119 @@
+//! What a read model is made of.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use domain::Entity;
+use domain::registry::kind_of;
+use domain::stored::{Malformed, Payload, STATE_FORMAT, State, decode};
+use futures_util::future::BoxFuture;
+use store::{Columns, Event, Exclusive, Params};
+use tokio_postgres::Row;
+
+use crate::Result;
+
+type Fold = for<'a> fn(&'a Tables<'a>, &'a [&'a Event]) -> BoxFuture<'a, Result<()>>;
+
+/// Its SQL says `{s}` for its schema and names no other, so it can be built beside itself or in another database.
+pub struct Projection {
+    pub name: &'static str,
+    /// Raise it when the tables or the fold change: the read model is then made again from the log.
+    pub revision: i32,
+    /// The aggregates whose events it gets.
+    pub aggregates: &'static [&'static str],
+    /// Whether `{s}.states` keeps those aggregates' current states, as JSON by stream.
+    pub mirrors: bool,
+    pub tables: &'static str,
+    /// Fills `tables`. It runs after the states are up to date.
+    pub fold: Option<Fold>,
+}
+
+const STATES: &str =
+    r#"create table {s}.states (stream text collate "C" primary key, state text not null) with (fillfactor = 80);"#;
+
+impl Projection {
+    pub fn schema(&self) -> String {
+        format!("read_{}", self.name)
+    }
+
+    /// Both parts only ever rise, so their sum changes when either does.
+    pub(crate) fn version(&self) -> i32 {
+        self.revision + STATE_FORMAT
+    }
+
+    /// Makes the tables afresh.
+    pub(crate) async fn create(&self, tables: &Tables<'_>) -> Result<()> {
+        let states = if self.mirrors { STATES } else { "" };
+        let sql = format!("drop schema if exists {{s}} cascade; create schema {{s}}; {states} {}", self.tables);
+        Ok(tables.transaction.run(&tables.sql(&sql)).await?)
+    }
+
+    pub(crate) async fn apply(&self, tables: &Tables<'_>, events: &[Arc<Event>]) -> Result<()> {
+        let events: Vec<&Event> =
+            events.iter().map(Arc::as_ref).filter(|event| self.aggregates.contains(&event.aggregate())).collect();
+        if self.mirrors && !events.is_empty() {
+            mirror(tables, &events).await?;
+        }
+        match self.fold {
+            Some(fold) if !events.is_empty() => fold(tables, &events).await,
+            _ => Ok(()),
+        }
+    }
+}
+
+/// One projection's tables, inside the transaction that also moves its checkpoint.
+pub struct Tables<'a> {
+    pub(crate) transaction: &'a Exclusive,
+    pub(crate) schema: String,
+}
+
+impl Tables<'_> {
+    fn sql(&self, sql: &str) -> String {
+        sql.replace("{s}", &self.schema)
+    }
+
+    pub async fn query(&self, sql: &str, params: Params<'_>) -> Result<Vec<Row>> {
+        Ok(self.transaction.query(&self.sql(sql), params).await?)
+    }
+
+    /// Runs a statement over arrays, unless there is no row.
+    pub async fn write<R>(&self, sql: &str, columns: Columns<'_, R>) -> Result<()> {
+        Ok(self.transaction.write(&self.sql(sql), columns).await?)
+    }
+}
+
+pub fn payload(event: &Event) -> Payload<'_> {
+    Payload { event_type: &event.event_type, schema_version: event.schema_version, data: &event.data }
+}
+
+fn at(event: &Event) -> impl Fn(Malformed) -> Malformed {
+    move |error| Malformed::new(&format!("the event at position {}", event.position), error)
+}
+
+/// The events of one aggregate, each beside its stored form.
+pub fn decoded<'a, E: Entity>(events: &[&'a Event]) -> Result<Vec<(&'a Event, E::Event)>> {
+    let own = events.iter().filter(|stored| stored.aggregate() == E::TYPE);
+    own.map(|stored| Ok((*stored, decode::<E>(payload(stored)).map_err(at(stored))?))).collect()
+}
+
+async fn mirror(tables: &Tables<'_>, events: &[&Event]) -> Result<()> {
+    let streams = Vec::from_iter(events.iter().map(|event| event.stream.as_str()).collect::<HashSet<_>>());
+    let rows = tables.query("select stream, state from {s}.states where stream = any($1)", &[&streams]).await?;
+    let stored: HashMap<&str, &str> =
+        rows.iter().map(|row| Ok((row.try_get(0)?, row.try_get(1)?))).collect::<Result<_>>()?;
+
+    let mut states: HashMap<&str, Box<dyn State>> = HashMap::new();
+    for stream in streams {
+        let kind = kind_of(stream)?;
+        states.insert(stream, stored.get(stream).map_or_else(|| Ok((kind.blank)()), |json| (kind.restore)(json))?);
+    }
+    for event in events {
+        if let Some(state) = states.get_mut(event.stream.as_str()) {
+            state.replay(payload(event)).map_err(at(event))?;
+        }
+    }
+    let rows = states.iter().map(|(stream, state)| Ok((*stream, state.to_json()?))).collect::<Result<Vec<_>>>()?;
+    let sql = "insert into {s}.states select unnest($1::text[]), unnest($2::text[])
+               on conflict (stream) do update set state = excluded.state";
+    tables.write(sql, Columns::of(&rows).with(|(stream, _)| stream).with(|(_, state)| state)).await
+}
