@@ -1,1 +1,4 @@
 //! Ledgerline's links to Kafka and to outside systems.
+
+pub mod http;
+pub mod kafka;

@@ -1,0 +1,104 @@
+//! Kafka: what its clients here share.
+
+pub mod feed;
+pub mod ingest;
+pub mod relay;
+
+use std::time::Duration;
+
+use rdkafka::ClientConfig;
+use rdkafka::admin::{AdminClient, AdminOptions, NewTopic, TopicReplication};
+use rdkafka::client::DefaultClientContext;
+use rdkafka::error::{KafkaError, RDKafkaErrorCode};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("Kafka: {0}")]
+    Kafka(#[from] KafkaError),
+    #[error("the topic {0} cannot be created: {1}")]
+    Topic(String, RDKafkaErrorCode),
+    #[error(transparent)]
+    Store(#[from] store::Error),
+    #[error(transparent)]
+    Command(#[from] commands::Error),
+}
+
+#[derive(Clone)]
+pub struct Cluster {
+    pub brokers: String,
+    pub topic_prefix: String,
+    /// Of each topic that we create.
+    pub partitions: i32,
+    /// librdkafka properties from the operator.
+    pub properties: Vec<(String, String)>,
+}
+
+impl Cluster {
+    pub fn topic(&self, name: &str) -> String {
+        format!("{}.{name}", self.topic_prefix)
+    }
+
+    /// One for each aggregate.
+    pub fn event_topics(&self) -> Vec<String> {
+        domain::registry::kinds().iter().map(|kind| self.topic(kind.name)).collect()
+    }
+
+    /// `defaults` give way to the operator's properties. `guarantees` are what delivery rests on, and do not.
+    pub fn config(&self, defaults: &[(&str, &str)], guarantees: &[(&str, &str)]) -> ClientConfig {
+        let operator = self.properties.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        let ours = [
+            ("bootstrap.servers", self.brokers.as_str()),
+            ("client.id", "ledgerline"),
+            ("reconnect.backoff.max.ms", "1000"),
+        ];
+        let mut config = ClientConfig::new();
+        for (name, value) in
+            ours.into_iter().chain(defaults.iter().copied()).chain(operator).chain(guarantees.iter().copied())
+        {
+            config.set(name, value);
+        }
+        config
+    }
+
+    /// Refuses a property that librdkafka does not know, naming it but not its value, which may be a password.
+    pub fn check(&self) -> Result<(), String> {
+        match self.config(&[], &[]).create_native_config() {
+            Ok(_) => Ok(()),
+            Err(KafkaError::ClientConfig(_, _, name, _)) => {
+                Err(format!("the Kafka property {name} is unknown, or its value is wrong"))
+            }
+            Err(error) => Err(error.to_string()),
+        }
+    }
+
+    /// Creates those that are missing, with the cluster's default replication.
+    pub async fn create_topics(&self, topics: &[String]) -> Result<(), Error> {
+        const TIMEOUT: Duration = Duration::from_secs(10);
+        let admin: AdminClient<DefaultClientContext> = self.config(&[], &[]).create()?;
+        // Looking first lets an operator who has made the topics withhold the right to create any.
+        let look = move || {
+            let known = admin.inner().fetch_metadata(None, TIMEOUT);
+            (known.map(|known| Vec::from_iter(known.topics().iter().map(|topic| topic.name().to_owned()))), admin)
+        };
+        let (known, admin) = tokio::task::spawn_blocking(look).await.map_err(|_| KafkaError::Canceled)?;
+        let known = known?;
+        let missing = topics.iter().filter(|topic| !known.contains(topic));
+        let missing =
+            Vec::from_iter(missing.map(|topic| NewTopic::new(topic, self.partitions, TopicReplication::Fixed(-1))));
+        if missing.is_empty() {
+            return Ok(());
+        }
+        for outcome in admin.create_topics(&missing, &AdminOptions::new().request_timeout(Some(TIMEOUT))).await? {
+            match outcome {
+                Ok(_) | Err((_, RDKafkaErrorCode::TopicAlreadyExists)) => {}
+                Err((topic, code)) => return Err(Error::Topic(topic, code)),
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Drops a client on a thread of its own, since closing one can hang while the broker is down.
+pub fn discard(client: impl Send + 'static) {
+    std::thread::spawn(move || drop(client));
+}

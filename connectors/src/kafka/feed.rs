@@ -1,0 +1,1 @@
+//! Events from Kafka, merged back into position order.
