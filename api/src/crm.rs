@@ -1,0 +1,22 @@
+//! The customer centre's contract: customers, lines, accounts, the catalog and subscriptions.
+
+mod account;
+mod customer;
+mod hold;
+mod line;
+mod mask;
+mod product;
+mod subscription;
+mod transaction;
+
+use crate::web::Routes;
+
+pub fn routes(routes: &mut Routes) {
+    customer::routes(routes);
+    line::routes(routes);
+    account::routes(routes);
+    transaction::routes(routes);
+    hold::routes(routes);
+    product::routes(routes);
+    subscription::routes(routes);
+}

@@ -1,0 +1,79 @@
+//! Holds: money that is frozen until it is captured, released or expires.
+
+use commands::account::{self, Held};
+use domain::Reason::*;
+use domain::{AccountId, HoldId, Instant, Remark};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::transaction::ReceiptView;
+use crate::web::Access::*;
+use crate::web::{Call, Nothing, Number, Reply, Result, Routes};
+
+pub fn routes(routes: &mut Routes) {
+    routes.post("/api/v1/accounts/{accountId}/holds", Staff, place).doc("Freeze an amount").created().refuses(&[
+        AccountNotFound,
+        InsufficientBalance,
+        TooManyHolds,
+    ]);
+    routes
+        .post("/api/v1/accounts/{accountId}/holds/{holdId}/capture", Staff, capture)
+        .doc("Deduct all or part of a hold, and free the rest")
+        .refuses(&[AccountNotFound, HoldNotFound, HoldClosed, HoldExceeded]);
+    routes.post("/api/v1/accounts/{accountId}/holds/{holdId}/release", Staff, release).doc("Free a hold").refuses(&[
+        AccountNotFound,
+        HoldNotFound,
+        HoldClosed,
+    ]);
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct NewHold {
+    amount: Number,
+    /// Without it, the hold lasts until it is captured or released.
+    expires_at: Option<Instant>,
+    reason: Option<Remark>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct HoldView {
+    hold_id: HoldId,
+    account_id: AccountId,
+    amount: Number,
+    frozen_balance: Number,
+    available_balance: Number,
+}
+
+fn view(account_id: AccountId) -> impl Fn(Held) -> HoldView {
+    move |held| HoldView {
+        hold_id: held.hold,
+        account_id,
+        amount: Number::of(held.amount),
+        frozen_balance: Number::of(held.frozen),
+        available_balance: Number::of(held.available),
+    }
+}
+
+async fn place(call: Call, id: AccountId, body: NewHold) -> Result<Reply<HoldView>> {
+    let amount = body.amount.payment("amount", call.currency())?;
+    Ok(Reply::done(account::hold(call.app(), &call.caller, id, amount, body.expires_at, body.reason).await?, view(id)))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct Capture {
+    /// The whole hold by default.
+    #[schema(example = 4)]
+    amount: Option<Number>,
+    reason: Option<Remark>,
+}
+
+async fn capture(call: Call, (id, hold): (AccountId, HoldId), body: Capture) -> Result<Reply<ReceiptView>> {
+    let amount = body.amount.map(|amount| amount.payment("amount", call.currency())).transpose()?;
+    Ok(Reply::done(account::capture(call.app(), &call.caller, id, hold, amount, body.reason).await?, Into::into))
+}
+
+async fn release(call: Call, (id, hold): (AccountId, HoldId), _: Nothing) -> Result<Reply<HoldView>> {
+    Ok(Reply::done(account::release(call.app(), &call.caller, id, hold).await?, view(id)))
+}

@@ -1,0 +1,237 @@
+//! The catalog.
+
+use commands::catalog;
+use domain::Reason::*;
+use domain::product::{Availability, Limits, Listing, PriceTier, Product, ProductType, Rate, Terms};
+use domain::{Code, Currency, Month, Name, Quantity, Refusal};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::web::Access::*;
+use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
+
+pub fn routes(routes: &mut Routes) {
+    routes.tag("Catalog");
+    routes
+        .post("/api/v1/products", Admin, create)
+        .doc("Add a package, an add-on or a plan")
+        .created()
+        .refuses(&[ProductExists]);
+    routes.get("/api/v1/products", Anyone, list).doc("List products");
+    routes.get("/api/v1/products/{productId}", Anyone, read).doc("Read a product").refuses(&[ProductNotFound]);
+    routes
+        .put("/api/v1/products/{productId}", Admin, replace)
+        .doc("Replace a product; new prices and allowances hold from next month")
+        .refuses(&[ProductNotFound]);
+}
+
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct TierBody {
+    /// Counted from the end of the allowance. The last tier leaves it out.
+    up_to: Option<Number>,
+    unit_price: Number,
+}
+
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct RateBody {
+    #[schema(example = "voice")]
+    meter: Code,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    included: Option<Number>,
+    /// Give this or `tiers`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unit_price: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tiers: Option<Vec<TierBody>>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct LimitsBody {
+    users: Option<Number>,
+    storage_bytes: Option<Number>,
+    ai_tokens: Option<Number>,
+}
+
+/// A product, as it is sent and shown.
+#[derive(Clone, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct ProductBody {
+    /// Required on creation.
+    #[schema(example = "BASIC")]
+    pub product_id: Option<Code>,
+    #[schema(example = "Basic")]
+    product_name: Name,
+    /// Required on creation, and never changes.
+    #[serde(rename = "type")]
+    #[schema(example = "PACKAGE")]
+    product_type: Option<ProductType>,
+    /// An UNAVAILABLE product cannot be taken; those who have it keep it.
+    status: Option<Availability>,
+    monthly_fee: Number,
+    included_traffic_mb: Option<Number>,
+    included_voice_min: Option<Number>,
+    included_sms: Option<Number>,
+    rates: Option<Vec<RateBody>>,
+    limits: Option<LimitsBody>,
+    excludes: Option<Vec<Code>>,
+    requires: Option<Vec<Code>>,
+    renews: Option<bool>,
+    vat_applicable: Option<bool>,
+    term_months: Option<u32>,
+    termination_fee: Option<Number>,
+}
+
+fn quantity(field: &str, value: Option<Number>) -> Result<Option<Quantity>, Refusal> {
+    value.map(|value| value.quantity(field)).transpose()
+}
+
+impl RateBody {
+    fn read(&self, path: &str) -> Result<Rate, Refusal> {
+        let tier = |(index, tier): (usize, &TierBody)| {
+            let up_to = quantity(&format!("{path}.tiers[{index}].upTo"), tier.up_to)?;
+            Ok(PriceTier { up_to, unit_price: tier.unit_price.price(&format!("{path}.tiers[{index}].unitPrice"))? })
+        };
+        let tiers = match (self.unit_price, self.tiers.as_deref().unwrap_or_default()) {
+            (Some(flat), []) => vec![PriceTier { up_to: None, unit_price: flat.price(&format!("{path}.unitPrice"))? }],
+            (None, tiers) => tiers.iter().enumerate().map(tier).collect::<Result<_, Refusal>>()?,
+            (Some(_), _) => return Err(Refusal::invalid(path, "must have unitPrice or tiers, not both")),
+        };
+        Ok(Rate { meter: self.meter.clone(), included: quantity(&format!("{path}.included"), self.included)?, tiers })
+    }
+
+    fn show(rate: &Rate) -> Self {
+        let tier =
+            |tier: &PriceTier| TierBody { up_to: tier.up_to.map(Number::of), unit_price: Number::of(tier.unit_price) };
+        let (unit_price, tiers) = match rate.tiers.as_slice() {
+            [] => (None, None),
+            [flat] => (Some(Number::of(flat.unit_price)), None),
+            tiers => (None, Some(tiers.iter().map(tier).collect())),
+        };
+        Self { meter: rate.meter.clone(), included: rate.included.map(Number::of), unit_price, tiers }
+    }
+}
+
+impl ProductBody {
+    pub fn terms(&self, currency: Currency) -> Result<Terms, Refusal> {
+        let (rates, limits) = (self.rates.iter().flatten().enumerate(), self.limits.clone().unwrap_or_default());
+        Ok(Terms {
+            monthly_fee: self.monthly_fee.amount("monthlyFee", currency)?,
+            included_traffic_mb: quantity("includedTrafficMb", self.included_traffic_mb)?,
+            included_voice_min: quantity("includedVoiceMin", self.included_voice_min)?,
+            included_sms: quantity("includedSms", self.included_sms)?,
+            rates: rates.map(|(index, rate)| rate.read(&format!("rates[{index}]"))).collect::<Result<_, _>>()?,
+            limits: Limits {
+                users: quantity("limits.users", limits.users)?,
+                storage_bytes: quantity("limits.storageBytes", limits.storage_bytes)?,
+                ai_tokens: quantity("limits.aiTokens", limits.ai_tokens)?,
+            },
+            renews: self.renews.unwrap_or(false),
+            vat_applicable: self.vat_applicable.unwrap_or(false),
+            term_months: self.term_months.filter(|months| *months > 0),
+            termination_fee: self.termination_fee.map(|fee| fee.amount("terminationFee", currency)).transpose()?,
+        })
+    }
+
+    fn listing(self, product_id: Code) -> Listing {
+        Listing {
+            product_id,
+            product_name: self.product_name,
+            product_type: self.product_type.unwrap_or_default(),
+            status: self.status.unwrap_or_default(),
+            excludes: self.excludes.unwrap_or_default(),
+            requires: self.requires.unwrap_or_default(),
+        }
+    }
+
+    fn show(listing: &Listing, terms: &Terms) -> Self {
+        let Limits { users, storage_bytes, ai_tokens } = terms.limits;
+        let shown = |quantity: Option<Quantity>| quantity.map(Number::of);
+        Self {
+            product_id: Some(listing.product_id.clone()),
+            product_name: listing.product_name.clone(),
+            product_type: Some(listing.product_type),
+            status: Some(listing.status),
+            monthly_fee: Number::of(terms.monthly_fee),
+            included_traffic_mb: shown(terms.included_traffic_mb),
+            included_voice_min: shown(terms.included_voice_min),
+            included_sms: shown(terms.included_sms),
+            rates: Some(terms.rates.iter().map(RateBody::show).collect()),
+            limits: Some(LimitsBody {
+                users: shown(users),
+                storage_bytes: shown(storage_bytes),
+                ai_tokens: shown(ai_tokens),
+            }),
+            excludes: Some(listing.excludes.clone()),
+            requires: Some(listing.requires.clone()),
+            renews: Some(terms.renews),
+            vat_applicable: Some(terms.vat_applicable),
+            term_months: terms.term_months,
+            termination_fee: terms.termination_fee.map(Number::of),
+        }
+    }
+}
+
+/// A product under this month's terms.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct ProductView {
+    #[serde(flatten)]
+    current: ProductBody,
+    /// The product under next month's terms, if they differ.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    next_month: Option<ProductBody>,
+}
+
+impl ProductView {
+    fn new(listing: &Listing, terms: &Terms, next: &Terms) -> Self {
+        Self {
+            current: ProductBody::show(listing, terms),
+            next_month: (next != terms).then(|| ProductBody::show(listing, next)),
+        }
+    }
+
+    fn of(product: &Product, month: Month) -> Self {
+        Self::new(&product.listing, product.terms(month), product.terms(month.next()))
+    }
+}
+
+async fn create(call: Call, (): (), body: ProductBody) -> Result<Reply<ProductView>> {
+    let id = body.product_id.clone().ok_or_else(|| Refusal::invalid("productId", "is required"))?;
+    body.product_type.ok_or_else(|| Refusal::invalid("type", "is required"))?;
+    let terms = body.terms(call.currency())?;
+    let done = catalog::create_product(call.app(), &call.caller, body.listing(id), terms).await?;
+    Ok(Reply::done(done, |(listing, terms)| ProductView::new(&listing, &terms, &terms)))
+}
+
+async fn replace(call: Call, id: Code, body: ProductBody) -> Result<Reply<ProductView>> {
+    if body.product_id.as_ref().is_some_and(|named| *named != id) {
+        return Err(Refusal::invalid("productId", "must be the one in the path").into());
+    }
+    let (terms, product_type) = (body.terms(call.currency())?, body.product_type);
+    let done = catalog::update_product(call.app(), &call.caller, product_type, body.listing(id), terms).await?;
+    Ok(Reply::done(done, |(listing, terms, next)| ProductView::new(&listing, &terms, &next)))
+}
+
+async fn read(call: Call, id: Code, _: Nothing) -> Result<Reply<ProductView>> {
+    let product = projections::catalog::product(&call.reads, &id).await?.ok_or(ProductNotFound)?;
+    Ok(Reply::of(ProductView::of(&product, call.month().await?)))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct ProductQuery {
+    #[serde(rename = "type")]
+    product_type: Option<ProductType>,
+    status: Option<Availability>,
+    page: Option<i64>,
+    page_size: Option<i64>,
+}
+
+async fn list(call: Call, (): (), query: ProductQuery) -> Result<Reply<Paged<ProductView>>> {
+    let (paging, month) = (PageQuery { page: query.page, page_size: query.page_size }.paging()?, call.month().await?);
+    let page = projections::catalog::products(&call.reads, query.product_type, query.status, paging).await?;
+    Ok(Reply::of(page.map(|product| ProductView::of(&product, month)).into()))
+}

@@ -1,0 +1,5 @@
+//! Routes.
+
+use crate::web::Routes;
+
+pub fn routes(_routes: &mut Routes) {}

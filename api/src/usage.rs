@@ -1,0 +1,215 @@
+//! Usage records, and usage by month.
+
+mod pricing;
+
+use std::borrow::Cow;
+
+use commands::usage::{self, Addressee, MAX_BATCH, Submission, cloud_event};
+use domain::Reason::*;
+use domain::usage::{RecordId, UsageId};
+use domain::{Code, Instant, Month, Refusal, Subject};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use utoipa::openapi::{ArrayBuilder, OneOfBuilder, RefOr, Schema};
+use utoipa::{PartialSchema, ToSchema};
+
+use crate::web::Access::*;
+use crate::web::{Call, Number, Problem, RawBody, Reply, Result, Routes};
+
+pub fn routes(routes: &mut Routes) {
+    routes.tag("Usage");
+    routes
+        .post("/api/v1/usage-records", Staff, record)
+        .doc("Record usage: one CloudEvent (structured or binary mode), or an array of up to 1,000");
+    routes.post("/api/v1/usage-records/void", Staff, void).doc("Take a record back").refuses(&[RecordNotFound]);
+    routes.get("/api/v1/usage", Anyone, read).doc("Read a month's usage").refuses(&[LineNotFound, CustomerNotFound]);
+    pricing::routes(routes);
+}
+
+/// Describes what [`cloud_event`] reads.
+#[derive(ToSchema)]
+#[allow(dead_code, reason = "only its schema is used")]
+struct UsageEvent {
+    #[schema(example = "1.0")]
+    specversion: String,
+    #[schema(example = "switch-1")]
+    source: RecordId,
+    #[schema(example = "call-1")]
+    id: RecordId,
+    /// The meter.
+    #[schema(example = "voice")]
+    r#type: Code,
+    /// `user:ID`, `phone:NUMBER` or `customer:ID`.
+    #[schema(example = "phone:010-0000-0001")]
+    subject: String,
+    /// The time of arrival by default.
+    time: Option<Instant>,
+    data: UsageData,
+}
+
+/// A quantity; or, on `ai_tokens`, a model and its tokens.
+#[derive(ToSchema)]
+#[schema(rename_all = "camelCase")]
+#[allow(dead_code, reason = "only its schema is used")]
+struct UsageData {
+    #[schema(example = 3)]
+    quantity: Option<Number>,
+    model: Option<Code>,
+    prompt_tokens: Option<u64>,
+    completion_tokens: Option<u64>,
+    cached_tokens: Option<u64>,
+}
+
+struct UsageEvents;
+
+impl PartialSchema for UsageEvents {
+    fn schema() -> RefOr<Schema> {
+        let batch = ArrayBuilder::new().items(UsageEvent::schema()).max_items(Some(MAX_BATCH));
+        OneOfBuilder::new().item(UsageEvent::schema()).item(batch).into()
+    }
+}
+
+impl ToSchema for UsageEvents {
+    fn schemas(schemas: &mut Vec<(String, RefOr<Schema>)>) {
+        UsageEvent::schemas(schemas);
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+struct IntakeView {
+    accepted: usize,
+    duplicates: usize,
+    rejected: Vec<Rejection>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Rejection {
+    index: usize,
+    #[schema(example = "RECORD_CONFLICT")]
+    code: String,
+    message: String,
+}
+
+/// The HTTP binding percent-encodes attributes; unlike in a query, `+` is itself.
+fn attribute(value: &[u8]) -> Cow<'static, str> {
+    let escaped = String::from_utf8_lossy(value).replace('+', "%2B").replace('&', "%26").replace('=', "%3D");
+    form_urlencoded::parse(escaped.as_bytes()).map(|(text, _)| text.into_owned()).collect()
+}
+
+fn submissions(call: &Call, json: &str) -> Result<Vec<Result<Submission, Refusal>>, Refusal> {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Wrapped<'a> {
+        #[serde(borrow)]
+        data: &'a RawValue,
+    }
+    let (country, header) =
+        (call.app().locale.country_code, |name: &str| call.headers.get(name).map(|value| value.as_bytes()));
+    let is_structured =
+        header("content-type").is_some_and(|kind| kind.to_ascii_lowercase().starts_with(b"application/cloudevents"));
+    if header("ce-specversion").is_some() && !is_structured {
+        return Ok(vec![cloud_event::binary(
+            |name| Ok(header(&format!("ce-{name}")).map(attribute)),
+            json.as_bytes(),
+            country,
+        )]);
+    }
+    let wrapped = json.starts_with('{').then(|| serde_json::from_str::<Wrapped>(json).ok()).flatten();
+    let json = wrapped.map_or(json, |wrapped| wrapped.data.get());
+    let events: Vec<&RawValue> = match json.as_bytes().first() {
+        Some(b'[') => serde_json::from_str(json),
+        Some(b'{') => serde_json::from_str(json).map(|one| vec![one]),
+        _ => return Err(Refusal::invalid("body", "must be a CloudEvent or an array of them")),
+    }
+    .map_err(|error| Refusal::invalid("body", format!("is not valid JSON: {error}")))?;
+    if events.len() > MAX_BATCH {
+        return Err(Refusal::invalid("body", format!("must hold at most {MAX_BATCH} records")));
+    }
+    Ok(events.into_iter().map(|event| cloud_event::structured(event.get().as_bytes(), country)).collect())
+}
+
+async fn record(call: Call, (): (), body: RawBody<UsageEvents>) -> Result<Reply<IntakeView>> {
+    let done = usage::record(call.app(), &call.caller, submissions(&call, &body.0)?).await?;
+    let rejection = |(index, refusal): (usize, Refusal)| Rejection {
+        index,
+        code: refusal.reason.to_string(),
+        message: Problem::from(refusal).sentence(&call.exchange),
+    };
+    Ok(Reply::done(done, |intake| IntakeView {
+        accepted: intake.accepted,
+        duplicates: intake.duplicates,
+        rejected: intake.rejected.into_iter().map(rejection).collect(),
+    }))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct VoidBody {
+    #[schema(example = "switch-1")]
+    source: RecordId,
+    #[schema(example = "call-1")]
+    id: RecordId,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Voided {
+    source: RecordId,
+    id: RecordId,
+    subject: Subject,
+    meter: Code,
+    time: Instant,
+    quantity: Number,
+}
+
+async fn void(call: Call, (): (), body: VoidBody) -> Result<Reply<Voided>> {
+    Ok(Reply::done(usage::void(call.app(), &call.caller, body.source, body.id).await?, |record| Voided {
+        source: record.source,
+        id: record.id,
+        subject: record.subject,
+        meter: record.meter,
+        time: record.time,
+        quantity: Number::of(record.quantity),
+    }))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct UsageQuery {
+    /// `user:ID`, `phone:NUMBER` or `customer:ID`.
+    #[schema(example = "phone:010-0000-0001")]
+    subject: Code,
+    /// This month by default.
+    month: Option<Month>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct UsageView {
+    subject: Subject,
+    month: Month,
+    meters: Vec<MeterReading>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct MeterReading {
+    meter: Code,
+    quantity: Number,
+    records: u64,
+}
+
+async fn read(call: Call, (): (), query: UsageQuery) -> Result<Reply<UsageView>> {
+    let subject = match Addressee::parse(&query.subject, call.app().locale.country_code)
+        .map_err(|problem| problem.at("subject"))?
+    {
+        Addressee::Subject(subject) => call.subject(subject).await?,
+        Addressee::Phone(phone) => Subject::Line(call.line_with(&phone).await?.id()),
+    };
+    let month = match query.month {
+        Some(month) => month,
+        None => call.month().await?,
+    };
+    let meters = projections::usage::of(&call.reads, UsageId(subject, month)).await?.meters.into_iter();
+    let meters = meters.map(|(meter, tally)| MeterReading {
+        meter,
+        quantity: Number::of(tally.reading.quantity),
+        records: tally.records,
+    });
+    Ok(Reply::of(UsageView { subject, month, meters: meters.collect() }))
+}

@@ -1,0 +1,171 @@
+//! Tokens, and the roles that may call a route.
+
+use std::sync::Arc;
+
+use commands::Role;
+use domain::{CustomerId, Name, Reason, Refusal, parse_code};
+use jsonwebtoken::errors::ErrorKind;
+use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
+use serde_json::{Map, Value, json};
+
+use super::jwks::KeySet;
+pub use super::jwks::KeySource;
+
+/// How far ahead of ours an issuer's clock may run. Expiry gets no such allowance.
+const CLOCK_SKEW_SECONDS: u64 = 30;
+
+/// Who may call a route. Wherever a CUSTOMER may, it reaches only what is its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Access {
+    Anyone,
+    /// Changes that a customer may make too.
+    OwnerOrStaff,
+    /// Reads across customers.
+    StaffOrAuditor,
+    Staff,
+    Auditor,
+    Admin,
+}
+
+impl Access {
+    pub fn roles(self) -> &'static [Role] {
+        use Role::*;
+        match self {
+            Self::Anyone => &[Customer, Employee, Service, Auditor, Admin],
+            Self::OwnerOrStaff => &[Customer, Employee, Service, Admin],
+            Self::StaffOrAuditor => &[Employee, Service, Auditor, Admin],
+            Self::Staff => &[Employee, Service, Admin],
+            Self::Auditor => &[Auditor, Admin],
+            Self::Admin => &[Admin],
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct AuthSettings {
+    /// For HS256.
+    pub secret: Option<String>,
+    pub issuer: Option<String>,
+    pub audience: Option<String>,
+    pub customer_claim: String,
+}
+
+/// Whom a token speaks for.
+#[derive(Debug, Clone)]
+pub struct Principal {
+    pub subject: String,
+    pub role: Role,
+    /// Set for a CUSTOMER, and for no other role.
+    pub customer: Option<CustomerId>,
+    /// Seconds since 1970.
+    pub expires: i64,
+}
+
+pub struct Authenticator {
+    secret: Option<DecodingKey>,
+    key_set: Option<KeySet>,
+    /// For HS256, RS256 and ES256.
+    validations: [Validation; 3],
+    customer_claim: String,
+}
+
+fn unauthorized(cause: &str) -> Refusal {
+    Reason::Unauthorized.because(cause)
+}
+
+impl Authenticator {
+    pub fn new(settings: &AuthSettings, keys: Option<Arc<dyn KeySource>>) -> Self {
+        let validation = |algorithm| {
+            let mut validation = Validation::new(algorithm);
+            (validation.leeway, validation.reject_tokens_expiring_in_less_than) =
+                (CLOCK_SKEW_SECONDS, CLOCK_SKEW_SECONDS);
+            (validation.validate_nbf, validation.validate_aud) = (true, settings.audience.is_some());
+            // The library lets a token without `iss` or `aud` pass unless the claim is required.
+            if let Some(issuer) = &settings.issuer {
+                validation.set_issuer(&[issuer]);
+                validation.required_spec_claims.insert("iss".into());
+            }
+            if let Some(audience) = &settings.audience {
+                validation.set_audience(&[audience]);
+                validation.required_spec_claims.insert("aud".into());
+            }
+            validation
+        };
+        Self {
+            secret: settings.secret.as_ref().and_then(|secret| DecodingKey::from_secret(secret.as_bytes()).ok()),
+            key_set: keys.map(KeySet::new),
+            validations: [Algorithm::HS256, Algorithm::RS256, Algorithm::ES256].map(validation),
+            customer_claim: settings.customer_claim.clone(),
+        }
+    }
+
+    /// The token's header only chooses between the secret and the key set, so a public key never serves as a secret.
+    pub async fn authenticate(&self, token: &str) -> Result<Principal, Refusal> {
+        let header = jsonwebtoken::decode_header(token).map_err(|_| unauthorized("the token is not a signed JWT"))?;
+        let [hs256, rs256, es256] = &self.validations;
+        let claims = match (header.alg, &self.secret, &self.key_set) {
+            (Algorithm::HS256, Some(secret), _) => verify(token, secret, hs256),
+            (algorithm @ (Algorithm::RS256 | Algorithm::ES256), _, Some(key_set)) => {
+                let validation = if algorithm == Algorithm::RS256 { rs256 } else { es256 };
+                let keys = key_set.candidates(header.kid.as_deref(), algorithm).await?;
+                let tries = keys.iter().map(|key| verify(token, key, validation));
+                tries.reduce(Result::or).unwrap_or_else(|| Err(unauthorized("the token's key is not in the key set")))
+            }
+            _ => Err(unauthorized("the token's algorithm is not accepted")),
+        };
+        self.principal(&claims?)
+    }
+
+    fn principal(&self, claims: &Map<String, Value>) -> Result<Principal, Refusal> {
+        let text = |name: &str| match claims.get(name)? {
+            Value::String(text) => Some(text.clone()),
+            Value::Number(number) => Some(number.to_string()),
+            _ => None,
+        };
+        let subject = text("sub").filter(|subject| subject.parse::<Name>().is_ok() && subject.len() <= 800);
+        let subject = subject.ok_or_else(|| unauthorized("the token needs a sub of at most 200 characters"))?;
+        let role = parse_code(&text("role").unwrap_or_default());
+        let role = role.map_err(|problem| Reason::Forbidden.because(format!("the token's role {problem}")))?;
+        let customer = (role == Role::Customer).then(|| {
+            let claim = &self.customer_claim;
+            let named = if claims.get(claim).is_some_and(|value| !value.is_null()) { text(claim) } else { text("sub") };
+            let cause = || format!("a CUSTOMER token needs a numeric {claim} claim, or a numeric sub");
+            named.and_then(|id| id.parse().ok()).ok_or_else(|| Reason::Forbidden.because(cause()))
+        });
+        let expires = text("exp").and_then(|seconds| seconds.split('.').next()?.parse().ok()).unwrap_or(i64::MAX);
+        Ok(Principal { subject, role, customer: customer.transpose()?, expires })
+    }
+}
+
+fn verify(token: &str, key: &DecodingKey, validation: &Validation) -> Result<Map<String, Value>, Refusal> {
+    jsonwebtoken::decode(token, key, validation).map(|token| token.claims).map_err(|error| match error.kind() {
+        ErrorKind::ExpiredSignature => unauthorized("the token has expired"),
+        ErrorKind::ImmatureSignature => unauthorized("the token is not valid yet"),
+        ErrorKind::InvalidIssuer => unauthorized("the token is from another issuer"),
+        ErrorKind::InvalidAudience => unauthorized("the token is for another audience"),
+        ErrorKind::MissingRequiredClaim(claim) => unauthorized(&format!("the token has no {claim} claim")),
+        _ => unauthorized("the token is damaged, or its signature is wrong"),
+    })
+}
+
+/// An HS256 token that these settings accept for so many seconds; `None` without a secret.
+pub fn issue_token(
+    settings: &AuthSettings,
+    role: Role,
+    subject: &str,
+    customer: Option<CustomerId>,
+    seconds: i64,
+) -> Option<String> {
+    let now = chrono::Utc::now().timestamp();
+    let mut claims = json!({"sub": subject, "role": role, "iat": now, "exp": now.saturating_add(seconds)});
+    let optional = [
+        ("iss", json!(settings.issuer)),
+        ("aud", json!(settings.audience)),
+        (&settings.customer_claim, json!(customer)),
+    ];
+    for (name, value) in optional.into_iter().filter(|(_, value)| !value.is_null()) {
+        claims[name] = value;
+    }
+    let key = EncodingKey::from_secret(settings.secret.as_ref()?.as_bytes()).ok()?;
+    jsonwebtoken::encode(&Header::default(), &claims, &key).ok()
+}

@@ -1,0 +1,146 @@
+//! A handler's first argument: who is calling, and all that it can ask.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use axum::http::HeaderMap;
+use axum::http::header::AUTHORIZATION;
+use axum::http::request::Parts;
+use commands::{App, Caller};
+use domain::{Code, Currency, CustomerId, Month, Phone, Reason, Refusal, Subject};
+use projections::{Consistency, Reads};
+use store::Origin;
+
+use super::auth::Principal;
+use super::{Access, Exchange, Result};
+use crate::Services;
+
+const MAX_KEY_BYTES: usize = 255;
+
+pub struct Call {
+    pub services: Arc<Services>,
+    pub principal: Principal,
+    pub caller: Caller,
+    /// As fresh as the request asks for.
+    pub reads: Reads,
+    pub exchange: Arc<Exchange>,
+    pub headers: HeaderMap,
+}
+
+fn bearer(parts: &Parts) -> Result<&str, Refusal> {
+    let Some(header) = parts.headers.get(AUTHORIZATION) else {
+        return crate::console::session_token(parts)?
+            .ok_or_else(|| Reason::Unauthorized.because("send Authorization: Bearer TOKEN"));
+    };
+    let token = header
+        .to_str()
+        .ok()
+        .and_then(|text| text.split_once(' '))
+        .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+    token
+        .map(|(_, token)| token.trim())
+        .ok_or_else(|| Reason::Unauthorized.because("the Authorization header must be Bearer TOKEN"))
+}
+
+impl Call {
+    /// Authenticates, counts the request against its limits, and checks the role.
+    pub(super) async fn admit(
+        services: Arc<Services>,
+        parts: Parts,
+        exchange: Arc<Exchange>,
+        access: Access,
+        is_costly: bool,
+    ) -> Result<Self> {
+        let principal = match bearer(&parts) {
+            Ok(token) => services.authenticator.authenticate(token).await,
+            Err(refusal) => Err(refusal),
+        };
+        let peer = parts.extensions.get::<SocketAddr>().map_or([0; 4].into(), SocketAddr::ip);
+        services.limits.admit(principal.as_ref().ok(), peer, &parts.headers, is_costly)?;
+        let principal = principal?;
+        if !access.roles().contains(&principal.role) {
+            return Err(Reason::Forbidden.because(format!("this route is not for the role {}", principal.role)).into());
+        }
+
+        let text = |name: &str| {
+            parts
+                .headers
+                .get(name)
+                .map(|value| String::from_utf8_lossy(value.as_bytes()))
+                .filter(|text| !text.is_empty())
+        };
+        let channel = text("x-channel").map(|channel| channel.parse::<Code>()).transpose();
+        let origin = Origin {
+            actor: principal.subject.clone(),
+            role: principal.role.to_string(),
+            channel: channel.map_err(|problem| problem.at("X-Channel"))?.map(|channel| channel.to_uppercase()),
+            request_id: Some(exchange.request_id.clone()),
+        };
+        let is_eventual = text("x-consistency").is_some_and(|wanted| wanted.eq_ignore_ascii_case("eventual"));
+        let reads = services.reads.with(if is_eventual { Consistency::Eventual } else { Consistency::Fresh });
+        let caller = Caller::new(origin, principal.customer);
+        Ok(Self { services, principal, caller, reads, exchange, headers: parts.headers })
+    }
+
+    /// The same request is the same method, target and body, and for a binary-mode CloudEvent the same attributes.
+    pub(super) fn with_idempotency(mut self, body: &[u8]) -> Result<Self> {
+        let Some(key) = self.headers.get("idempotency-key") else { return Ok(self) };
+        if !(1..=MAX_KEY_BYTES).contains(&key.len()) {
+            return Err(
+                Refusal::invalid("Idempotency-Key", format!("must have 1 to {MAX_KEY_BYTES} characters")).into()
+            );
+        }
+        let target = self.exchange.uri.path_and_query().map_or("", |target| target.as_str());
+        let mut request = vec![self.exchange.method.as_str().as_bytes(), target.as_bytes(), body];
+        if self.headers.contains_key("ce-id") {
+            let attributes = ["ce-source", "ce-id", "ce-type", "ce-subject", "ce-time"];
+            request.extend(attributes.map(|name| self.headers.get(name).map_or(&[][..], |value| value.as_bytes())));
+        }
+        self.caller = self.caller.with_key(key.as_bytes(), &request);
+        Ok(self)
+    }
+
+    pub fn app(&self) -> &App {
+        &self.services.app
+    }
+
+    pub fn currency(&self) -> Currency {
+        self.app().locale.currency
+    }
+
+    /// The running month, on the deployment's clock.
+    pub async fn month(&self) -> Result<Month> {
+        Ok(self.app().locale.time_zone.month(self.app().now().await?))
+    }
+
+    pub fn phone(&self, field: &str, text: &str) -> Result<Phone, Refusal> {
+        Phone::parse(text, self.app().locale.country_code).map_err(|problem| problem.at(field))
+    }
+
+    /// The customer that a route without one in its path is about: the caller's own, or the one that staff name.
+    pub async fn customer(&self, named: Option<CustomerId>) -> Result<domain::customer::Customer> {
+        let id = named.or(self.caller.scope).ok_or_else(|| Refusal::invalid("customerId", "is required of staff"))?;
+        let customer = projections::customer::get(&self.reads, id).await?;
+        Ok(self.caller.owned(customer, |customer| Some(customer.id), Reason::CustomerNotFound)?)
+    }
+
+    /// A line that the caller may see.
+    pub async fn line(&self, id: domain::LineId) -> Result<domain::line::Line> {
+        let line = projections::line::get(&self.reads, id).await?;
+        Ok(self.caller.owned(line, |line| Some(line.customer()), Reason::LineNotFound)?)
+    }
+
+    /// A line or a customer that exists, and that the caller may see.
+    pub async fn subject(&self, subject: Subject) -> Result<Subject> {
+        match subject {
+            Subject::Line(id) => self.line(id).await.map(|_| subject),
+            Subject::Customer(id) => self.customer(Some(id)).await.map(|_| subject),
+        }
+    }
+
+    /// The last line with this number that the caller may see.
+    pub async fn line_with(&self, phone: &Phone) -> Result<domain::line::Line> {
+        let line = projections::line::with_number(&self.reads, phone, self.caller.scope).await?;
+        Ok(self.caller.owned(line, |line| Some(line.customer()), Reason::LineNotFound)?)
+    }
+}

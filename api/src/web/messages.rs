@@ -1,0 +1,113 @@
+//! Each reason's status, CRM code and message.
+
+use axum::http::StatusCode;
+use domain::Reason;
+
+pub struct Entry {
+    pub status: StatusCode,
+    pub crm_code: u32,
+    /// English, Korean, Chinese.
+    pub messages: [&'static str; 3],
+}
+
+/// Stands for 90000 + the status.
+const SYSTEM: u32 = 0;
+
+#[rustfmt::skip]
+pub fn entry(reason: Reason) -> Entry {
+    use Reason::*;
+    let (status, crm_code, messages) = match reason {
+        ValidationError => (400, 40001, ["The request is not valid", "요청 데이터가 올바르지 않습니다", "参数校验失败"]),
+        Unauthorized => (401, SYSTEM, ["A valid token is needed", "인증이 필요합니다", "需要有效的令牌"]),
+        Forbidden => (403, SYSTEM, ["This caller may not do that", "권한이 없습니다", "没有权限"]),
+        NotFound => (404, SYSTEM, ["There is no such route", "요청한 경로를 찾을 수 없습니다", "接口不存在"]),
+        MethodNotAllowed => (405, SYSTEM, ["The route does not take this method", "허용되지 않는 메서드입니다", "不支持该请求方法"]),
+        RequestTimeout => (408, SYSTEM, ["The request did not arrive in time", "요청이 제시간에 도착하지 않았습니다", "请求超时"]),
+        PayloadTooLarge => (413, SYSTEM, ["The request is too large", "요청이 너무 큽니다", "请求内容过大"]),
+        IdempotencyKeyReused => (422, SYSTEM, ["This Idempotency-Key was used for another request", "다른 요청에 이미 사용된 Idempotency-Key입니다", "该 Idempotency-Key 已用于其他请求"]),
+        RateLimited => (429, SYSTEM, ["Too many requests", "요청이 너무 많습니다", "请求过于频繁"]),
+        InternalServerError => (500, SYSTEM, ["The server failed", "서버 내부 오류가 발생했습니다", "服务器内部错误"]),
+        ServiceUnavailable => (503, SYSTEM, ["The service is unavailable just now", "일시적으로 서비스 이용이 어렵습니다", "服务暂时不可用"]),
+        Overloaded => (503, SYSTEM, ["The server is busy", "서버가 혼잡합니다", "服务器繁忙"]),
+        ReadModelBehind => (503, SYSTEM, ["The latest changes cannot be read yet", "최신 변경 사항을 아직 조회할 수 없습니다", "最新数据暂时无法读取"]),
+        NotASandbox => (409, SYSTEM, ["Only a sandbox has a test clock", "테스트 시계는 샌드박스에만 있습니다", "只有沙箱环境才有测试时钟"]),
+        ClockGoesBack => (409, SYSTEM, ["The clock only moves forward", "시계는 앞으로만 움직일 수 있습니다", "时钟只能向前调整"]),
+
+        CustomerNotFound => (404, 10404, ["There is no such customer", "존재하지 않는 고객입니다", "客户不存在"]),
+        CustomerErased => (409, 10004, ["The customer's personal data has been erased", "개인정보가 삭제된 고객입니다", "该客户的个人信息已被删除"]),
+        IdNumberTaken => (409, 10001, ["Another customer has this ID number", "이미 등록된 신분증 번호입니다", "证件号码已存在"]),
+        IdentityRejected => (409, 10002, ["The identity check failed", "실명 인증에 실패했습니다", "实名认证失败"]),
+        IdentityUnavailable => (502, 10002, ["The identity service gave no answer", "실명 인증 서비스가 응답하지 않습니다", "实名认证服务无响应"]),
+        TooManyLines => (409, 10003, ["A customer has at most five lines", "한 고객은 회선을 5개까지 가질 수 있습니다", "超出一证五户限制"]),
+
+        LineNotFound => (404, 20101, ["There is no such line", "존재하지 않는 회선입니다", "用户不存在"]),
+        PhoneNumberTaken => (409, 20002, ["The phone number is in use", "이미 사용 중인 전화번호입니다", "手机号码已被使用"]),
+        SimTaken => (409, 20005, ["The SIM is in use", "이미 사용 중인 SIM입니다", "SIM 卡已被使用"]),
+        ProvisioningFailed => (502, 20004, ["The network could not open the line", "망 개통에 실패했습니다", "网络开通失败"]),
+        LineNotActivatable => (409, 20102, ["The line cannot be activated", "활성화할 수 없는 회선 상태입니다", "用户状态不允许激活"]),
+        LineNotSuspendable => (409, 20402, ["The line cannot be suspended", "정지할 수 없는 회선 상태입니다", "用户状态不允许停机"]),
+        LineNotResumable => (409, 20302, ["The line is not suspended", "정지를 해제할 수 없는 회선 상태입니다", "用户状态不允许复机"]),
+        LineTerminated => (409, 20502, ["The line has been terminated", "해지된 회선입니다", "用户已销户"]),
+        BillsOverdue => (409, 20303, ["The line has an overdue bill", "미납 요금이 있어 정지를 해제할 수 없습니다", "欠费未结清，不能复机"]),
+        PackageNotFound => (404, 20003, ["There is no such package", "존재하지 않는 요금제입니다", "套餐不存在"]),
+        PackageUnchanged => (409, 20206, ["The line has this package already", "이미 이용 중인 요금제입니다", "用户已在使用该套餐"]),
+
+        ProductNotFound => (404, 40002, ["There is no such product", "존재하지 않는 상품입니다", "产品不存在"]),
+        ProductExists => (409, 40005, ["A product with this id exists", "이미 존재하는 상품 ID입니다", "产品编号已存在"]),
+        ProductUnavailable => (409, 40006, ["The product is not on offer", "판매 중인 상품이 아닙니다", "产品已下架"]),
+        ProductExcluded => (409, 40003, ["A conflicting product must be cancelled first", "함께 이용할 수 없는 상품을 먼저 해지해야 합니다", "产品互斥，需先退订冲突产品"]),
+        ProductRequired => (409, 40004, ["A required product is missing", "먼저 가입해야 하는 상품이 있습니다", "缺少依赖产品"]),
+        ProductStillNeeded => (409, 40004, ["Another product requires this one", "다른 상품에 필요한 상품입니다", "其他产品依赖该产品"]),
+        AlreadySubscribed => (409, 40007, ["This is subscribed to already", "이미 가입되어 있습니다", "已订购该产品"]),
+        SubscriptionNotFound => (404, 40404, ["There is no such subscription", "존재하지 않는 구독입니다", "订购记录不存在"]),
+        SubscriptionEnded => (409, 40008, ["The subscription has ended", "이미 종료된 구독입니다", "订购已结束"]),
+
+        AccountNotFound => (404, 30201, ["There is no such account", "존재하지 않는 계정입니다", "账户不存在"]),
+        InsufficientBalance => (409, 30202, ["The balance is not enough", "잔액이 부족합니다", "账户余额不足"]),
+        AccountOfAnotherCustomer => (409, 30301, ["The line and the account belong to different customers", "회선과 계정의 고객이 다릅니다", "用户与账户不属于同一客户"]),
+        BindingNotFound => (404, 30302, ["The line is not bound to this account", "이 계정에 연결되지 않은 회선입니다", "用户未绑定该账户"]),
+        TooManyBindings => (409, 30303, ["A line is bound to at most 20 accounts", "회선은 계정 20개까지 연결할 수 있습니다", "一个用户最多绑定 20 个账户"]),
+        HoldNotFound => (404, 30401, ["There is no such hold", "존재하지 않는 가승인입니다", "冻结记录不存在"]),
+        HoldClosed => (409, 30402, ["The hold has been captured, released or has expired", "이미 종료된 가승인입니다", "冻结已结束"]),
+        HoldExceeded => (409, 30403, ["That is more than is held", "가승인 금액을 초과합니다", "超出冻结金额"]),
+        TooManyHolds => (409, 30405, ["An account has at most 1,000 open holds", "가승인은 계정당 1,000건까지 가능합니다", "一个账户最多有 1000 笔冻结"]),
+        TransactionNotFound => (404, 30501, ["The account has no such transaction", "존재하지 않는 거래입니다", "交易不存在"]),
+        NotRefundable => (409, 30502, ["Only a deduction that is not for a bill or an upgrade can be refunded", "환불할 수 없는 거래입니다", "该交易不能退款"]),
+        RefundExceeded => (409, 30503, ["The refunds would be more than the deduction", "환불 금액이 차감 금액을 초과합니다", "退款总额超出扣费金额"]),
+        PaymentAlreadyUsed => (409, 30101, ["This payment has been used", "이미 사용된 결제입니다", "该笔支付已被使用"]),
+        PaymentDeclined => (409, 30102, ["The payment was not confirmed", "결제가 승인되지 않았습니다", "支付未获确认"]),
+        PaymentUnavailable => (502, 30103, ["The payment system gave no answer; the account is recharged if it confirms later", "결제 시스템이 응답하지 않습니다. 나중에 승인되면 충전됩니다", "支付系统无响应；若稍后确认，将自动入账"]),
+
+        UnknownChannel => (400, 40001, ["There is no such channel", "잘못된 채널 입력값 입니다.", "渠道无效"]),
+        ChannelNotFound => (404, 50101, ["There is no such channel", "존재하지 않는 채널입니다.", "渠道不存在"]),
+        ChannelNameTaken => (409, 50102, ["Another channel has this name", "이미 사용 중인 채널 이름입니다.", "渠道名称已存在"]),
+        ChannelNotAllowed => (403, SYSTEM, ["This channel does not allow that", "구독할 수 없는 채널입니다.", "该渠道不支持此操作"]),
+        MemberNotFound => (404, 50201, ["There is no such member", "존재하지 않는 회원입니다.", "会员不存在"]),
+        MemberExists => (409, 50202, ["The number is a member already", "이미 등록된 회원입니다.", "该号码已是会员"]),
+        NeverSubscribed => (404, 50203, ["The member has never subscribed", "존재하지 않는 구독 정보입니다.", "该会员从未订阅"]),
+        InvalidTierStep => (400, 50204, ["There is no such step between tiers", "잘못된 구독 변경입니다.", "订阅变更无效"]),
+        ApprovalDeclined => (500, SYSTEM, ["The approval service declined", "서버 에러 입니다.", "审批未通过"]),
+        ApprovalUnavailable => (503, SYSTEM, ["The approval service gave no answer", "승인 서비스가 응답하지 않습니다.", "审批服务无响应"]),
+
+        InquiryNotFound => (404, SYSTEM, ["There is no such inquiry", "해당 요금조회 요청이 없습니다", "账单查询记录不存在"]),
+
+        MeterNotFound => (404, 60101, ["There is no such meter", "존재하지 않는 미터입니다", "计量项不存在"]),
+        MeterExists => (409, 60102, ["A meter with this name exists", "이미 존재하는 미터입니다", "计量项已存在"]),
+        RecordConflict => (409, 60201, ["A record with this source and id has other content", "같은 source와 id의 기록이 다른 내용으로 존재합니다", "相同 source 和 id 的记录内容不一致"]),
+        RecordNotFound => (404, 60202, ["There is no such usage record", "존재하지 않는 사용 기록입니다", "用量记录不存在"]),
+        RecordInFuture => (400, 60203, ["The record's time is more than a day ahead", "기록 시각이 하루 넘게 미래입니다", "记录时间超前一天以上"]),
+        RecordOutsideLineLife => (409, 60204, ["The line was not in service at the record's time", "회선 이용 기간 밖의 기록입니다", "记录时间不在用户的在网期间内"]),
+
+        ExportNotFound => (404, SYSTEM, ["There is no such export", "존재하지 않는 내보내기입니다", "导出任务不存在"]),
+        ExportNotReady => (409, SYSTEM, ["The export is not ready", "내보내기가 아직 준비되지 않았습니다", "导出尚未完成"]),
+
+        FeeItemNotFound => (404, SYSTEM, ["There is no such fee item", "존재하지 않는 관리비 항목입니다", "费用项目不存在"]),
+        FeeItemNameTaken => (409, SYSTEM, ["Another fee item has this name in that period", "같은 기간에 이름이 같은 관리비 항목이 있습니다", "该期间已有同名的费用项目"]),
+
+        StreamNotFound => (404, SYSTEM, ["There is no such stream", "존재하지 않는 스트림입니다", "事件流不存在"]),
+
+        BillNotFound => (404, 70101, ["There is no such bill", "존재하지 않는 청구서입니다", "账单不存在"]),
+    };
+    let crm_code = if crm_code == SYSTEM { 90_000 + u32::from(status) } else { crm_code };
+    Entry { status: StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), crm_code, messages }
+}

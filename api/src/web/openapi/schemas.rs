@@ -1,0 +1,86 @@
+//! Collecting the schemas of Rust types, and making an example of each.
+
+use serde_json::{Map, Value, json};
+use utoipa::ToSchema;
+
+use super::envelopes::TIME;
+
+const PREFIX: &str = "#/components/schemas/";
+
+#[derive(Default)]
+pub struct Schemas(Map<String, Value>);
+
+impl Schemas {
+    /// A type's own schema. Those that it refers to become components.
+    pub fn of<T: ToSchema>(&mut self) -> Value {
+        let mut referred = Vec::new();
+        T::schemas(&mut referred);
+        for (name, schema) in referred {
+            self.named(name, json!(schema));
+        }
+        json!(T::schema())
+    }
+
+    /// Adds a component, and returns a reference to it.
+    pub(super) fn named(&mut self, name: String, schema: Value) -> Value {
+        let reference = json!({"$ref": format!("{PREFIX}{name}")});
+        debug_assert!(self.0.get(&name).is_none_or(|known| *known == schema), "two types are called {name}");
+        self.0.insert(name, schema);
+        reference
+    }
+
+    pub(super) fn into_components(self) -> Map<String, Value> {
+        self.0
+    }
+
+    /// The schema's own example, or one built from its parts'. An optional field is shown only if it has an example.
+    pub(super) fn example(&self, schema: &Value) -> Value {
+        if let Some(example) = stated_example(schema) {
+            return example.clone();
+        }
+        let schema = without_null(schema);
+        if let Some(name) = schema["$ref"].as_str().and_then(|reference| reference.strip_prefix(PREFIX)) {
+            return self.0.get(name).map(|named| self.example(named)).unwrap_or_default();
+        }
+        if let Some(parts) = schema["allOf"].as_array() {
+            let objects = parts.iter().filter_map(|part| self.example(part).as_object().cloned());
+            return Value::Object(objects.flatten().collect());
+        }
+        if let Some(first) = schema["oneOf"].get(0) {
+            return self.example(first);
+        }
+        match (schema["type"].as_str(), schema["format"].as_str()) {
+            _ if schema["enum"].is_array() => schema["enum"][0].clone(),
+            (Some("array"), _) => json!([self.example(&schema["items"])]),
+            (Some("integer" | "number"), _) => 1.into(),
+            (Some("boolean"), _) => true.into(),
+            (Some("string"), Some("date-time")) => TIME.into(),
+            (Some("string"), Some("date")) => "2027-02-01".into(),
+            (Some("string"), _) => "text".into(),
+            _ => {
+                let is_required =
+                    |name: &str| schema["required"].as_array().is_some_and(|names| names.contains(&name.into()));
+                let fields = schema["properties"].as_object().into_iter().flatten();
+                let shown = fields.filter(|(name, field)| is_required(name) || stated_example(field).is_some());
+                Value::Object(shown.map(|(name, field)| (name.clone(), self.example(field))).collect())
+            }
+        }
+    }
+}
+
+fn stated_example(schema: &Value) -> Option<&Value> {
+    schema.get("example").or_else(|| schema["examples"].get(0))
+}
+
+/// What an `Option<T>`'s schema says about `T`.
+pub(super) fn without_null(schema: &Value) -> Value {
+    match (schema["oneOf"].as_array().map(Vec::as_slice), schema["type"].as_array().map(Vec::as_slice)) {
+        (Some([null, inner] | [inner, null]), _) if null["type"] == "null" => inner.clone(),
+        (_, Some([kind, null])) if null == "null" => {
+            let mut schema = schema.clone();
+            schema["type"] = kind.clone();
+            schema
+        }
+        _ => schema.clone(),
+    }
+}

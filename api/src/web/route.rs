@@ -1,0 +1,247 @@
+//! The route table. A route cannot be written without saying who may call it, and its entry in the OpenAPI
+//! document comes from its handler's types, so the two cannot drift apart.
+
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use axum::Router;
+use axum::body::Bytes;
+use axum::extract::{FromRequestParts, RawPathParams, Request, State};
+use axum::http::{Method, StatusCode};
+use axum::response::Response;
+use axum::routing::{MethodFilter, on};
+use domain::{Reason, Refusal};
+use futures_util::FutureExt;
+use futures_util::future::BoxFuture;
+use serde_json::Value;
+
+use super::contract::Contract;
+use super::input::{Input, PathParams, read_body};
+use super::openapi::Schemas;
+use super::reply::Answer;
+use super::{Access, Call, Exchange, Problem, Result};
+use crate::Services;
+
+const DEADLINE: Duration = Duration::from_secs(30);
+
+/// `async fn(call, path parameters, query or body) -> Result<answer>`
+pub trait Handler<P, I, A>: Copy + Send + Sync + 'static {
+    fn call(self, call: Call, path: P, input: I) -> impl Future<Output = Result<A>> + Send + 'static;
+}
+
+impl<P, I, A, F, R> Handler<P, I, A> for F
+where
+    F: Fn(Call, P, I) -> R + Copy + Send + Sync + 'static,
+    R: Future<Output = Result<A>> + Send + 'static,
+{
+    fn call(self, call: Call, path: P, input: I) -> impl Future<Output = Result<A>> + Send + 'static {
+        self(call, path, input)
+    }
+}
+
+type Erased =
+    dyn Fn(Call, &RawPathParams, &Bytes, StatusCode) -> Result<BoxFuture<'static, Result<Response>>> + Send + Sync;
+
+/// The schemas of a route's path parameters, input and output.
+pub(super) type Shapes = (Vec<Value>, Value, Option<Value>);
+
+pub struct Route {
+    pub(super) method: Method,
+    pub(super) path: &'static str,
+    pub(super) access: Access,
+    pub(super) tag: &'static str,
+    pub(super) summary: &'static str,
+    /// The usual one first.
+    pub(super) statuses: Vec<StatusCode>,
+    pub(super) refusals: Vec<Reason>,
+    pub(super) crm_codes: &'static [(Reason, u32)],
+    pub(super) media_type: &'static str,
+    /// Query parameters of a command, with their descriptions.
+    pub(super) extra_query: Vec<(&'static str, &'static str)>,
+    pub(super) shapes: fn(&mut Schemas) -> Shapes,
+    is_costly: bool,
+    deadline: Duration,
+    handler: Box<Erased>,
+}
+
+impl Route {
+    pub fn doc(&mut self, summary: &'static str) -> &mut Self {
+        self.summary = summary;
+        self
+    }
+
+    pub fn status(&mut self, status: StatusCode) -> &mut Self {
+        self.statuses[0] = status;
+        self
+    }
+
+    pub fn created(&mut self) -> &mut Self {
+        self.status(StatusCode::CREATED)
+    }
+
+    /// Another status that the handler may choose.
+    pub fn or_status(&mut self, status: StatusCode) -> &mut Self {
+        self.statuses.push(status);
+        self
+    }
+
+    /// The route's own refusals. Those that every route has are added.
+    pub fn refuses(&mut self, reasons: &[Reason]) -> &mut Self {
+        self.refusals.extend(reasons);
+        self
+    }
+
+    /// Refusals that have a CRM code of their own on this route.
+    pub fn numbers(&mut self, codes: &'static [(Reason, u32)]) -> &mut Self {
+        self.refusals.extend(codes.iter().map(|(reason, _)| reason));
+        self.crm_codes = codes;
+        self
+    }
+
+    /// The media type of a raw answer.
+    pub fn produces(&mut self, media_type: &'static str) -> &mut Self {
+        self.media_type = media_type;
+        self
+    }
+
+    /// Documents a whole-number query parameter that a command reads with [`Call::query`].
+    pub fn query(&mut self, name: &'static str, description: &'static str) -> &mut Self {
+        self.extra_query.push((name, description));
+        self
+    }
+
+    /// Puts the route under the lower rate limit.
+    pub fn costly(&mut self) -> &mut Self {
+        self.is_costly = true;
+        self
+    }
+
+    /// For work that grows with the data: it gets an hour.
+    pub fn slow(&mut self) -> &mut Self {
+        self.deadline = Duration::from_secs(3600);
+        self
+    }
+
+    async fn answer(&self, services: Arc<Services>, request: Request, exchange: &Arc<Exchange>) -> Result<Response> {
+        let (mut parts, body) = request.into_parts();
+        let path = RawPathParams::from_request_parts(&mut parts, &()).await;
+        let mut call = Call::admit(services, parts, exchange.clone(), self.access, self.is_costly).await?;
+        let path = path.map_err(|_| Refusal::invalid("path", "must be UTF-8"))?;
+        let (mut bytes, mut _memory) = (Bytes::new(), None);
+        if self.method != Method::GET {
+            (bytes, _memory) = read_body(body).await?;
+            call = call.with_idempotency(&bytes)?;
+        }
+        let answer = async { (self.handler)(call, &path, &bytes, self.statuses[0])?.await };
+        answer
+            .await
+            .map_err(|problem| if exchange.contract == Contract::FeeItems { problem.quoting(&bytes) } else { problem })
+    }
+
+    async fn serve(&self, services: Arc<Services>, request: Request) -> Response {
+        let (started, exchange) =
+            (Instant::now(), Arc::new(Exchange::new(request.method(), request.uri(), request.headers())));
+        let answer = AssertUnwindSafe(self.answer(services, request, &exchange)).catch_unwind();
+        let answer = match tokio::time::timeout(self.deadline, answer).await {
+            Ok(Ok(answer)) => answer,
+            Ok(Err(_)) => Err(Reason::InternalServerError.because("a handler panicked").into()),
+            Err(_) => Err(Reason::ServiceUnavailable.because("the request took too long").into()),
+        };
+        let response = answer.unwrap_or_else(|problem| problem.numbered(self.crm_codes).render(&exchange));
+
+        // The route's pattern, never the URL: a query can hold a phone number.
+        let (method, route, status) = (self.method.as_str(), self.path, response.status());
+        tracing::debug!(request_id = exchange.request_id, method, route, status = status.as_u16(), "answered");
+        let class =
+            ["1xx", "2xx", "3xx", "4xx", "5xx"].get(usize::from(status.as_u16() / 100) - 1).copied().unwrap_or("5xx");
+        metrics::histogram!("ledgerline_http_seconds", "route" => route, "status" => class).record(started.elapsed());
+        response
+    }
+}
+
+#[derive(Default)]
+pub struct Routes {
+    pub(super) all: Vec<Route>,
+    tag: &'static str,
+}
+
+macro_rules! verbs {
+    ($($name:ident $method:ident),+) => {$(
+        pub fn $name<P: PathParams, I: Input, A: Answer>(
+            &mut self,
+            path: &'static str,
+            access: Access,
+            handler: impl Handler<P, I, A>,
+        ) -> &mut Route {
+            self.add(Method::$method, path, access, handler)
+        }
+    )+};
+}
+
+impl Routes {
+    /// Names the group of the routes that follow.
+    pub fn tag(&mut self, tag: &'static str) {
+        self.tag = tag;
+    }
+
+    verbs!(get GET, post POST, put PUT, patch PATCH, delete DELETE);
+
+    fn add<P: PathParams, I: Input, A: Answer>(
+        &mut self,
+        method: Method,
+        path: &'static str,
+        access: Access,
+        handler: impl Handler<P, I, A>,
+    ) -> &mut Route {
+        let is_query = method == Method::GET;
+        let erased = move |call: Call, segments: &RawPathParams, body: &Bytes, status| {
+            let (exchange, path) = (call.exchange.clone(), P::read(&mut segments.iter())?);
+            let input = if is_query { call.query() } else { I::from_body(body, &exchange) }?;
+            Ok(handler.call(call, path, input).map(move |answer| Ok(answer?.render(status, &exchange))).boxed())
+        };
+        self.all.push_mut(Route {
+            method,
+            path,
+            access,
+            tag: self.tag,
+            summary: "",
+            statuses: vec![StatusCode::OK],
+            refusals: Vec::new(),
+            crm_codes: &[],
+            media_type: "application/json",
+            extra_query: Vec::new(),
+            shapes: |schemas| (P::schemas(schemas), I::schema(schemas), A::schema(schemas)),
+            is_costly: false,
+            deadline: DEADLINE,
+            handler: Box::new(erased),
+        })
+    }
+
+    pub fn into_router(self) -> Router<Arc<Services>> {
+        self.all.into_iter().fold(Router::new(), |router, route| {
+            let (path, filter) =
+                (route.path, MethodFilter::try_from(route.method.clone()).unwrap_or(MethodFilter::GET));
+            let route = Arc::new(route);
+            router
+                .route(path, on(filter, |State(services), request| async move { route.serve(services, request).await }))
+        })
+    }
+}
+
+impl Call {
+    /// The query string, which a command's handler reads for itself.
+    pub fn query<I: Input>(&self) -> Result<I, Refusal> {
+        I::from_query(self.exchange.uri.query().unwrap_or_default())
+    }
+}
+
+/// Gives 404 and 405 the envelope of their path's contract.
+pub fn with_fallbacks(router: Router<Arc<Services>>) -> Router<Arc<Services>> {
+    let refuse = |reason: Reason| {
+        move |request: Request| async move {
+            Problem::from(reason).render(&Exchange::new(request.method(), request.uri(), request.headers()))
+        }
+    };
+    router.fallback(refuse(Reason::NotFound)).method_not_allowed_fallback(refuse(Reason::MethodNotAllowed))
+}

@@ -1,0 +1,207 @@
+//! The settings: each is a flag and a `LEDGERLINE_*` variable.
+
+use std::net::{IpAddr, SocketAddr};
+
+use anyhow::{Context, Result, anyhow, ensure};
+use api::{AuthSettings, RateSettings};
+use clap::{Arg, Args};
+use commands::App;
+use commands::outside::Outside;
+use connectors::kafka::Cluster;
+use domain::{Calendar, CountryCode, Currency, Instant, Price, parse_decimal};
+use ipnet::IpNet;
+use projections::Reads;
+use store::{Database, Log};
+
+const PROPERTY_PREFIX: &str = "LEDGERLINE_KAFKA_PROPERTY_";
+
+/// Whatever may hold a secret is a plain string here, because clap repeats a value that it cannot parse.
+#[derive(Clone, Args)]
+#[command(next_help_heading = "Settings")]
+pub struct Settings {
+    /// The log's database: postgres://user:password@host/name
+    #[arg(long, env = "LEDGERLINE_DATABASE_URL")]
+    pub database_url: Option<String>,
+    /// The read models' database [default: the log's]
+    #[arg(long, env = "LEDGERLINE_READ_DATABASE_URL")]
+    pub read_database_url: Option<String>,
+    /// Connections to each database, besides the writer's
+    #[arg(long, env = "LEDGERLINE_DATABASE_CONNECTIONS", default_value_t = 8, value_parser = clap::value_parser!(u16).range(4..))]
+    pub database_connections: u16,
+    /// Aggregates that the writer keeps in memory
+    #[arg(long, env = "LEDGERLINE_CACHE_SIZE", default_value_t = 100_000)]
+    pub cache_size: u64,
+    #[arg(long, env = "LEDGERLINE_LISTEN", default_value = "127.0.0.1:8080")]
+    pub listen: SocketAddr,
+    /// error, warn, info or debug; or a filter such as info,ledgerline_api=debug
+    #[arg(long, env = "LEDGERLINE_LOG")]
+    pub log: Option<String>,
+
+    /// host:port,…; without it nothing is published or ingested
+    #[arg(long, env = "LEDGERLINE_KAFKA_BROKERS")]
+    pub kafka_brokers: Option<String>,
+    #[arg(long, env = "LEDGERLINE_KAFKA_TOPIC_PREFIX", default_value = "ledgerline")]
+    pub kafka_topic_prefix: String,
+    /// Partitions of each topic that Ledgerline creates
+    #[arg(long, env = "LEDGERLINE_KAFKA_PARTITIONS", default_value_t = 3, value_parser = clap::value_parser!(u16).range(1..))]
+    pub kafka_partitions: u16,
+    /// A librdkafka property, repeatable; as a variable, LEDGERLINE_KAFKA_PROPERTY_SASL_USERNAME sets sasl.username
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub kafka_property: Vec<String>,
+    /// Have projectors take their events from Kafka, and from the log only to fill gaps
+    #[arg(long, env = "LEDGERLINE_PROJECT_FROM_KAFKA", value_parser = clap::builder::BoolishValueParser::new())]
+    pub project_from_kafka: bool,
+
+    /// For HS256 tokens; 32 bytes or more
+    #[arg(long, env = "LEDGERLINE_JWT_SECRET")]
+    pub jwt_secret: Option<String>,
+    /// The `iss` that every token must have
+    #[arg(long, env = "LEDGERLINE_JWT_ISSUER")]
+    pub jwt_issuer: Option<String>,
+    /// The `aud` that every token must have
+    #[arg(long, env = "LEDGERLINE_JWT_AUDIENCE")]
+    pub jwt_audience: Option<String>,
+    /// The claim that holds a CUSTOMER's id
+    #[arg(long, env = "LEDGERLINE_JWT_CUSTOMER_CLAIM", default_value = "customer_id")]
+    pub jwt_customer_claim: String,
+
+    /// Fixed by the first event [default: the database's, else USD]
+    #[arg(long, env = "LEDGERLINE_CURRENCY")]
+    pub currency: Option<Currency>,
+    /// Fixed by the first event [default: the database's, else UTC]
+    #[arg(long, env = "LEDGERLINE_TIME_ZONE")]
+    pub time_zone: Option<Calendar>,
+    /// Fixed by the first event [default: the database's, else 82]
+    #[arg(long, env = "LEDGERLINE_COUNTRY_CODE")]
+    pub country_code: Option<CountryCode>,
+    #[arg(long, env = "LEDGERLINE_VAT_RATE", default_value = "0.10", value_parser = vat_rate)]
+    pub vat_rate: Price,
+    /// Makes an empty database a sandbox, whose clock stands at this instant until it is moved
+    #[arg(long, env = "LEDGERLINE_TEST_CLOCK")]
+    pub test_clock: Option<Instant>,
+
+    /// Anonymous and CUSTOMER requests a minute from one address; 0 for no limit
+    #[arg(long, env = "LEDGERLINE_RATE_LIMIT_IP", default_value_t = 100)]
+    pub rate_limit_ip: u32,
+    /// Requests a minute from one user
+    #[arg(long, env = "LEDGERLINE_RATE_LIMIT_USER", default_value_t = 1000)]
+    pub rate_limit_user: u32,
+    /// Requests a minute from one SERVICE
+    #[arg(long, env = "LEDGERLINE_RATE_LIMIT_SERVICE", default_value_t = 0)]
+    pub rate_limit_service: u32,
+    /// Exports and simulations a minute from a user who has a limit at all
+    #[arg(long, env = "LEDGERLINE_RATE_LIMIT_COSTLY", default_value_t = 10)]
+    pub rate_limit_costly: u32,
+    /// Addresses or networks whose X-Forwarded-For counts
+    #[arg(long, env = "LEDGERLINE_TRUSTED_PROXIES", value_delimiter = ',', value_parser = network)]
+    pub trusted_proxies: Vec<IpNet>,
+
+    #[command(flatten)]
+    pub outside: crate::outside::Settings,
+}
+
+/// Lets every setting follow its subcommand, keeps secrets out of `--help`, and takes an empty variable as unset.
+pub fn refine(setting: Arg) -> Arg {
+    let is_empty = setting.get_env().and_then(std::env::var_os).is_some_and(|value| value.is_empty());
+    let setting = setting.global(true).hide_env_values(true);
+    if is_empty { setting.env(None) } else { setting }
+}
+
+fn vat_rate(text: &str) -> Result<Price> {
+    let rate = parse_decimal(text)?;
+    ensure!(rate <= 1.into(), "must be a fraction: 0.10 for 10%");
+    Ok(Price::new(rate)?)
+}
+
+fn network(text: &str) -> Result<IpNet> {
+    let text = text.trim();
+    text.parse()
+        .or_else(|_| text.parse::<IpAddr>().map(IpNet::from))
+        .context("must be an address, or a network such as 10.0.0.0/8")
+}
+
+impl Settings {
+    pub fn log(&self) -> Result<Log> {
+        let url =
+            self.database_url.as_deref().context("LEDGERLINE_DATABASE_URL is not set; `ledgerline dev` needs none")?;
+        Ok(Log::new(url, self.database_connections.into())?)
+    }
+
+    /// The log of a database whose schema is this program's.
+    pub async fn checked_log(&self) -> Result<Log> {
+        let log = self.log()?;
+        store::schema::check(log.database()).await?;
+        Ok(log)
+    }
+
+    pub fn reads(&self, log: &Log) -> Result<Reads> {
+        let url = self.read_database_url.as_ref().filter(|url| Some(*url) != self.database_url.as_ref());
+        let separate = url.map(|url| Database::new(url, self.database_connections.into())).transpose()?;
+        Ok(Reads::start(log.clone(), separate))
+    }
+
+    /// Returns the names of the migrations that it applied. It writes no event.
+    pub async fn migrate(&self) -> Result<Vec<String>> {
+        let log = self.log()?;
+        let applied = store::schema::migrate(log.database()).await?;
+        projections::prepare(self.reads(&log)?.database()).await?;
+        Ok(applied)
+    }
+
+    pub async fn open(&self, log: Log, outside: Outside) -> commands::Result<App> {
+        let Self { currency, time_zone, country_code, test_clock, vat_rate, cache_size, .. } = *self;
+        App::open(
+            log,
+            commands::Settings { currency, time_zone, country_code, test_clock, vat_rate, cache_size },
+            outside,
+        )
+        .await
+    }
+
+    /// The write side, for a command of the command line.
+    pub async fn app(&self) -> Result<App> {
+        Ok(self.open(self.log()?, self.outside.connect()?.systems).await?)
+    }
+
+    pub fn auth(&self) -> Result<AuthSettings> {
+        ensure!(
+            self.jwt_secret.as_ref().is_none_or(|secret| secret.len() >= 32),
+            "LEDGERLINE_JWT_SECRET must have 32 bytes or more"
+        );
+        Ok(AuthSettings {
+            secret: self.jwt_secret.clone(),
+            issuer: self.jwt_issuer.clone(),
+            audience: self.jwt_audience.clone(),
+            customer_claim: self.jwt_customer_claim.clone(),
+        })
+    }
+
+    pub fn rates(&self) -> RateSettings {
+        RateSettings {
+            address: self.rate_limit_ip,
+            user: self.rate_limit_user,
+            service: self.rate_limit_service,
+            costly: self.rate_limit_costly,
+            trusted_proxies: self.trusted_proxies.clone(),
+        }
+    }
+
+    pub fn kafka(&self) -> Result<Option<Cluster>> {
+        let Some(brokers) = self.kafka_brokers.clone() else { return Ok(None) };
+        let is_legal = self.kafka_topic_prefix.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c));
+        ensure!(is_legal, "LEDGERLINE_KAFKA_TOPIC_PREFIX may hold only letters, digits, dots, dashes and underscores");
+        let variables = std::env::vars_os().filter_map(|(name, value)| {
+            let name = name.to_str()?.strip_prefix(PROPERTY_PREFIX)?.to_lowercase().replace('_', ".");
+            Some((name, value.into_string().ok().filter(|value| !value.is_empty())?))
+        });
+        let mut properties = Vec::from_iter(variables);
+        for property in &self.kafka_property {
+            let (name, value) = property.split_once('=').context("--kafka-property must be NAME=VALUE")?;
+            properties.push((name.to_owned(), value.to_owned()));
+        }
+        let (topic_prefix, partitions) = (self.kafka_topic_prefix.clone(), self.kafka_partitions.into());
+        let cluster = Cluster { brokers, topic_prefix, partitions, properties };
+        cluster.check().map_err(|problem| anyhow!(problem))?;
+        Ok(Some(cluster))
+    }
+}
