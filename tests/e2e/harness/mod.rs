@@ -19,7 +19,7 @@ pub use outside::{Answer, Call, Outside};
 pub use postgres::{Database, Postgres, new_database};
 pub use process::{Port, scratch_folder, script, serial};
 pub use proxy::Proxy;
-pub use reply::{Reply, dec, money};
+pub use reply::{Reply, column, dec, money};
 pub use request::{JWT_SECRET, Request, token};
 pub use steps::{merged, usage};
 pub use wait::eventually;

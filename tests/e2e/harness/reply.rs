@@ -41,6 +41,12 @@ impl Reply {
         self
     }
 
+    /// Asserts the status and the CRM's code.
+    #[track_caller]
+    pub fn coded(&self, status: u16, code: u64) {
+        assert_eq!((self.status, self.body["code"].as_u64()), (status, Some(code)), "{self:?}");
+    }
+
     pub fn header(&self, name: &str) -> Option<&str> {
         self.headers.get(name).map(|value| std::str::from_utf8(value.as_bytes()).unwrap())
     }
@@ -68,6 +74,12 @@ pub fn dec(text: &str) -> Decimal {
 #[track_caller]
 pub fn money(value: &Value) -> Decimal {
     dec(&value.as_str().map_or_else(|| value.to_string(), Into::into))
+}
+
+/// One field of each item of an array.
+#[track_caller]
+pub fn column(items: &Value, field: &str) -> Vec<Value> {
+    items.as_array().expect("an array").iter().map(|item| item[field].clone()).collect()
 }
 
 fn decimal(text: &str) -> Option<Decimal> {

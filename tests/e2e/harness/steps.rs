@@ -90,6 +90,18 @@ impl Node {
         }
     }
 
+    /// The log's events of one type, oldest first.
+    pub async fn events(&self, event_type: &str) -> Vec<Value> {
+        let sql = format!("select {} from events where type = $1 order by position", store::EVENT_COLUMNS);
+        let rows = self.db().await.query(&sql, &[&event_type]).await.unwrap();
+        rows.iter().map(|row| store::Event::from_row(row).unwrap().cloud_event().parse().unwrap()).collect()
+    }
+
+    /// Lets workers take over unfinished requests now, as they would some seconds later.
+    pub async fn end_graces(&self) {
+        self.db().await.batch_execute("update timers set retry_at = now() where attempts = 0").await.unwrap();
+    }
+
     async fn created(&self, path: &str, body: Value, id: &str) -> i64 {
         let data = self.post(path, body).await.ok();
         data[id].as_i64().unwrap_or_else(|| panic!("no numeric {id} in {data}"))

@@ -1,0 +1,4 @@
+//! Who may call what, and how often.
+
+mod limits;
+mod tokens;
