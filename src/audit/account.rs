@@ -1,0 +1,58 @@
+//! Each account's events, checked against the sums of their own amounts.
+
+use anyhow::{Result, ensure};
+use domain::account::{Account, Entry, Event};
+use domain::stored::split_stream;
+use domain::{Entity, Money};
+use rust_decimal::Decimal;
+
+use super::replay::Record;
+
+/// The bound keeps the sums of a forged stream from overflowing.
+fn plausible(amount: Money, may_be_zero: bool) -> Result<()> {
+    let is_above_floor = amount.is_positive() || (may_be_zero && amount == Money::ZERO);
+    ensure!(is_above_floor && Decimal::from(amount) <= i64::MAX.into(), "no command can have had the amount {amount}");
+    Ok(())
+}
+
+fn check_entry(account: &Account, entry: &Entry, position: i64) -> Result<()> {
+    let (number, due) = (entry.number, account.transactions + 1);
+    ensure!(number == due, "transaction number {number} should be {due}");
+    ensure!(entry.transaction_id.0 == position, "the transaction's id is not its position");
+    plausible(entry.amount, false)
+}
+
+/// Applies an event that agrees with all before it.
+pub fn apply(account: &mut Account, event: Event, record: &Record) -> Result<()> {
+    ensure!(matches!(event, Event::Opened { .. }) == (record.version == 1), "an account is opened first, and once");
+    let (mut balance, mut frozen) = (None, None);
+    match &event {
+        Event::Opened { account_id, credit_limit, .. } => {
+            let is_own = account_id.0 == record.position && split_stream(&record.stream).1 == account_id.to_string();
+            ensure!(is_own, "the account's id is not its position");
+            plausible(*credit_limit, true)?;
+        }
+        Event::CreditLimitSet { credit_limit } => plausible(*credit_limit, true)?,
+        Event::Recharged(entry) | Event::Deducted(entry) | Event::Refunded(entry) => {
+            check_entry(account, entry, record.position)?;
+            balance = Some(entry.balance_after);
+        }
+        Event::HoldPlaced { amount, frozen_after, .. } => {
+            plausible(*amount, false)?;
+            frozen = Some(*frozen_after);
+        }
+        Event::HoldEnded { hold_id, frozen_after, .. } => {
+            ensure!(account.holds.iter().any(|hold| hold.id == *hold_id), "hold {hold_id} is not open");
+            frozen = Some(*frozen_after);
+        }
+    }
+    account.evolve(event);
+
+    for (what, stored, sum) in [("balance", balance, account.balance), ("frozen amount", frozen, account.frozen)] {
+        let stored = stored.unwrap_or(sum);
+        ensure!(stored == sum, "the stored {what} is {stored}, but the amounts add up to {sum}");
+    }
+    ensure!(account.available() >= Money::ZERO, "the account goes {} below its limit", -account.available());
+    ensure!(record.customer_id == Some(account.customer.0), "the event is filed under another customer");
+    Ok(())
+}
