@@ -2,7 +2,7 @@
 //! This is the only crate that knows the shape of a request or an answer.
 
 mod audit;
-mod billing;
+pub mod billing;
 mod console;
 mod crm;
 mod fee_item;
