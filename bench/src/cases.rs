@@ -1,0 +1,7 @@
+//! What is measured.
+
+pub mod commands;
+pub mod large;
+pub mod nodes;
+pub mod reads;
+pub mod usage;

@@ -1,0 +1,136 @@
+//! A server with accounts, the recharge-and-deduct load, and the check that its balances add up.
+
+use std::cell::{Cell, RefCell};
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+
+use crate::http::Connection;
+use crate::load::{Run, drive, lasting, times};
+use crate::rig::{Database, Rig, Server};
+
+pub const CLIENTS: usize = 256;
+
+/// Enough that no deduction is refused.
+const OPENING: (&str, i64) = (r#"{"amount":"10000.00"}"#, 1_000_000);
+const RECHARGE: (&str, i64) = (r#"{"amount":"1.25","paymentMethod":"CARD","channel":"APP"}"#, 125);
+const DEDUCTION: (&str, i64) = (r#"{"amount":"0.99","reason":"monthly fee"}"#, -99);
+
+pub struct Ledger<'a> {
+    pub rig: &'a Rig,
+    pub database: Database,
+    pub server: Server,
+    pub accounts: Vec<i64>,
+    is_baseline: bool,
+    /// All that was acknowledged.
+    cents: Cell<i64>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Measured {
+    pub rate: f64,
+    pub median_ms: f64,
+    pub p99_ms: f64,
+    /// Processor microseconds a command: the server's, the load generator's, and the rest of the machine's.
+    pub cost: Option<[f64; 3]>,
+}
+
+impl<'a> Ledger<'a> {
+    pub async fn ours(rig: &'a Rig, settings: &[(&str, &str)]) -> Result<Self> {
+        let database = rig.database().await?;
+        let server = rig.ledgerline(&database, settings).await?;
+        Ok(Self { rig, database, server, accounts: Vec::new(), is_baseline: false, cents: Cell::new(0) })
+    }
+
+    pub async fn baseline(rig: &'a Rig) -> Result<Self> {
+        let database = rig.database().await?;
+        let server = rig.baseline(&database).await?;
+        Ok(Self { rig, database, server, accounts: Vec::new(), is_baseline: true, cents: Cell::new(0) })
+    }
+
+    /// Opens and funds accounts, each with a customer of its own.
+    pub async fn with_accounts(mut self, count: usize) -> Result<Self> {
+        eprintln!("opening {count} accounts");
+        let accounts = RefCell::new(Vec::new());
+        let open = async |connection: &mut Connection, _| {
+            let customer = if self.is_baseline { 0 } else { connection.customer().await? };
+            let account = connection.account(customer).await?;
+            accounts.borrow_mut().push(account);
+            self.send(connection, account, OPENING).await
+        };
+        drive(&[self.server.port], CLIENTS, times(count), open).await?;
+        self.accounts = accounts.take();
+        self.settle().await?;
+        // The baseline's prepared statements must not keep plans that were made for empty tables.
+        self.database.run("analyze").await?;
+        Ok(self)
+    }
+
+    async fn send(&self, connection: &mut Connection, account: i64, (body, cents): (&str, i64)) -> Result<()> {
+        let action = if cents < 0 { "deduct" } else { "recharge" };
+        connection.send(&format!("/api/v1/accounts/{account}/{action}"), Some(body)).await?;
+        self.cents.set(self.cents.get() + cents);
+        Ok(())
+    }
+
+    /// Recharges and deductions in turn, each on one of the first `accounts` at random.
+    pub async fn load(
+        &self,
+        ports: &[u16],
+        clients: usize,
+        accounts: usize,
+        goes_on: impl Fn(usize, Duration) -> bool,
+    ) -> Result<Run> {
+        let command = async |connection: &mut Connection, number: usize| {
+            self.send(connection, self.accounts[rand::random_range(0..accounts)], [RECHARGE, DEDUCTION][number % 2])
+                .await
+        };
+        drive(ports, clients, goes_on, command).await
+    }
+
+    /// The baseline updates its views before it answers.
+    pub async fn settle(&self) -> Result<()> {
+        if self.is_baseline { Ok(()) } else { self.server.caught_up("projections").await }
+    }
+
+    /// One run. Its clock stops when the projectors have caught up, and it counts only if the balances then add up.
+    pub async fn measure(&self, ports: &[u16], clients: usize, accounts: usize) -> Result<Measured> {
+        let before = self.server.processor_seconds();
+        let run = self.load(ports, clients, accounts, lasting(self.rig.options.length())).await?;
+        self.settle().await?;
+        let rate = run.rate_until_now();
+        let cost = before.zip(self.server.processor_seconds()).map(|(before, after)| {
+            let [server, load, machine] =
+                [0, 1, 2].map(|part| (after[part] - before[part]) * 1e6 / run.requests() as f64);
+            [server, load, machine - server - load]
+        });
+        self.check().await?;
+        eprintln!("  {:<10} {rate:>7.0} a second", if self.is_baseline { "baseline" } else { "ledgerline" });
+        Ok(Measured { rate, median_ms: run.milliseconds(50), p99_ms: run.milliseconds(99), cost })
+    }
+
+    /// The usual load, on its own server and all its accounts.
+    pub async fn spread(&self) -> Result<Measured> {
+        self.measure(&[self.server.port], CLIENTS, self.accounts.len()).await
+    }
+
+    pub async fn check(&self) -> Result<()> {
+        let balances = match self.is_baseline {
+            true => "select (payload ->> 'balance')::numeric from balances",
+            false => {
+                "select (select balance_after from read_accounts.transactions where account_id = id order by number desc limit 1)
+                 from read_accounts.accounts"
+            }
+        };
+        let cents = self
+            .database
+            .text(&format!("select (sum(balance) * 100)::bigint from ({balances}) all_of(balance)"))
+            .await?;
+        ensure!(
+            cents == self.cents.get().to_string(),
+            "the balances add up to {cents} cents, not {}",
+            self.cents.get()
+        );
+        Ok(())
+    }
+}
