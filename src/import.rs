@@ -1,13 +1,111 @@
-//! `ledgerline import`.
+//! `ledgerline import`: customers and usage from CSV, as people and spreadsheets save it.
+//!
+//! A file is read several times and never held: to settle how it writes numbers and dates, to check every row, and
+//! only then to write. Messages name rows and columns but repeat no cell, since a cell may be personal data.
 
-use anyhow::Result;
-use clap::Subcommand;
+mod cells;
+mod columns;
+mod convention;
+mod customers;
+mod encoding;
+mod identifier;
+mod job;
+mod number;
+mod row;
+mod seen;
+mod sheet;
+mod time;
+mod usage;
 
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail};
+use clap::{Args, Subcommand};
+use domain::usage::RecordId;
+use encoding_rs::Encoding;
+
+use self::customers::{Accounts, Customers};
+use self::number::Mark;
+use self::time::{Order, Zone};
+use self::usage::Usage;
 use crate::settings::Settings;
 
 #[derive(Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Create customers with their lines, accounts and opening balances; what is there already stays as it is
+    Customers {
+        /// What a balance belongs to, where a customer has one on several rows
+        #[arg(long)]
+        accounts: Option<Accounts>,
+        #[command(flatten)]
+        options: Options,
+    },
+    /// Record usage; a record that is there already is not counted again
+    Usage {
+        /// The records' source, where no column has it; equal rows count as different under another source
+        #[arg(long, default_value = "import")]
+        source: RecordId,
+        #[command(flatten)]
+        options: Options,
+    },
+}
 
-pub async fn run(_settings: &Settings, command: Command) -> Result<()> {
-    match command {}
+#[derive(Args)]
+#[group(id = "import")]
+pub struct Options {
+    /// A CSV file, or - for standard input
+    file: PathBuf,
+    /// Report what would happen, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Import the other rows when some cannot be read
+    #[arg(long)]
+    skip_bad_rows: bool,
+    /// How many refused rows are listed
+    #[arg(long, default_value_t = 100, value_name = "COUNT")]
+    list: u64,
+    /// Read a column from under another header, or with NAME= not at all; repeatable
+    #[arg(long, value_name = "NAME=HEADER", value_parser = pair)]
+    column: Vec<(String, String)>,
+    /// The value of a column that is missing or empty; repeatable
+    #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
+    set: Vec<(String, String)>,
+    /// Such as cp949, gbk or windows-1252 [default: what the file shows]
+    #[arg(long, value_parser = encoding::named)]
+    encoding: Option<&'static Encoding>,
+    /// One character, or `tab` [default: what the header shows]
+    #[arg(long, value_parser = separator)]
+    separator: Option<char>,
+    /// The decimal mark [default: what the file's numbers show]
+    #[arg(long, ignore_case = true)]
+    decimal: Option<Mark>,
+    /// The order of day, month and year [default: what the file's dates show]
+    #[arg(long, ignore_case = true)]
+    date_order: Option<Order>,
+    /// The zone of times without one, such as Asia/Seoul or +09:00 [default: the deployment's]
+    #[arg(long, allow_hyphen_values = true)]
+    zone: Option<Zone>,
+    /// Spreadsheet serial dates count from 1904, as in old Mac workbooks
+    #[arg(long)]
+    serial_1904: bool,
+}
+
+fn pair(text: &str) -> Result<(String, String)> {
+    let (name, value) = text.split_once('=').context("must have an = after the column's name")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+fn separator(text: &str) -> Result<char> {
+    match (text, text.parse::<char>()) {
+        ("tab" | "\\t", _) => Ok('\t'),
+        (_, Ok(single)) if !"\"\r\n".contains(single) => Ok(single),
+        _ => bail!("must be one character, or tab"),
+    }
+}
+
+pub async fn run(settings: &Settings, command: Command) -> Result<()> {
+    match command {
+        Command::Customers { accounts, options } => job::run(settings, &options, Customers { accounts }).await,
+        Command::Usage { source, options } => job::run(settings, &options, Usage { source }).await,
+    }
 }
