@@ -57,7 +57,8 @@ impl Log {
     }
 
     pub async fn stream_after(&self, stream: &str, version: i32, limit: usize) -> Result<Vec<Event>> {
-        let clause = "where stream = $1 and version > $2 order by version limit $3";
+        // Versions have no holes. Without an upper bound, a generic plan may sort the whole rest of the stream.
+        let clause = "where stream = $1 and version > $2 and version <= $2 + $3::bigint order by version";
         self.select(clause, &[&stream, &version, &(limit as i64)]).await
     }
 
