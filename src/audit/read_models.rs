@@ -122,8 +122,8 @@ impl ReadModels {
         self.models.iter().find(|model| is_accounts(model)).map(|model| Tally::until(model.checkpoint.min(head)).into())
     }
 
-    pub async fn count_account_rows(&mut self, tally: &Tally) -> Result<()> {
-        for model in self.models.iter_mut().filter(|model| is_accounts(model)) {
+    pub async fn count_account_rows(&mut self, tally: Option<&Tally>) -> Result<()> {
+        if let Some((model, tally)) = self.models.iter_mut().find(|model| is_accounts(model)).zip(tally) {
             model.readable(accounts::count_rows(&self.database, &model.projection.schema(), tally).await)?;
         }
         Ok(())

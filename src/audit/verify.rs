@@ -63,16 +63,8 @@ pub async fn database(settings: &Settings, options: &CheckOptions) -> Result<()>
         let fed = feed(&log, last, &mut check).await;
         check.finish(fed).await
     };
-    let (head, compared) = tokio::join!(checking, compare(yields, &mut models, &keys));
-    let head = head?;
-    compared?;
-    let counting = async {
-        match &account_rows {
-            Some(tally) => models.count_account_rows(tally).await,
-            None => Ok(()),
-        }
-    };
-    tokio::try_join!(counting, count_keys(&log, &keys))?;
+    let (head, ()) = tokio::try_join!(checking, compare(yields, &mut models, account_rows.as_deref(), &keys))?;
+    count_keys(&log, &keys).await?;
 
     let mut compared = models.conclude(head.position, account_rows.as_deref()).await?;
     compared.findings.extend(keys.difference("the lookup keys differ from the log"));
@@ -123,12 +115,24 @@ async fn feed(log: &Frozen, last: i64, check: &mut Check) -> Result<()> {
     Err(Finding::at(last + 1, format!("{stream} has a snapshot of an event that the log lacks")).into())
 }
 
-async fn compare(mut yields: mpsc::Receiver<Yield>, models: &mut ReadModels, keys: &Tally) -> Result<()> {
-    while let Some(yielded) = yields.recv().await {
-        match yielded {
+async fn compare(
+    mut yields: mpsc::Receiver<Yield>,
+    models: &mut ReadModels,
+    account_rows: Option<&Tally>,
+    keys: &Tally,
+) -> Result<()> {
+    let mut next_streams = async || loop {
+        match yields.recv().await? {
             Yield::Keys(declared) => declared.iter().for_each(|(position, key)| keys.called_for(*position, &key[..])),
-            Yield::Streams(streams) => models.compare(&streams).await?,
+            Yield::Streams(streams) => return Some(streams),
         }
+    };
+    // No stream is finished before the log ends, so until then the read database is free for the long tables.
+    let (counted, mut finished) = tokio::join!(models.count_account_rows(account_rows), next_streams());
+    counted?;
+    while let Some(streams) = finished {
+        models.compare(&streams).await?;
+        finished = next_streams().await;
     }
     Ok(())
 }

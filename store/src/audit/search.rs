@@ -73,6 +73,7 @@ pub async fn snapshot_until(log: &Log, stream: &str, version: i32, format: i32) 
 
 /// The events of one index that follow some place in it, in position order.
 struct Walk<'a> {
+    /// `$1` is the key, `$2` the place, and `$3` how many events are wanted.
     clause: &'static str,
     key: &'a (dyn ToSql + Sync),
     after: i64,
@@ -83,7 +84,8 @@ impl Filter {
     async fn walks(&self, log: &Log, after: i64) -> Result<Vec<Walk<'_>>> {
         let mut walks = Vec::new();
         if let Some(key) = &self.stream {
-            let clause = "stream = $1 and version > $2::bigint order by version";
+            // The planner takes every stream for short, and without the upper bound may sort all of a long one.
+            let clause = "stream = $1 and version > $2::bigint and version <= $2 + $3::bigint order by version";
             walks.push(Walk { clause, key, after: version_at(log, key, after).await?.into() });
         }
         if let Some(key) = &self.customer {
@@ -117,8 +119,8 @@ impl Filter {
 async fn rarest<'w, 'a>(log: &Log, walks: &'w [Walk<'a>], end: i64) -> Result<Option<(&'w Walk<'a>, i64)>> {
     let mut best = None;
     for walk in walks {
-        let sql = format!("select position from events where {} offset {} limit 1", walk.clause, STEP - 1);
-        let last = log.database().query_opt(&sql, &[walk.key, &walk.after]).await?;
+        let sql = format!("select position from events where {} offset $3::bigint - 1 limit 1", walk.clause);
+        let last = log.database().query_opt(&sql, &[walk.key, &walk.after, &STEP]).await?;
         let reach = last.map_or(Ok(end), |row| row.try_get(0))?.min(end);
         if best.is_none_or(|(_, furthest)| reach > furthest) {
             best = Some((walk, reach));
