@@ -2,10 +2,24 @@
 
 use std::sync::Arc;
 
+use async_trait::async_trait;
 use connectors::kafka::Cluster;
+use connectors::kafka::feed::Follower;
 use projections::projector::Feed;
-use store::Log;
+use store::{Event, Log};
 
-pub fn choose(log: &Log, _kafka: Option<&Cluster>) -> Arc<dyn Feed> {
-    Arc::new(log.clone())
+struct FromKafka(Follower);
+
+#[async_trait]
+impl Feed for FromKafka {
+    async fn after(&self, position: i64, limit: usize) -> store::Result<Vec<Arc<Event>>> {
+        self.0.after(position, limit).await
+    }
+}
+
+pub fn choose(log: &Log, kafka: Option<&Cluster>) -> Arc<dyn Feed> {
+    match kafka {
+        Some(cluster) => Arc::new(FromKafka(Follower::start(log.clone(), cluster.clone()))),
+        None => Arc::new(log.clone()),
+    }
 }
