@@ -1,5 +1,18 @@
-//! Routes.
+//! Bills and what sets them up, in the CRM's envelope.
 
+mod agreement;
+mod bill;
+mod run;
+mod simulation;
+
+pub use self::simulation::read_prices;
 use crate::web::Routes;
 
-pub fn routes(_routes: &mut Routes) {}
+pub(crate) fn routes(routes: &mut Routes) {
+    routes.tag("Bills");
+    bill::routes(routes);
+    agreement::routes(routes);
+    routes.tag("Bill runs");
+    run::routes(routes);
+    simulation::routes(routes);
+}

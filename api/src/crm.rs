@@ -9,6 +9,7 @@ mod product;
 mod subscription;
 mod transaction;
 
+pub use self::product::ProductBody;
 use crate::web::Routes;
 
 pub fn routes(routes: &mut Routes) {

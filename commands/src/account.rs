@@ -10,7 +10,7 @@ use domain::{
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{App, Caller, Decision, Done, Result, Unit, line};
+use crate::{App, Caller, Decision, Done, Result, Unit, bill, line};
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Receipt {
@@ -51,6 +51,12 @@ pub fn transact(unit: &mut Unit, id: AccountId, command: Command) -> Decision<Re
     Ok(receipt.ok_or_else(|| Reason::InternalServerError.because("a command moved no money"))?)
 }
 
+/// Like [`transact`], for a command that frees money: bills that wait for it take it in the same unit of work.
+fn transact_and_settle(unit: &mut Unit, id: AccountId, command: Command) -> Decision<Receipt> {
+    let receipt = transact(unit, id, command)?;
+    bill::settle_account(unit, id).map(|()| receipt)
+}
+
 /// Returns the id and the time of opening.
 pub async fn open(
     app: &App,
@@ -70,14 +76,18 @@ pub fn open_in(
 ) -> Decision<AccountId> {
     ensure(!unit.owned::<Customer>(&customer, Reason::CustomerNotFound)?.erased, Reason::CustomerErased)?;
     let id = unit.create::<Account>(Command::Open { customer, account_type, credit_limit })?;
-    unit.execute::<Customer>(&customer, customer::Command::AddAccount(id))?;
+    let is_first = !unit.execute::<Customer>(&customer, customer::Command::AddAccount(id))?.is_empty();
+    if is_first {
+        bill::settle(unit, customer, &[])?;
+    }
     Ok(id)
 }
 
 pub async fn set_credit_limit(app: &App, caller: &Caller, id: AccountId, limit: Money) -> Result<Done<()>> {
     let decide = move |unit: &mut Unit| {
         owned(unit, id)?;
-        unit.execute::<Account>(&id, Command::SetCreditLimit(limit)).map(drop)
+        unit.execute::<Account>(&id, Command::SetCreditLimit(limit))?;
+        bill::settle_account(unit, id)
     };
     app.writer.run(caller, decide).await
 }
@@ -85,7 +95,7 @@ pub async fn set_credit_limit(app: &App, caller: &Caller, id: AccountId, limit: 
 /// Every recharge comes through here, whoever vouches for the money.
 pub fn recharge_in(unit: &mut Unit, id: AccountId, amount: Money, memo: Memo) -> Decision<Receipt> {
     owned(unit, id)?;
-    transact(unit, id, Command::Recharge(amount, memo))
+    transact_and_settle(unit, id, Command::Recharge(amount, memo))
 }
 
 pub async fn deduct(app: &App, caller: &Caller, id: AccountId, amount: Money, memo: Memo) -> Result<Done<Receipt>> {
@@ -182,7 +192,7 @@ pub async fn refund(
             Some(Event::Refunded(Entry { purpose: Some(Purpose::Refund { total, .. }), .. })) => total,
             _ => Money::ZERO,
         };
-        transact(unit, id, Command::Refund { deduction, refunded, amount, reason: reason.clone() })
+        transact_and_settle(unit, id, Command::Refund { deduction, refunded, amount, reason: reason.clone() })
     };
     app.writer.run(caller, decide).await
 }
@@ -243,7 +253,7 @@ pub async fn capture(
 ) -> Result<Done<Receipt>> {
     let decide = move |unit: &mut Unit| {
         known_hold(unit, id, hold)?;
-        transact(unit, id, Command::Capture { hold, amount, reason: reason.clone() })
+        transact_and_settle(unit, id, Command::Capture { hold, amount, reason: reason.clone() })
     };
     app.writer.run(caller, decide).await
 }
@@ -252,6 +262,7 @@ pub async fn release(app: &App, caller: &Caller, id: AccountId, hold: HoldId) ->
     let decide = move |unit: &mut Unit| {
         let amount = known_hold(unit, id, hold)?;
         unit.execute::<Account>(&id, Command::Release(hold))?;
+        bill::settle_account(unit, id)?;
         held(unit, id, hold, amount)
     };
     app.writer.run(caller, decide).await

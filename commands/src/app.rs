@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use chrono::Utc;
+use domain::billing::{self, Billing};
 use domain::channel::{self, Channel, Channels, FIRST_CHANNELS};
 use domain::deployment::{self, Deployment, Locale};
 use domain::meter::{self, FIRST_METERS, Meter};
@@ -54,8 +55,8 @@ impl App {
     pub async fn open(log: Log, settings: Settings, outside: Outside) -> Result<Self> {
         store::schema::check(log.database()).await?;
         let writer = Writer::start(log.clone(), settings.cache_size);
-        let wanted = settings.clone();
-        let deployment = writer.run(&Caller::system(), move |unit| found_or_join(unit, &wanted)).await?.value;
+        let (wanted, bills) = (settings.clone(), outside.bill_source.is_none());
+        let deployment = writer.run(&Caller::system(), move |unit| found_or_join(unit, &wanted, bills)).await?.value;
         let (locale, is_sandbox) = (deployment.locale, deployment.test_clock.is_some());
         let (bill_cache, tasks) = (BillCache::default(), TaskTracker::new());
         Ok(Self(Arc::new(Parts { writer, log, locale, is_sandbox, settings, outside, bill_cache, tasks })))
@@ -82,7 +83,8 @@ impl App {
     }
 }
 
-fn found_or_join(unit: &mut Unit, settings: &Settings) -> Decision<Deployment> {
+/// `bills` says whether a new deployment starts with its own billing on.
+fn found_or_join(unit: &mut Unit, settings: &Settings, bills: bool) -> Decision<Deployment> {
     let founded = unit.find::<Deployment>(Deployment::ID)?;
     let known = founded.as_ref().map(|deployment| deployment.locale);
     let locale = Locale {
@@ -108,5 +110,6 @@ fn found_or_join(unit: &mut Unit, settings: &Settings) -> Decision<Deployment> {
         let meter = Meter { name: code(name)?, unit: code(measure)?, aggregation };
         unit.execute::<Meter>(name, meter::Command::Declare(meter))?;
     }
+    unit.execute::<Billing>(Billing::ID, billing::Command::Open { enabled: bills })?;
     Ok(Deployment { locale, test_clock })
 }

@@ -9,7 +9,7 @@ use domain::{Code, CurrencyCode, Month, Price, Reason, Refusal};
 
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
-fn check_meters(unit: &mut Unit, terms: &Terms) -> Decision<()> {
+pub(crate) fn check_meters(unit: &mut Unit, terms: &Terms) -> Decision<()> {
     let check = |unit: &mut Unit, (index, rate): (usize, &product::Rate)| match unit.find::<Meter>(&rate.meter)? {
         Some(_) => Ok(()),
         None => Err(Refusal::invalid(format!("rates[{index}].meter"), "is not a declared meter").into()),

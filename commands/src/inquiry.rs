@@ -8,7 +8,7 @@ use domain::line::Line;
 use domain::{Calendar, InquiryId, LineId, Month, Phone, Reason};
 
 use crate::outside::{BillSource, Fault};
-use crate::{App, Caller, Done, Result, Unit, line};
+use crate::{App, Caller, Done, Result, Unit, bill, line};
 
 /// How long a request waits for the outcome before it is told to ask again.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -56,7 +56,7 @@ pub(crate) async fn answer(app: &App, id: InquiryId) -> Result<Done<Arc<Inquiry>
             Some((Origin::OwnBills, Err(no_bill(request))))
         }
         Some(source) => Some(ask(app, source.as_ref(), request).await),
-        None => Some((Origin::OwnBills, Err((Failure::NoSource, "no bill source is set up".to_owned())))),
+        None => Some((Origin::OwnBills, bill::bill_info(app, request).await?)),
     };
     let (duration_ms, notify) = (started.elapsed().as_millis() as u32, app.outside.callback.is_some());
     let decide = move |unit: &mut Unit| {

@@ -3,12 +3,17 @@
 mod app;
 mod caller;
 mod error;
+mod history;
 
 pub mod account;
+pub mod agreement;
+pub mod bill;
+pub mod billing;
 pub mod catalog;
 pub mod clock;
 pub mod customer;
 pub mod export;
+pub mod fee_item;
 pub mod inquiry;
 pub mod line;
 pub mod member;

@@ -13,7 +13,7 @@ use domain::{AccountId, Code, Instant, LineId, Money, Name, Phone, Reason, Refus
 use serde::{Deserialize, Serialize};
 
 use crate::subscription::Holdings;
-use crate::{App, Caller, Decision, Done, Result, Unit, account};
+use crate::{App, Caller, Decision, Done, Result, Unit, account, bill};
 
 pub fn owned(unit: &mut Unit, id: LineId) -> Decision<Arc<Line>> {
     let line = unit.find::<Line>(&id)?.filter(|line| line.was_opened());
@@ -79,7 +79,10 @@ pub async fn suspend(
 }
 
 pub async fn resume(app: &App, caller: &Caller, id: LineId) -> Result<Transition> {
-    let change = move |unit: &mut Unit, _: &Line, notify| {
+    let change = move |unit: &mut Unit, line: &Line, notify| {
+        if line.suspended_for.is_some() {
+            bill::check_arrears(unit, line)?;
+        }
         let by_customer = unit.caller.scope.is_some();
         unit.execute::<Line>(&id, Command::Resume { by_customer, notify }).map(drop)
     };
@@ -153,7 +156,7 @@ fn take_upgrade_fee(unit: &mut Unit, line: &Line, fee: Money) -> Decision<()> {
             .because(format!("the upgrade costs {fee}, and {paid} is available"))
             .into());
     }
-    Ok(())
+    receipts.into_iter().try_for_each(|receipt| bill::note_prepaid(unit, line, receipt))
 }
 
 pub async fn bind(
@@ -175,6 +178,7 @@ pub fn bind_in(
     let owner = unit.owned::<Account>(&account, Reason::AccountNotFound)?.customer;
     ensure(owned(unit, id)?.customer() == owner, Reason::AccountOfAnotherCustomer)?;
     unit.execute::<Line>(&id, Command::Bind { account, relationship_type: relationship_type.to_owned(), priority })?;
+    bill::settle(unit, owner, &[])?;
     let binding = unit.load::<Line>(&id)?.bindings.iter().find(|binding| binding.account_id == account).cloned();
     Ok(binding.ok_or(Refusal::from(Reason::BindingNotFound))?)
 }
@@ -182,8 +186,9 @@ pub fn bind_in(
 pub async fn unbind(app: &App, caller: &Caller, account: AccountId, id: LineId) -> Result<Done<()>> {
     let decide = move |unit: &mut Unit| {
         unit.owned::<Account>(&account, Reason::AccountNotFound)?;
-        owned(unit, id)?;
-        unit.execute::<Line>(&id, Command::Unbind(account)).map(drop)
+        let customer = owned(unit, id)?.customer();
+        unit.execute::<Line>(&id, Command::Unbind(account))?;
+        bill::settle(unit, customer, &[])
     };
     app.writer.run(caller, decide).await
 }

@@ -19,7 +19,7 @@ use domain::{Code, CountryCode, CustomerId, Instant, Invalid, Phone, Quantity, R
 use serde::{Deserialize, Serialize};
 
 pub use self::void::void;
-use crate::{App, Caller, Decision, Done, Result, Unit, line};
+use crate::{App, Caller, Decision, Done, Result, Unit, bill, line};
 
 /// The most records in one unit of work.
 pub const MAX_BATCH: usize = 1000;
@@ -122,6 +122,7 @@ fn take(unit: &mut Unit, submission: &Submission, allowances: &mut Allowances) -
     let Submission { source, id: record_id, meter: name, quantity, call, .. } = submission.clone();
     let record = Record { source, id: record_id, subject, meter: name, time, quantity, call };
     unit.execute::<Usage>(&id, Command::Record { record, customer, aggregation: meter.aggregation, allowance })?;
+    bill::note_usage(unit, customer, subject, id.1)?;
     Ok(true)
 }
 

@@ -15,7 +15,7 @@ use strum::VariantArray;
 use tokio::task::{Id, JoinSet};
 use tokio_util::sync::CancellationToken;
 
-use crate::{App, Caller, Decision, Result, Unit, export, inquiry, payment, provisioning};
+use crate::{App, Caller, Decision, Result, Unit, bill, export, inquiry, payment, provisioning};
 
 /// How soon another node's timers, and those that fall due by themselves, are noticed.
 const POLL: Duration = Duration::from_millis(250);
@@ -25,7 +25,7 @@ const PRUNE_EVERY: Duration = Duration::from_secs(60);
 fn room(app: &App, job: Job) -> usize {
     let outside = &app.outside;
     match job {
-        Job::Lapse => 512,
+        Job::Lapse | Job::Collect | Job::MarkOverdue => 512,
         Job::OpenLine | Job::NotifyNetwork if outside.provisioning.is_none() => 0,
         Job::ConfirmPayment if outside.payments.is_none() => 0,
         Job::SendCallback if outside.callback.is_none() => 0,
@@ -42,6 +42,12 @@ pub(crate) async fn perform(app: &App, task: &Task) -> Result<()> {
             let stream = task.stream.clone();
             app.writer.run(&system, move |unit| lapse(unit, &stream)).await.map(drop)
         }
+        Job::Collect => {
+            let account = id(task)?;
+            app.writer.run(&system, move |unit| bill::settle_account(unit, account)).await.map(drop)
+        }
+        Job::RunBills => bill::run::run_due(app, &system, |_| ()).await.map(drop),
+        Job::MarkOverdue => bill::mark_overdue(app, id(task)?).await,
         Job::OpenLine => provisioning::finish_opening(app, &system, id(task)?).await.map(drop),
         Job::NotifyNetwork => provisioning::deliver_notice(app, id(task)?).await,
         Job::ConfirmPayment => payment::settle(app, &system, id(task)?).await.map(drop),

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub use self::entry::{Entry, Memo, Purpose};
 use crate::entity::{aggregate, events};
 use crate::{
-    AccountId, Context, CurrencyCode, CustomerId, Entity, HoldId, Instant, Money, Reason, Refusal, Remark,
+    AccountId, Context, CurrencyCode, CustomerId, Entity, HoldId, Instant, Job, Money, Reason, Refusal, Remark, Timer,
     TransactionId, codes, ensure,
 };
 
@@ -43,6 +43,8 @@ pub struct Account {
     pub credit_limit: Money,
     pub transactions: i64,
     pub holds: Vec<Hold>,
+    /// Whether it pays for a bill that is open. It saves every other recharge from looking for one.
+    pub in_arrears: bool,
 }
 
 pub enum Command {
@@ -76,6 +78,7 @@ pub enum Command {
     },
     Release(HoldId),
     Expire(HoldId),
+    SetArrears(bool),
 }
 
 events! {
@@ -106,6 +109,8 @@ events! {
     },
     /// A hold's whole amount was unfrozen. A capture's `account.deducted` follows.
     HoldEnded { hold_id: HoldId, outcome: HoldOutcome, frozen_after: Money, at: Instant },
+    /// Whether a bill waits for this account's money from now on.
+    ArrearsSet { in_arrears: bool },
 }
 
 aggregate!(Account, "account");
@@ -202,6 +207,8 @@ impl Entity for Account {
                 let hold = self.hold(hold)?;
                 self.end(hold, HoldOutcome::Expired, hold.expires_at.unwrap_or(context.now))
             }
+            Command::SetArrears(in_arrears) if in_arrears == self.in_arrears => return Ok(Vec::new()),
+            Command::SetArrears(in_arrears) => Event::ArrearsSet { in_arrears },
         };
         Ok(vec![event])
     }
@@ -212,6 +219,7 @@ impl Entity for Account {
                 (self.id, self.customer, self.account_type) = (account_id, customer_id, account_type);
                 (self.credit_limit, self.opened_at) = (credit_limit, at);
             }
+            Event::ArrearsSet { in_arrears } => self.in_arrears = in_arrears,
             Event::CreditLimitSet { credit_limit } => self.credit_limit = credit_limit,
             // Summing the amounts, and not copying `balance_after`, is what lets a replay check the stored balances.
             Event::Recharged(entry) | Event::Refunded(entry) => {
@@ -238,6 +246,11 @@ impl Entity for Account {
     fn next_lapse(&self) -> Option<(Instant, Command)> {
         let expiries = self.holds.iter().filter_map(|hold| Some((hold.expires_at?, hold.id)));
         expiries.min().map(|(due, hold)| (due, Command::Expire(hold)))
+    }
+
+    /// However money comes free, a bill that waits for it gets it. The job is due at once.
+    fn jobs(&self) -> Vec<Timer> {
+        Vec::from_iter((self.in_arrears && self.available().is_positive()).then(|| Job::Collect.at(self.opened_at)))
     }
 
     fn key(event: &Event) -> Option<String> {

@@ -42,7 +42,19 @@ macro_rules! ids {
     )+};
 }
 
-ids!(AccountId, BillId, BindingId, CustomerId, HoldId, InquiryId, LineId, MemberId, SubscriptionId);
+ids!(
+    AccountId,
+    AgreementId,
+    BillId,
+    BindingId,
+    CustomerId,
+    FeeItemId,
+    HoldId,
+    InquiryId,
+    LineId,
+    MemberId,
+    SubscriptionId
+);
 
 /// Reads a whole number, also from a string.
 pub fn whole_number<'de, D: serde::Deserializer<'de>, N: TryFrom<i64>>(deserializer: D) -> Result<N, D::Error> {

@@ -16,21 +16,28 @@ mod text;
 mod timer;
 
 pub mod account;
+pub mod agreement;
 pub mod ai_price;
 pub mod allowance;
+pub mod bill;
+pub mod bill_run;
+pub mod billing;
 pub mod channel;
 pub mod claim;
 pub mod customer;
 pub mod deployment;
 pub mod exchange_rate;
 pub mod export;
+pub mod fee_item;
 pub mod inquiry;
+pub mod ledger;
 pub mod line;
 pub mod member;
 pub mod meter;
 pub mod payment;
 pub mod product;
 pub mod profile;
+pub mod rating;
 pub mod registry;
 pub mod stored;
 pub mod subscription;
@@ -42,8 +49,8 @@ mod fixture;
 pub use calendar::{Calendar, Instant, Month};
 pub use entity::{Context, Entity, perform};
 pub use id::{
-    AccountId, BillId, BindingId, CustomerId, HoldId, InquiryId, LineId, MemberId, Subject, SubscriptionId,
-    TransactionId,
+    AccountId, AgreementId, BillId, BindingId, CustomerId, FeeItemId, HoldId, InquiryId, LineId, MemberId, Subject,
+    SubscriptionId, TransactionId,
 };
 pub use money::{Currency, CurrencyCode, Money};
 pub use number::{Exact, Price, Quantity, exact, parse_decimal, round_half_up};

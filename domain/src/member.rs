@@ -28,6 +28,14 @@ pub struct Step {
     pub at: Instant,
 }
 
+/// A tier, from an instant until the next spell or the end of the line.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Spell {
+    pub line: Option<LineId>,
+    pub tier: Tier,
+    pub from: Instant,
+}
+
 /// A number that is given out again gets a new `id`, which is what keeps its holders' histories apart.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Member {
@@ -37,6 +45,19 @@ pub struct Member {
     pub customer: Option<CustomerId>,
     pub tier: Tier,
     pub has_subscribed: bool,
+    /// Of all the number's lines, for their bills.
+    pub spells: Vec<Spell>,
+}
+
+impl Member {
+    /// Only a day's last tier is billed, and no time zone's midnight falls inside a quarter of an hour. So steps in
+    /// quick succession leave one spell, as do all that come before there is a line to bill.
+    fn begin_spell(&mut self, tier: Tier, from: Instant) {
+        let quarter = |time: Instant| time.utc().timestamp() / 900;
+        let line = self.line;
+        self.spells.pop_if(|last| last.line == line && (line.is_none() || quarter(last.from) == quarter(from)));
+        self.spells.push(Spell { line, tier, from });
+    }
 }
 
 pub enum Command {
@@ -100,10 +121,17 @@ impl Entity for Member {
     fn evolve(&mut self, event: Event) {
         match event {
             Event::Joined { member_id, user_id, customer_id } => {
-                *self = Self { id: member_id, active: true, line: user_id, customer: customer_id, ..Self::default() };
+                let (line, customer, spells) = (user_id, customer_id, std::mem::take(&mut self.spells));
+                *self = Self { id: member_id, active: true, line, customer, spells, ..Self::default() };
             }
-            Event::Linked { user_id, customer_id } => (self.line, self.customer) = (Some(user_id), Some(customer_id)),
-            Event::Subscribed(step) | Event::Cancelled(step) => (self.tier, self.has_subscribed) = (step.tier, true),
+            Event::Linked { user_id, customer_id } => {
+                (self.line, self.customer) = (Some(user_id), Some(customer_id));
+                self.spells.iter_mut().for_each(|spell| spell.line = spell.line.or(Some(user_id)));
+            }
+            Event::Subscribed(step) | Event::Cancelled(step) => {
+                (self.tier, self.has_subscribed) = (step.tier, true);
+                self.begin_spell(step.tier, step.at);
+            }
             Event::Left {} => (self.active, self.tier) = (false, Tier::None),
         }
     }

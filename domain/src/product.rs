@@ -196,6 +196,12 @@ impl Product {
         &self.version(month).value
     }
 
+    /// The product as if it had always had these terms.
+    pub fn with_terms(&self, terms: Terms) -> Self {
+        let first = Version { from: self.first.from, position: self.first.position, value: terms };
+        Self { listing: self.listing.clone(), first, changes: Schedule::default() }
+    }
+
     pub fn created_position(&self) -> i64 {
         self.first.position
     }

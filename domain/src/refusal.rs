@@ -98,10 +98,18 @@ pub enum Reason {
 
     FeeItemNotFound,
     FeeItemNameTaken,
+    TooManyFeeItems,
 
     StreamNotFound,
 
     BillNotFound,
+    BillVoid,
+    BillExists,
+    NothingToBill,
+    NotRatable,
+    BillRunNotFound,
+    DiscountNotFound,
+    TooManyAgreements,
 }
 
 impl Reason {

@@ -12,14 +12,20 @@ pub trait Visitor {
 /// A new aggregate goes here. That gives it a topic, timers, replay and published schemas.
 pub fn visit_all(visitor: &mut impl Visitor) {
     visitor.visit::<account::Account>();
+    visitor.visit::<agreement::Agreements>();
     visitor.visit::<ai_price::AiModel>();
+    visitor.visit::<bill::Bill>();
+    visitor.visit::<bill_run::BillRun>();
+    visitor.visit::<billing::Billing>();
     visitor.visit::<channel::Channels>();
     visitor.visit::<claim::Claim>();
     visitor.visit::<customer::Customer>();
     visitor.visit::<deployment::Deployment>();
     visitor.visit::<exchange_rate::ExchangeRate>();
     visitor.visit::<export::Export>();
+    visitor.visit::<fee_item::FeeItems>();
     visitor.visit::<inquiry::Inquiry>();
+    visitor.visit::<ledger::Ledger>();
     visitor.visit::<line::Line>();
     visitor.visit::<member::Member>();
     visitor.visit::<meter::Meter>();

@@ -20,6 +20,10 @@ use crate::Instant;
 pub enum Job {
     /// Apply what has fallen due inside one aggregate.
     Lapse,
+    /// Pay open bills from money that came free on an account.
+    Collect,
+    RunBills,
+    MarkOverdue,
     OpenLine,
     NotifyNetwork,
     ConfirmPayment,
@@ -40,7 +44,7 @@ impl Job {
 
     /// Whether the calendar drives the job, so that moving a sandbox's clock must wait for it.
     pub fn follows_the_clock(self) -> bool {
-        matches!(self, Self::Lapse)
+        matches!(self, Self::Lapse | Self::Collect | Self::RunBills | Self::MarkOverdue)
     }
 }
 

@@ -8,6 +8,8 @@ mod projection;
 mod reads;
 
 pub mod account;
+pub mod bill;
+pub mod billing;
 pub mod catalog;
 pub mod customer;
 pub mod export;
@@ -28,6 +30,8 @@ pub use reads::{Consistency, Reads, View};
 /// A new read model goes here.
 pub const ALL: &[&Projection] = &[
     &account::PROJECTION,
+    &bill::PROJECTION,
+    &billing::PROJECTION,
     &catalog::PROJECTION,
     &customer::PROJECTION,
     &export::PROJECTION,

@@ -103,10 +103,18 @@ pub fn entry(reason: Reason) -> Entry {
 
         FeeItemNotFound => (404, SYSTEM, ["There is no such fee item", "존재하지 않는 관리비 항목입니다", "费用项目不存在"]),
         FeeItemNameTaken => (409, SYSTEM, ["Another fee item has this name in that period", "같은 기간에 이름이 같은 관리비 항목이 있습니다", "该期间已有同名的费用项目"]),
+        TooManyFeeItems => (409, SYSTEM, ["At most 500 fee items can be in force", "관리비 항목은 500개까지 적용할 수 있습니다", "最多只能有 500 个生效的费用项目"]),
 
         StreamNotFound => (404, SYSTEM, ["There is no such stream", "존재하지 않는 스트림입니다", "事件流不存在"]),
 
         BillNotFound => (404, 70101, ["There is no such bill", "존재하지 않는 청구서입니다", "账单不存在"]),
+        BillVoid => (409, 70102, ["The bill is void", "취소된 청구서입니다", "账单已作废"]),
+        BillExists => (409, 70103, ["The month has a bill that is not void", "해당 월의 청구서가 이미 있습니다", "该月已有未作废的账单"]),
+        NothingToBill => (409, 70104, ["The month has no charges", "해당 월에 청구할 요금이 없습니다", "该月没有费用"]),
+        NotRatable => (409, 70105, ["The month cannot be rated", "해당 월의 요금을 계산할 수 없습니다", "该月费用无法计算"]),
+        BillRunNotFound => (404, 70201, ["The month has had no bill run", "해당 월의 청구 작업이 없습니다", "该月尚未出账"]),
+        DiscountNotFound => (404, 70301, ["There is no such discount", "존재하지 않는 할인입니다", "优惠不存在"]),
+        TooManyAgreements => (409, 70302, ["At most 50 discounts and instalments can run at once", "할인과 할부는 50건까지 가능합니다", "优惠和分期最多同时有 50 项"]),
     };
     let crm_code = if crm_code == SYSTEM { 90_000 + u32::from(status) } else { crm_code };
     Entry { status: StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR), crm_code, messages }

@@ -3,16 +3,14 @@
 use std::collections::HashSet;
 
 use domain::meter::{Aggregation, Meter};
-use domain::stored::decode;
 use domain::usage::{Command, Event, Reading, Record, RecordId, Usage, UsageId};
 use domain::{Entity, Reason};
 use store::Log;
 
-use crate::writer::payload;
-use crate::{App, Caller, Decision, Done, Result, Unit};
+use crate::history::scan;
+use crate::{App, Caller, Decision, Done, Result, Unit, bill};
 
 const TRIES: usize = 5;
-const PAGE: usize = 2000;
 
 /// A meter's value without the record, worked out from its first `changes` events.
 #[derive(Clone, Copy)]
@@ -33,10 +31,12 @@ pub async fn void(app: &App, caller: &Caller, source: RecordId, id: RecordId) ->
         let decide = move |unit: &mut Unit| {
             let (record, is_void, usage_id, aggregation) = find(unit, &wanted)?;
             if !is_void {
-                let tally = unit.load::<Usage>(&usage_id)?.tally(&record.meter);
+                let usage = unit.load::<Usage>(&usage_id)?;
+                let tally = usage.tally(&record.meter);
                 let recounted = recount.filter(|recount| recount.changes == tally.changes).map(|recount| recount.total);
                 let total = tally.reading.without(&record, aggregation).or(recounted).ok_or(Reason::Overloaded)?;
                 unit.execute::<Usage>(&usage_id, Command::Void { record: record.clone(), total })?;
+                bill::note_usage(unit, usage.customer, usage_id.0, usage_id.1)?;
             }
             Ok(record)
         };
@@ -67,7 +67,7 @@ fn find(unit: &mut Unit, key: &str) -> Decision<(Record, bool, UsageId, Aggregat
 async fn count_without(log: &Log, id: UsageId, gone: &Record, aggregation: Aggregation) -> Result<Recount> {
     let stream = Usage::stream(&id);
     let (mut changes, mut voided) = (0, HashSet::from([(gone.source.clone(), gone.id.clone())]));
-    let version = scan(log, &stream, i32::MAX, |event| match event {
+    let version = scan::<Usage>(log, &stream, 1..=i32::MAX, |_, event| match event {
         Event::Recorded { record, .. } if record.meter == gone.meter => changes += 1,
         Event::Voided { record, .. } if record.meter == gone.meter => {
             changes += 1;
@@ -78,7 +78,7 @@ async fn count_without(log: &Log, id: UsageId, gone: &Record, aggregation: Aggre
     .await?;
 
     let mut total = Reading::default();
-    scan(log, &stream, version, |event| {
+    scan::<Usage>(log, &stream, 1..=version, |_, event| {
         if let Event::Recorded { record, .. } = event
             && record.meter == gone.meter
             && !voided.contains(&(record.source.clone(), record.id.clone()))
@@ -88,19 +88,4 @@ async fn count_without(log: &Log, id: UsageId, gone: &Record, aggregation: Aggre
     })
     .await?;
     Ok(Recount { changes, total })
-}
-
-/// Visits a stream's events up to a version, and returns the last version that it saw.
-async fn scan(log: &Log, stream: &str, until: i32, mut visit: impl FnMut(Event)) -> Result<i32> {
-    let mut version = 0;
-    loop {
-        let page = log.stream_after(stream, version, PAGE).await?;
-        for event in page.iter().take_while(|event| event.version <= until) {
-            visit(decode::<Usage>(payload(event))?);
-            version = event.version;
-        }
-        if page.len() < PAGE || version >= until {
-            return Ok(version);
-        }
-    }
 }

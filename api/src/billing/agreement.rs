@@ -1,0 +1,278 @@
+//! Setting up discounts, device instalments, contracts and membership fees.
+
+use chrono::NaiveDate;
+use commands::agreement::agree;
+use domain::Reason::*;
+use domain::agreement::{Command, Contract, Discount, Event, Installment, Reduction};
+use domain::billing::TierFee;
+use domain::member::Tier;
+use domain::{AgreementId, Code, CustomerId, LineId, Month, Name, Refusal, Subject, parse_code};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::web::Access::*;
+use crate::web::{Call, Nothing, Number, Reply, Result, Routes, Segment};
+
+impl Segment for AgreementId {}
+
+pub fn routes(routes: &mut Routes) {
+    let of_line = [LineNotFound, LineTerminated, TooManyAgreements];
+    routes
+        .get("/api/v1/billing/users/{userId}/agreements", Anyone, |call, id: LineId, _: Nothing| {
+            list(call, Subject::Line(id))
+        })
+        .doc("A line's discounts, instalments and signed contracts")
+        .refuses(&[LineNotFound]);
+    routes
+        .post("/api/v1/billing/users/{userId}/discounts", Staff, |call, id: LineId, body| {
+            grant(call, Subject::Line(id), body)
+        })
+        .doc("Grant a discount on a line's package fee")
+        .created()
+        .refuses(&of_line);
+    routes
+        .delete(
+            "/api/v1/billing/users/{userId}/discounts/{discountId}",
+            Staff,
+            |call, (id, it): (LineId, _), _: Nothing| withdraw(call, Subject::Line(id), it),
+        )
+        .doc("Withdraw a line's discount, from the running month on")
+        .refuses(&[LineNotFound, LineTerminated, DiscountNotFound]);
+    routes
+        .post("/api/v1/billing/users/{userId}/installments", Staff, finance)
+        .doc("Have a device paid off in monthly instalments")
+        .created()
+        .refuses(&of_line);
+    routes
+        .post("/api/v1/billing/users/{userId}/contracts", Staff, sign)
+        .doc("Sign a contract that starts today, in place of any other")
+        .created()
+        .refuses(&[LineNotFound, LineTerminated]);
+    routes
+        .get("/api/v1/billing/customers/{customerId}/agreements", Anyone, |call, id: CustomerId, _: Nothing| {
+            list(call, Subject::Customer(id))
+        })
+        .doc("A customer's own discounts")
+        .refuses(&[CustomerNotFound]);
+    routes
+        .post("/api/v1/billing/customers/{customerId}/discounts", Staff, |call, id: CustomerId, body| {
+            grant(call, Subject::Customer(id), body)
+        })
+        .doc("Grant a discount on a customer's plan fee")
+        .created()
+        .refuses(&[CustomerNotFound, TooManyAgreements]);
+    routes
+        .delete(
+            "/api/v1/billing/customers/{customerId}/discounts/{discountId}",
+            Staff,
+            |call, (id, it): (CustomerId, _), _: Nothing| withdraw(call, Subject::Customer(id), it),
+        )
+        .doc("Withdraw a customer's discount, from the running month on")
+        .refuses(&[CustomerNotFound, DiscountNotFound]);
+    routes.get("/api/v1/billing/membership-fees", Anyone, tier_fees).doc("List the membership tiers' fees");
+    routes
+        .put("/api/v1/billing/membership-fees/{tier}", Admin, price_tier)
+        .doc("Price BASIC or PREMIUM: at once the first time, and then from next month");
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct DiscountView {
+    discount_id: AgreementId,
+    name: Name,
+    amount: Option<Number>,
+    percent: Option<Number>,
+    from: Month,
+    /// The first month without it.
+    until: Option<Month>,
+}
+
+impl From<Discount> for DiscountView {
+    fn from(Discount { discount_id, name, reduction, from, until }: Discount) -> Self {
+        let (amount, percent) = match reduction {
+            Reduction::Amount(amount) => (Some(Number::of(amount)), None),
+            Reduction::Percent(percent) => (None, Some(Number::of(percent))),
+        };
+        Self { discount_id, name, amount, percent, from, until }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct InstallmentView {
+    installment_id: AgreementId,
+    name: Name,
+    total: Number,
+    months: u32,
+    from: Month,
+}
+
+impl From<Installment> for InstallmentView {
+    fn from(Installment { installment_id, name, total, months, from }: Installment) -> Self {
+        Self { installment_id, name, total: Number::of(total), months, from }
+    }
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct SignedContract {
+    contract_id: AgreementId,
+    term_months: u32,
+    termination_fee: Number,
+    start_date: NaiveDate,
+    /// The first day on which leaving is free.
+    end_date: NaiveDate,
+}
+
+impl From<(AgreementId, Contract)> for SignedContract {
+    fn from((contract_id, contract): (AgreementId, Contract)) -> Self {
+        let (term_months, termination_fee) = (contract.term_months, Number::of(contract.termination_fee));
+        Self { contract_id, term_months, termination_fee, start_date: contract.start, end_date: contract.end() }
+    }
+}
+
+/// Newest first, ended ones too.
+#[derive(Serialize, ToSchema)]
+struct AgreementsView {
+    discounts: Vec<DiscountView>,
+    installments: Vec<InstallmentView>,
+    contracts: Vec<SignedContract>,
+}
+
+async fn list(call: Call, subject: Subject) -> Result<Reply<AgreementsView>> {
+    let all = projections::billing::agreements(&call.reads, call.subject(subject).await?).await?;
+    Ok(Reply::of(AgreementsView {
+        discounts: all.discounts.into_iter().rev().map(Into::into).collect(),
+        installments: all.installments.into_iter().rev().map(Into::into).collect(),
+        contracts: all.contracts.into_iter().rev().map(Into::into).collect(),
+    }))
+}
+
+/// Runs a command, and answers with what `view` finds in its event.
+async fn made<T>(
+    call: &Call,
+    subject: Subject,
+    command: impl Fn(CustomerId) -> Command + Send + 'static,
+    view: fn(Event) -> Option<T>,
+) -> Result<Reply<T>> {
+    let mut done = agree(call.app(), &call.caller, subject, command).await?;
+    let shown = done.value.take().and_then(view).ok_or_else(|| InternalServerError.because("nothing was agreed"))?;
+    Ok(Reply::done(done, |_| shown))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct NewDiscount {
+    #[schema(example = "Family discount")]
+    name: Name,
+    /// Each month. Give this or `percent`.
+    amount: Option<Number>,
+    #[schema(example = 10)]
+    percent: Option<Number>,
+    /// The running month by default, and at the earliest.
+    from: Option<Month>,
+    /// Without it, until it is withdrawn.
+    months: Option<u32>,
+}
+
+async fn grant(call: Call, subject: Subject, body: NewDiscount) -> Result<Reply<DiscountView>> {
+    let NewDiscount { name, amount, percent, from, months } = body;
+    let reduction = match (amount, percent) {
+        (Some(amount), None) => Reduction::Amount(amount.payment("amount", call.currency())?),
+        (None, Some(percent)) => Reduction::Percent(percent.price("percent")?),
+        _ => return Err(Refusal::invalid("amount", "give either this or percent").into()),
+    };
+    let command = move |customer| Command::Grant { customer, name: name.clone(), reduction, from, months };
+    made(&call, subject, command, |event| match event {
+        Event::DiscountGranted { discount, .. } => Some(discount.into()),
+        _ => None,
+    })
+    .await
+}
+
+async fn withdraw(call: Call, subject: Subject, id: AgreementId) -> Result<Reply<Nothing>> {
+    Ok(Reply::done(agree(call.app(), &call.caller, subject, move |_| Command::Withdraw(id)).await?, |_| Nothing {}))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct NewInstallment {
+    #[schema(example = "Handset")]
+    name: Name,
+    #[schema(example = 480)]
+    total: Number,
+    #[schema(example = 24)]
+    months: u32,
+    /// The running month by default, and at the earliest.
+    from: Option<Month>,
+}
+
+async fn finance(call: Call, id: LineId, body: NewInstallment) -> Result<Reply<InstallmentView>> {
+    let (total, NewInstallment { name, months, from, .. }) = (body.total.payment("total", call.currency())?, body);
+    let command = move |customer| Command::Finance { customer, name: name.clone(), total, from, months };
+    made(&call, Subject::Line(id), command, |event| match event {
+        Event::InstallmentAgreed { installment, .. } => Some(installment.into()),
+        _ => None,
+    })
+    .await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct NewContract {
+    #[schema(example = 24)]
+    term_months: u32,
+    /// What leaving on the first day costs.
+    #[schema(example = 240)]
+    termination_fee: Number,
+}
+
+async fn sign(call: Call, id: LineId, body: NewContract) -> Result<Reply<SignedContract>> {
+    let termination_fee = body.termination_fee.amount("terminationFee", call.currency())?;
+    let command = move |customer| Command::Sign { customer, term_months: body.term_months, termination_fee };
+    made(&call, Subject::Line(id), command, |event| match event {
+        Event::ContractSigned { contract_id, contract, .. } => Some((contract_id, contract).into()),
+        _ => None,
+    })
+    .await
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct TierFeeBody {
+    monthly_fee: Number,
+    vat_applicable: Option<bool>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct MembershipFee {
+    tier: Tier,
+    from: Month,
+    monthly_fee: Number,
+    vat_applicable: bool,
+}
+
+fn membership_fee(tier: Tier, from: Month, fee: TierFee) -> MembershipFee {
+    MembershipFee { tier, from, monthly_fee: Number::of(fee.monthly_fee), vat_applicable: fee.vat_applicable }
+}
+
+async fn price_tier(call: Call, tier: Code, body: TierFeeBody) -> Result<Reply<MembershipFee>> {
+    let tier = parse_code(&tier).map_err(|_| Refusal::invalid("tier", "must be BASIC or PREMIUM"))?;
+    let monthly_fee = body.monthly_fee.amount("monthlyFee", call.currency())?;
+    let fee = TierFee { monthly_fee, vat_applicable: body.vat_applicable.unwrap_or(false) };
+    let done = commands::billing::price_tier(call.app(), &call.caller, tier, fee).await?;
+    Ok(Reply::done(done, |from| membership_fee(tier, from, fee)))
+}
+
+#[derive(Serialize, ToSchema)]
+struct MembershipFees {
+    /// Each tier's versions, newest first.
+    items: Vec<MembershipFee>,
+}
+
+async fn tier_fees(call: Call, (): (), _: Nothing) -> Result<Reply<MembershipFees>> {
+    let fees = projections::billing::status(&call.reads).await?.tier_fees;
+    let versions = fees.iter().flat_map(|(tier, fees)| fees.versions().iter().rev().map(move |it| (*tier, it)));
+    Ok(Reply::of(MembershipFees {
+        items: versions.map(|(tier, it)| membership_fee(tier, it.from, it.value)).collect(),
+    }))
+}

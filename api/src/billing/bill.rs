@@ -1,0 +1,229 @@
+//! Reading, explaining, voiding and reissuing bills.
+
+use chrono::NaiveDate;
+use commands::bill::explain::{Evidence, explain};
+use domain::Reason::*;
+use domain::bill::{Charge, Kind, Statement, Status};
+use domain::{BillId, Code, CurrencyCode, CustomerId, Instant, LineId, Month, Remark, Subject};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::web::Access::*;
+use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
+
+pub fn routes(routes: &mut Routes) {
+    routes
+        .get("/api/v1/billing/users/{userId}/bills", Anyone, |call, id: LineId, query| {
+            list(call, Subject::Line(id), query)
+        })
+        .doc("List a line's bills, the newest month first")
+        .refuses(&[LineNotFound]);
+    routes
+        .get("/api/v1/billing/customers/{customerId}/bills", Anyone, |call, id: CustomerId, query| {
+            list(call, Subject::Customer(id), query)
+        })
+        .doc("List a customer's own bills, for its plan and its fee items")
+        .refuses(&[CustomerNotFound]);
+    routes
+        .get("/api/v1/billing/users/{userId}/preview", Anyone, |call, id: LineId, query| {
+            preview(call, Subject::Line(id), query)
+        })
+        .doc("The bill that a line gets for the running month if nothing more happens")
+        .refuses(&[LineNotFound, BillExists, NotRatable]);
+    routes
+        .get("/api/v1/billing/customers/{customerId}/preview", Anyone, |call, id: CustomerId, query| {
+            preview(call, Subject::Customer(id), query)
+        })
+        .doc("The bill that a customer gets for the running month if nothing more happens")
+        .refuses(&[CustomerNotFound, BillExists, NotRatable]);
+    routes.get("/api/v1/billing/bills/{billId}", Anyone, read).doc("Read a bill").refuses(&[BillNotFound]);
+    routes
+        .get("/api/v1/billing/bills/{billId}/explanation", Anyone, explanation)
+        .doc("Each line's formula, price version and events")
+        .refuses(&[BillNotFound]);
+    routes
+        .post("/api/v1/billing/bills/{billId}/void", Admin, void)
+        .doc("Void a bill, and return what was paid")
+        .refuses(&[BillNotFound, BillVoid, InsufficientBalance]);
+    routes
+        .post("/api/v1/billing/bills/{billId}/reissue", Admin, reissue)
+        .doc("Issue a void bill's month again")
+        .created()
+        .refuses(&[BillNotFound, BillExists, NothingToBill, NotRatable]);
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct BillLine {
+    kind: Kind,
+    #[schema(example = "Basic")]
+    description: String,
+    meter: Option<Code>,
+    /// Days, units beyond the allowance, an area or a share.
+    quantity: Option<Number>,
+    amount: Number,
+    /// How the amount came about, before it was rounded.
+    #[schema(example = "30.00 × 10 ÷ 30 days")]
+    formula: String,
+    /// The month that an ADJUSTMENT is for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    corrects: Option<Month>,
+}
+
+impl From<Charge> for BillLine {
+    fn from(Charge { kind, description, meter, quantity, amount, formula, corrects, .. }: Charge) -> Self {
+        let (quantity, amount) = (quantity.map(Number::of), Number::of(amount));
+        Self { kind, description, meter, quantity, amount, formula, corrects }
+    }
+}
+
+fn lines(charges: Vec<Charge>) -> Vec<BillLine> {
+    charges.into_iter().map(Into::into).collect()
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct BillView {
+    bill_id: BillId,
+    subject: Subject,
+    customer_id: CustomerId,
+    month: Month,
+    status: Status,
+    currency: CurrencyCode,
+    total: Number,
+    /// Upgrade fees included. Below 0 where the bill gave money back.
+    paid: Number,
+    issued_at: Instant,
+    due_date: NaiveDate,
+    lines: Vec<BillLine>,
+}
+
+impl From<Statement> for BillView {
+    fn from(Statement { invoice, paid, status }: Statement) -> Self {
+        Self {
+            bill_id: invoice.bill_id,
+            subject: invoice.subject,
+            customer_id: invoice.customer_id,
+            month: invoice.month,
+            status,
+            currency: invoice.currency,
+            total: Number::of(invoice.total),
+            paid: Number::of(paid),
+            issued_at: invoice.issued_at,
+            due_date: invoice.due_date,
+            lines: lines(invoice.lines),
+        }
+    }
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct BillQuery {
+    /// `202701` or `2027-01`.
+    month: Option<Month>,
+    page: Option<i64>,
+    page_size: Option<i64>,
+}
+
+async fn list(call: Call, subject: Subject, query: BillQuery) -> Result<Reply<Paged<BillView>>> {
+    let paging = PageQuery { page: query.page, page_size: query.page_size }.paging()?;
+    let page = projections::bill::of(&call.reads, call.subject(subject).await?, query.month, paging).await?;
+    Ok(Reply::of(page.map(Into::into).into()))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct PreviewQuery {
+    /// The running month by default. Any earlier one without a bill will do.
+    month: Option<Month>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct BillPreview {
+    subject: Subject,
+    month: Month,
+    currency: CurrencyCode,
+    total: Number,
+    /// Upgrade fees that have been taken.
+    paid: Number,
+    due_date: NaiveDate,
+    lines: Vec<BillLine>,
+    /// What cannot be charged yet.
+    warnings: Vec<String>,
+}
+
+async fn preview(call: Call, subject: Subject, query: PreviewQuery) -> Result<Reply<BillPreview>> {
+    let (invoice, warnings) = commands::bill::preview(call.app(), call.subject(subject).await?, query.month).await?;
+    let BillView { month, currency, total, paid, due_date, lines, .. } = Statement::from(invoice).into();
+    Ok(Reply::of(BillPreview { subject, month, currency, total, paid, due_date, lines, warnings }))
+}
+
+async fn owned(call: &Call, id: BillId) -> Result<Statement> {
+    let bill = projections::bill::get(&call.reads, id).await?;
+    Ok(call.caller.owned(bill, |bill| Some(bill.invoice.customer_id), BillNotFound)?)
+}
+
+async fn read(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillView>> {
+    Ok(Reply::of(owned(&call, id).await?.into()))
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct ExplainedLine {
+    #[serde(flatten)]
+    line: BillLine,
+    /// The log position of the event that set the price.
+    price_version: Option<i64>,
+    /// The log positions of the events behind it, with at most 10,000 usage events for a meter.
+    positions: Vec<i64>,
+    /// How many events there are behind it.
+    position_count: usize,
+    /// For an ADJUSTMENT, what its month was rated at.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    rerated: Vec<BillLine>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct BillExplanation {
+    bill_id: BillId,
+    subject: Subject,
+    month: Month,
+    currency: CurrencyCode,
+    total: Number,
+    lines: Vec<ExplainedLine>,
+}
+
+async fn explanation(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillExplanation>> {
+    let invoice = owned(&call, id).await?.invoice;
+    let evidence = explain(&call.app().log, &invoice).await?;
+    let line = |(charge, Evidence { positions, left_out, rerated }): (Charge, Evidence)| ExplainedLine {
+        price_version: charge.price_version,
+        line: charge.into(),
+        position_count: positions.len() + left_out,
+        positions: Vec::from_iter(positions),
+        rerated: lines(rerated),
+    };
+    Ok(Reply::of(BillExplanation {
+        bill_id: id,
+        subject: invoice.subject,
+        month: invoice.month,
+        currency: invoice.currency,
+        total: Number::of(invoice.total),
+        lines: invoice.lines.into_iter().zip(evidence).map(line).collect(),
+    }))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct VoidBill {
+    reason: Option<Remark>,
+}
+
+async fn void(call: Call, id: BillId, body: VoidBill) -> Result<Reply<BillView>> {
+    Ok(Reply::done(commands::bill::void(call.app(), &call.caller, id, body.reason).await?, Into::into))
+}
+
+async fn reissue(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillView>> {
+    Ok(Reply::done(commands::bill::reissue(call.app(), &call.caller, id).await?, Into::into))
+}

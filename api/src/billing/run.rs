@@ -1,0 +1,139 @@
+//! The billing switch, and the monthly runs.
+
+use commands::{bill, billing};
+use domain::Reason::*;
+use domain::bill::BillKey;
+use domain::bill_run::{BillRun, Warning};
+use domain::{Instant, Month, Subject, codes};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::bill::BillView;
+use crate::web::Access::*;
+use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
+
+pub fn routes(routes: &mut Routes) {
+    routes.get("/api/v1/billing/status", StaffOrAuditor, status).doc("Whether own billing is on, and the next run");
+    routes.put("/api/v1/billing/status", Admin, switch).doc("Turn own billing on or off from a month");
+    routes.get("/api/v1/billing/runs", StaffOrAuditor, list).doc("List bill runs with their progress and warnings");
+    routes.post("/api/v1/billing/runs", Admin, run_due).doc("Do the runs that are due, and wait for them").slow();
+    routes
+        .get("/api/v1/billing/runs/{month}", StaffOrAuditor, read)
+        .doc("Read a month's run")
+        .refuses(&[BillRunNotFound]);
+    routes
+        .post("/api/v1/billing/runs/{month}/bills", Admin, issue)
+        .doc("Issue one bill that the run could not, or that was voided")
+        .created()
+        .refuses(&[BillRunNotFound, LineNotFound, CustomerNotFound, BillExists, NothingToBill, NotRatable]);
+}
+
+#[derive(Serialize, ToSchema)]
+struct BillingSwitch {
+    enabled: bool,
+    from: Month,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct BillingStatus {
+    /// For the running month.
+    enabled: bool,
+    /// The oldest month that is not closed, and when its run is due.
+    next_month: Month,
+    next_run_at: Option<Instant>,
+    /// Newest first, planned ones too.
+    switches: Vec<BillingSwitch>,
+}
+
+async fn status(call: Call, (): (), _: Nothing) -> Result<Reply<BillingStatus>> {
+    let billing = projections::billing::status(&call.reads).await?;
+    let switches = billing.enabled.versions().iter().rev().map(|it| BillingSwitch { enabled: it.value, from: it.from });
+    let (switches, next_month, next_run_at) = (switches.collect(), billing.next, billing.due);
+    Ok(Reply::of(BillingStatus { enabled: billing.is_on(call.month().await?), next_month, next_run_at, switches }))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct SwitchBilling {
+    enabled: bool,
+    /// The running month by default, and at the earliest.
+    from: Option<Month>,
+}
+
+async fn switch(call: Call, (): (), SwitchBilling { enabled, from }: SwitchBilling) -> Result<Reply<BillingSwitch>> {
+    Ok(Reply::done(billing::switch(call.app(), &call.caller, enabled, from).await?, |from| BillingSwitch {
+        enabled,
+        from,
+    }))
+}
+
+codes! {
+    pub enum BillRunStatus { Running, Finished }
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct BillRunView {
+    month: Month,
+    status: BillRunStatus,
+    /// The lines and customers that the run rates, and how many of them it has.
+    subjects: i64,
+    rated: i64,
+    issued: i64,
+    /// Those that could not be billed. Each has a warning.
+    failed: i64,
+    /// Of the bills issued.
+    total: Number,
+    vat_rate: Number,
+    warning_count: usize,
+    /// The first 100.
+    warnings: Vec<Warning>,
+    started_at: Instant,
+    finished_at: Option<Instant>,
+}
+
+impl From<BillRun> for BillRunView {
+    fn from(run: BillRun) -> Self {
+        Self {
+            month: run.month,
+            status: if run.finished_at.is_some() { BillRunStatus::Finished } else { BillRunStatus::Running },
+            subjects: run.subjects,
+            rated: run.progress.rated,
+            issued: run.progress.issued,
+            failed: run.progress.failed,
+            total: Number::of(run.progress.total),
+            vat_rate: Number::of(run.tariff.vat_rate),
+            warning_count: run.warning_count,
+            warnings: run.progress.warnings,
+            started_at: run.started_at,
+            finished_at: run.finished_at,
+        }
+    }
+}
+
+async fn list(call: Call, (): (), query: PageQuery) -> Result<Reply<Paged<BillRunView>>> {
+    Ok(Reply::of(projections::billing::runs(&call.reads, query.paging()?).await?.map(Into::into).into()))
+}
+
+async fn read(call: Call, month: Month, _: Nothing) -> Result<Reply<BillRunView>> {
+    Ok(Reply::of(projections::billing::run(&call.reads, month).await?.ok_or(BillRunNotFound)?.into()))
+}
+
+#[derive(Serialize, ToSchema)]
+struct FinishedRuns {
+    /// Oldest first; none if nothing was due.
+    months: Vec<Month>,
+}
+
+async fn run_due(call: Call, (): (), _: Nothing) -> Result<Reply<FinishedRuns>> {
+    Ok(Reply::done(bill::run::request(call.app(), &call.caller).await?, |months| FinishedRuns { months }))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct IssueBill {
+    subject: Subject,
+}
+
+async fn issue(call: Call, month: Month, body: IssueBill) -> Result<Reply<BillView>> {
+    Ok(Reply::done(bill::issue(call.app(), &call.caller, BillKey(body.subject, month)).await?, Into::into))
+}
