@@ -10,6 +10,7 @@ use rdkafka::ClientConfig;
 use rdkafka::admin::{AdminClient, AdminOptions, NewTopic, TopicReplication};
 use rdkafka::client::DefaultClientContext;
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
+use rdkafka::producer::{FutureProducer, Producer};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -74,20 +75,21 @@ impl Cluster {
     /// Creates those that are missing, with the cluster's default replication.
     pub async fn create_topics(&self, topics: &[String]) -> Result<(), Error> {
         const TIMEOUT: Duration = Duration::from_secs(10);
-        let admin: AdminClient<DefaultClientContext> = self.config(&[], &[]).create()?;
-        // Looking first lets an operator who has made the topics withhold the right to create any.
+        // Looking first lets an operator who has made the topics withhold the right to create any. A producer looks,
+        // because it logs why a connection fails (a password, a certificate), and an admin client does not.
+        let producer: FutureProducer = self.config(&[], &[]).create()?;
         let look = move || {
-            let known = admin.inner().fetch_metadata(None, TIMEOUT);
-            (known.map(|known| Vec::from_iter(known.topics().iter().map(|topic| topic.name().to_owned()))), admin)
+            let known = producer.client().fetch_metadata(None, TIMEOUT);
+            known.map(|known| Vec::from_iter(known.topics().iter().map(|topic| topic.name().to_owned())))
         };
-        let (known, admin) = tokio::task::spawn_blocking(look).await.map_err(|_| KafkaError::Canceled)?;
-        let known = known?;
+        let known = tokio::task::spawn_blocking(look).await.map_err(|_| KafkaError::Canceled)??;
         let missing = topics.iter().filter(|topic| !known.contains(topic));
         let missing =
             Vec::from_iter(missing.map(|topic| NewTopic::new(topic, self.partitions, TopicReplication::Fixed(-1))));
         if missing.is_empty() {
             return Ok(());
         }
+        let admin: AdminClient<DefaultClientContext> = self.config(&[], &[]).create()?;
         for outcome in admin.create_topics(&missing, &AdminOptions::new().request_timeout(Some(TIMEOUT))).await? {
             match outcome {
                 Ok(_) | Err((_, RDKafkaErrorCode::TopicAlreadyExists)) => {}
