@@ -5,9 +5,11 @@ use super::cells::is_digits;
 /// A spreadsheet keeps this many digits of a number, and turns the rest into zeros.
 const KEPT_DIGITS: usize = 15;
 
-/// Drops the `.0` that a column of floats adds.
-pub fn restore(text: &str) -> &str {
-    text.strip_suffix(".0").filter(|digits| is_digits(digits)).unwrap_or(text)
+/// Drops the `.0` that a column of floats adds, and the commas of a number format.
+pub fn restore(text: &str) -> String {
+    let whole = text.strip_suffix(".0").unwrap_or(text);
+    let is_number = whole.split(',').all(is_digits) && whole.split(',').skip(1).all(|group| group.len() == 3);
+    if is_number { whole.replace(',', "") } else { text.to_owned() }
 }
 
 /// Such as `8.98E+19`.

@@ -1,6 +1,6 @@
 //! The passes over a file: survey it, check it, write it.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 use chrono::Utc;
 use commands::{App, Caller, Decision, Unit};
 use domain::deployment::Locale;
@@ -31,7 +31,7 @@ pub trait Table: 'static {
 
     fn read(&self, row: &Row, seen: &mut Seen) -> Reading<Self::Item>;
 
-    /// False if all of it was there already.
+    /// For each item, false if all of it was there already.
     fn write(unit: &mut Unit, items: &[Self::Item]) -> Decision<Vec<Result<bool, Refusal>>>;
 
     /// What the item would lack in a log without events.
@@ -65,8 +65,9 @@ pub async fn run<T: Table>(settings: &Settings, options: &Options, table: T) -> 
     if options.skip_bad_rows {
         drop(check);
     } else {
-        let bad = check.finish().refused;
-        ensure!(bad == 0, "{bad} of {total} rows cannot be read, so nothing was written; see --skip-bad-rows");
+        if let Tally { refused, first_problem: Some(first), .. } = check.finish() {
+            bail!("{first}. {refused} of {total} rows cannot be read, so nothing was written; see --skip-bad-rows");
+        }
     }
 
     if app.is_none() && !options.dry_run {
@@ -80,11 +81,14 @@ pub async fn run<T: Table>(settings: &Settings, options: &Options, table: T) -> 
         numbers.into_iter().zip(outcomes).for_each(|(number, outcome)| pass.count(number, outcome));
     }
 
-    let Tally { new, known, refused } = pass.finish();
+    let Tally { new, known, refused, first_problem } = pass.finish();
     let (prefix, verb) = if options.dry_run { ("dry run: ", "to import") } else { ("", "imported") };
-    println!("{prefix}{total} rows: {new} {verb}, {known} already there, {refused} refused");
-    ensure!(refused == 0, "{refused} of {total} rows were refused; mend them and import the whole file again");
-    Ok(())
+    let rows = if total == 1 { "row" } else { "rows" };
+    println!("{prefix}{total} {rows}: {new} {verb}, {known} already there, {refused} refused");
+    match first_problem {
+        Some(first) => bail!("{first}. {refused} of {total} rows were refused; mend them and import the file again"),
+        None => Ok(()),
+    }
 }
 
 fn locale(settings: &Settings) -> Locale {
@@ -129,6 +133,8 @@ struct Tally {
     new: u64,
     known: u64,
     refused: u64,
+    /// For the last line, which is all that some schedulers show.
+    first_problem: Option<String>,
 }
 
 /// Row numbers, and what those rows hold.
@@ -188,6 +194,7 @@ impl<'a, T: Table> Pass<'a, T> {
 
     fn refuse(&mut self, problem: &str) {
         self.tally.refused += 1;
+        self.tally.first_problem.get_or_insert_with(|| problem.to_owned());
         if self.tally.refused <= self.listed {
             self.bar.suspend(|| eprintln!("{problem}"));
         }

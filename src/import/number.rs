@@ -33,7 +33,7 @@ pub fn signs(currency: Currency) -> Vec<String> {
     signs.map(str::to_owned).chain([code.to_lowercase()]).collect()
 }
 
-/// One of `signs` may stand before or after the digits. Brackets mean a minus, as in accounts.
+/// One of `signs` may stand before or after the digits. Brackets and a trailing minus are negative, as in accounts.
 pub fn read(text: &str, mark: Mark, signs: &[String]) -> Option<Decimal> {
     let text = narrow(text).to_lowercase();
     let (is_bracketed, text) = match text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')) {
@@ -53,7 +53,10 @@ pub fn read(text: &str, mark: Mark, signs: &[String]) -> Option<Decimal> {
 
 fn without_minus(text: &str) -> (bool, &str) {
     let text = text.trim();
-    (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text))
+    match text.strip_prefix('-').or(text.strip_suffix('-')) {
+        Some(rest) => (true, rest),
+        None => (false, text.strip_prefix('+').unwrap_or(text)),
+    }
 }
 
 fn magnitude(text: &str, mark: Mark) -> Option<Decimal> {
@@ -95,6 +98,7 @@ mod tests {
             ("$1,234.50", "1234.5", ""),
             ("-$5", "-5", "-5"),
             ("($ 5.00)", "-5", ""),
+            ("12.30-", "-12.3", ""),
             ("5 USD", "5", "5"),
             ("€5", "", ""),
             ("--5", "", ""),

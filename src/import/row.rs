@@ -64,6 +64,7 @@ impl Style {
             match source.column.content {
                 Content::Text => {}
                 Content::Number => self.marks.observe(|mark| number::read(text, mark, &self.signs).is_some()),
+                Content::Date if time::starts_with_year(text) => {}
                 Content::Date => self.orders.observe(|order| time::read(text, order, self.era).is_some()),
             }
         }
@@ -117,6 +118,10 @@ impl Row<'_> {
         cell.filter(|cell| !["", "NULL", "\\N"].contains(cell)).or(source.fallback.as_deref())
     }
 
+    pub fn is_in_file(&self, column: Column) -> bool {
+        self.layout.source(column).is_some_and(|source| source.index.is_some())
+    }
+
     pub fn has(&self, column: Column) -> bool {
         self.raw(column).is_some()
     }
@@ -162,9 +167,9 @@ impl Row<'_> {
     pub fn identifier<T: FromStr<Err = Invalid>>(&self, column: Column) -> Reading<Option<T>> {
         let Some(text) = self.text(column)?.map(identifier::restore) else { return Ok(None) };
         let is_marked = self.raw(column).is_some_and(|cell| cell.starts_with('\''));
-        let problem = if identifier::is_scientific(text) {
+        let problem = if identifier::is_scientific(&text) {
             "a spreadsheet has turned it into a number with an exponent, and digits are lost"
-        } else if !is_marked && identifier::is_rounded(text) {
+        } else if !is_marked && identifier::is_rounded(&text) {
             "a spreadsheet seems to have turned the digits after the 15th into zeros (if not, put a ' before it)"
         } else {
             return self.checked(column, text.parse()).map(Some);
@@ -226,6 +231,11 @@ impl Row<'_> {
     }
 
     fn read_stamp(&self, column: Column, text: &str) -> Reading<Stamp> {
+        if time::starts_with_year(text)
+            && let Some(stamp) = time::read(text, Order::Ymd, self.style.era)
+        {
+            return Ok(stamp);
+        }
         let advice = "pass --date-order dmy, mdy or ymd";
         self.style.orders.read(|order| time::read(text, order, self.style.era)).map_err(|unread| match unread {
             Unread::Ambiguous => self.ambiguous(column, format!("the order of day and month is open; {advice}")),

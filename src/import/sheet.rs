@@ -17,6 +17,9 @@ const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 /// The header is looked for in this many rows.
 const TOP: usize = 50;
 
+/// Ends a table that was copied from Markdown.
+const CODE_FENCE: &str = "```";
+
 const TOTALS: &str = "total totals subtotal grandtotal sum summe gesamt 계 합계 소계 총계 총합계 合计 总计 小计 合計";
 
 pub struct Sheet {
@@ -78,8 +81,9 @@ impl Rows<'_> {
         let Sheet { layout, header_row, is_decodable, encoding, .. } = self.sheet;
         while let Some(cells) = self.cells.read()? {
             let row = self.cells.row;
+            let is_blank = cells.iter().all(|cell| cell.is_empty() || cell == CODE_FENCE);
             // Files that were joined repeat their header.
-            if row <= *header_row || cells.iter().all(String::is_empty) || cells.starts_with(&layout.headers) {
+            if row <= *header_row || is_blank || cells.starts_with(&layout.headers) {
                 continue;
             }
             if !is_decodable && let Some(at) = cells.iter().position(|it| it.contains(char::REPLACEMENT_CHARACTER)) {

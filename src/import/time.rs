@@ -65,6 +65,11 @@ pub struct Era {
     pub serial_1904: bool,
 }
 
+/// Such a date reads the same in every order, so one reading will do.
+pub fn starts_with_year(text: &str) -> bool {
+    text.get(..4).is_some_and(is_digits)
+}
+
 pub fn read(text: &str, order: Order, era: Era) -> Option<Stamp> {
     let text = narrow(text).to_lowercase();
     let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((&text, "0"));

@@ -7,6 +7,7 @@ use domain::meter::{AI_TOKENS, FIRST_METERS};
 use domain::usage::{ModelCall, RecordId, Tokens};
 use domain::{Code, Quantity, Reason, Refusal, Subject};
 
+use super::cells::narrow;
 use super::columns::Content::{Date, Number, Text};
 use super::columns::{Column, Layout, key};
 use super::job::Table;
@@ -86,6 +87,8 @@ impl Table for Usage {
                 }
                 id
             }
+            // The record may have come in under its id before, and a derived one would count it again.
+            None if row.is_in_file(ID) => return Err(row.bad(ID, "is empty; --column id= derives an id for every row")),
             None => {
                 // Equal rows are told apart by their count, which survives sorting and adding rows.
                 let digest = hex::encode(fingerprint(&content));
@@ -99,13 +102,22 @@ impl Table for Usage {
     fn write(unit: &mut Unit, items: &[Self::Item]) -> Decision<Vec<Result<bool, Refusal>>> {
         unit.all(items.chunks(1), |unit, one| {
             let mut intake = usage::record_in(unit, one)?;
-            Ok(intake.rejected.pop().map_or(Ok(intake.accepted > 0), |(_, refusal)| Err(refusal)))
+            Ok(intake.rejected.pop().map_or(Ok(intake.accepted > 0), |(_, refusal)| Err(explained(refusal))))
         })
     }
 
     fn lacks_in_empty_log(item: &Self::Item) -> Option<Reason> {
         let is_customer = matches!(item, Ok(Submission { addressee: Addressee::Subject(Subject::Customer(_)), .. }));
         Some(if is_customer { Reason::CustomerNotFound } else { Reason::LineNotFound })
+    }
+}
+
+fn explained(refusal: Refusal) -> Refusal {
+    match refusal.reason {
+        Reason::RecordConflict => refusal.reason.because(
+            "its id is recorded with other content; check --zone, or give a file with ids of its own another --source",
+        ),
+        _ => refusal,
     }
 }
 
@@ -122,8 +134,7 @@ fn addressee(row: &Row) -> Reading<Addressee> {
     {
         return Ok(Addressee::Subject(subject));
     }
-    let in_file = |column: &Column| row.layout.source(*column).is_some_and(|source| source.index.is_some());
-    let column = ADDRESSEES.into_iter().find(in_file).unwrap_or(SUBJECT);
+    let column = ADDRESSEES.into_iter().find(|column| row.is_in_file(*column)).unwrap_or(SUBJECT);
     let text = row.text(SUBJECT)?.ok_or_else(|| row.bad(column, "is required"))?;
     row.checked(SUBJECT, Addressee::parse(text, row.style.locale.country_code))
 }
@@ -144,7 +155,8 @@ fn measure(row: &Row) -> Reading<(Quantity, Option<ModelCall>)> {
 /// The first meters are known in any letter case, and their units are checked: nothing is converted.
 fn meter(row: &Row, has_tokens: bool) -> Reading<Code> {
     let name = row.text(METER)?.or(has_tokens.then_some(AI_TOKENS)).ok_or_else(|| row.bad(METER, "is required"))?;
-    let Some((name, unit, _)) = FIRST_METERS.into_iter().find(|(first, ..)| first.eq_ignore_ascii_case(name)) else {
+    let Some((name, unit, _)) = FIRST_METERS.into_iter().find(|(first, ..)| first.eq_ignore_ascii_case(&narrow(name)))
+    else {
         return row.checked(METER, name.parse());
     };
     if let Some(given) = row.text(UNIT)?.map(key) {

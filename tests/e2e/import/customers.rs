@@ -110,7 +110,7 @@ async fn a_code_page_that_the_file_does_not_show_must_be_named() {
     let file = EUC_KR.encode("name,id_number,dob,gender,balance\n예시 고객,Z1,1985년 6월 15일,여,\"50,000원\"\n").0;
     let flags = ["--set", "id_type=other", "--encoding", "cp949"];
     node.import("customers", &file, &flags[..2]).await.complains(&["row 2, column 1 \"name\"", "--encoding cp949"]);
-    node.import("customers", &file, &flags).await.reports("1 rows: 1 imported, 0 already there, 0 refused");
+    node.import("customers", &file, &flags).await.reports("1 row: 1 imported, 0 already there, 0 refused");
 
     let id: i64 = node.db().await.query_one("select customer_id from personal_data", &[]).await.unwrap().get(0);
     let customer = node.get(format!("customers/{id}?reveal=true")).await;

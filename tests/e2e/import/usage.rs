@@ -44,12 +44,13 @@ async fn equal_rows_both_count_and_a_second_run_adds_only_what_is_new() {
 async fn every_way_of_saving_a_row_gives_the_same_record() {
     let node = with_lines().await;
     let plain = "phone,meter,time,quantity\n010-0000-0001,data,2027-01-13 21:40:00,1234.5\n";
-    node.import("usage", plain, &[]).await.reports("1 rows: 1 imported, 0 already there, 0 refused");
+    node.import("usage", plain, &[]).await.reports("1 row: 1 imported, 0 already there, 0 refused");
     let utf16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
     let saved: [Vec<u8>; _] = [
         format!("\u{feff}{}", plain.replace('\n', "\r\n")).into(),
         utf16(&format!("\u{feff}{}", plain.replace(',', "\t"))),
         utf16(plain),
+        "```csv\nphone,meter,time,quantity\n\"1,000,000,001\",ｄａｔａ,20270113214000,1234.5\n```\n".into(),
         EUC_KR.encode("전화번호,항목,사용 일시,사용량\n1000000001,data,2027. 1. 13. 오후 9:40,\"1,234.5\"").0.into(),
         GBK.encode("手机号,类型,日期,时间,用量\n01000000001,data,2027年1月13日,21:40,１２３４.５").0.into(),
         "sep=;\nUsage, January\n\n Quantity ;TIME;Meter;Phone Number;\n1.234,5;13.01.2027 21:40;data;=\"01000000001\";\n;;;;\n1.234,5;Total;;;"
@@ -58,7 +59,7 @@ async fn every_way_of_saving_a_row_gives_the_same_record() {
         "msisdn|type|timestamp|qty|unit\r+82 10 0000 0001|DATA|1/13/27 9:40 PM|1 234.50|mb\r".into(),
     ];
     for content in saved {
-        node.import("usage", content, &[]).await.reports("1 rows: 0 imported, 1 already there, 0 refused");
+        node.import("usage", content, &[]).await.reports("1 row: 0 imported, 1 already there, 0 refused");
     }
     assert_eq!(used(&node, "2027-01", "data").await, dec("1234.5"));
 }
@@ -100,18 +101,20 @@ b,01000000001,data,2027-01-20,1,5,MB
 c,01000000001,data,2027-01-20,2,GB
 d,1.00E+09,data,2027-01-20,#N/A,MB
 e,01000000009,data,2027-01-20,1,MB
+,01000000001,data,2027-01-20,1,MB
 f,01000000001,data,2027-01-20";
     node.import("usage", file, &[]).await.complains(&[
         "row 3, column 1 \"id\": row 2 has this id",
         "row 4: has 7 cells",
         "row 5, column 6 \"unit\": must be MB",
         "row 6, column 2 \"phone\": a spreadsheet",
-        "row 8: has 4 cells",
+        "row 8, column 1 \"id\": is empty",
+        "row 9: has 4 cells",
         "nothing was written",
     ]);
     assert_eq!(used(&node, "2027-01", "data").await, dec("0"));
     for flags in [&["--skip-bad-rows", "--dry-run"][..], &["--skip-bad-rows"]] {
-        node.import("usage", file, flags).await.complains(&["row 7: LINE_NOT_FOUND", "6 of 7 rows"]);
+        node.import("usage", file, flags).await.complains(&["row 7: LINE_NOT_FOUND", "7 of 8 rows"]);
     }
     assert_eq!(used(&node, "2027-01", "data").await, dec("7"));
 }

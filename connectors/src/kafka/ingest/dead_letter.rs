@@ -64,7 +64,7 @@ impl DeadLetters {
         }
         if let Some(DeadLetter { parcel, refusal, .. }) = letters.first() {
             let (count, partition, offset) = (letters.len(), parcel.partition, parcel.offset);
-            tracing::warn!(count, partition, offset, code = %refusal.reason, "usage records went to the dead-letter topic");
+            tracing::warn!(count, partition, offset, code = %refusal.reason, "usage records were rejected");
         }
         Ok(())
     }
