@@ -38,7 +38,8 @@ impl Cycle {
                 waiting.push(Some(first));
             }
             let room = MAX_COMMANDS.saturating_sub(waiting.len());
-            waiting.extend(std::iter::from_fn(|| queue.try_recv().ok()).take(room).map(Some));
+            let arrived = std::iter::from_fn(|| queue.try_recv().ok()).filter(|request| !request.is_abandoned());
+            waiting.extend(arrived.take(room).map(Some));
 
             let (started, mut decided) = (Instant::now(), Vec::with_capacity(waiting.len()));
             // Unconstrained, because `domain::perform` cannot yield. The task still yields at every round trip.

@@ -15,7 +15,7 @@ use crate::{Caller, Result};
 pub(super) enum Mode {
     Commit,
     Rehearse,
-    Forget,
+    Forget { through: i64 },
 }
 
 pub(super) struct Codec<T> {
@@ -111,8 +111,10 @@ impl Request {
     pub fn decide(&mut self, batch: &mut Batch) -> Decision<Verdict> {
         let idempotency = self.caller.idempotency;
         if let Some(idempotency) = idempotency {
-            if self.mode == Mode::Forget {
-                batch.forget(idempotency.key);
+            if let Mode::Forget { through } = self.mode {
+                if batch.remembered(idempotency.key)?.is_some_and(|record| record.position <= through) {
+                    batch.forget(idempotency.key);
+                }
             } else if let Some(first) = batch.remembered(idempotency.key)? {
                 ensure(first.fingerprint == idempotency.fingerprint, Reason::IdempotencyKeyReused)?;
                 self.work.read_output(&first.outcome)?;
