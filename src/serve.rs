@@ -1,5 +1,6 @@
 //! `ledgerline serve`: wiring the roles together, and stopping them.
 
+use std::fmt::Display;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -12,7 +13,7 @@ use commands::outside::Outside;
 use connectors::kafka;
 use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
-use projections::projector;
+use projections::{Reads, projector};
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
@@ -79,10 +80,9 @@ impl Node {
             "this process reads or writes Kafka, and LEDGERLINE_KAFKA_BROKERS is not set"
         );
 
-        let app =
+        let (app, reads) =
             stop.run_until_cancelled(open(settings, outside.systems)).await.context("stopped while starting")??;
-        let (log, reads) = (app.log.clone(), settings.reads(&app.log)?);
-        projections::prepare(reads.database()).await?;
+        let log = app.log.clone();
         let listener = listen(settings.listen).with_context(|| format!("cannot listen on {}", settings.listen))?;
         let address = listener.local_addr()?;
 
@@ -134,15 +134,30 @@ impl Node {
     }
 }
 
-async fn open(settings: &Settings, outside: Outside) -> Result<App> {
-    let (log, started) = (settings.log()?, Instant::now());
+async fn open(settings: &Settings, outside: Outside) -> Result<(App, Reads)> {
+    let log = settings.log()?;
+    let reads = settings.reads(&log)?;
+    let app = patiently(|| settings.open(log.clone(), outside.clone()), commands::Error::is_transient).await?;
+    let prepare = || async {
+        projections::prepare(reads.database()).await?;
+        reads.reconcile().await
+    };
+    patiently(prepare, projections::Error::is_transient).await?;
+    Ok((app, reads))
+}
+
+async fn patiently<T, E: Display, F: Future<Output = Result<T, E>>>(
+    attempt: impl Fn() -> F,
+    is_transient: fn(&E) -> bool,
+) -> Result<T, E> {
+    let started = Instant::now();
     loop {
-        match settings.open(log.clone(), outside.clone()).await {
-            Err(error) if error.is_transient() && started.elapsed() < START_PATIENCE => {
+        match attempt().await {
+            Err(error) if is_transient(&error) && started.elapsed() < START_PATIENCE => {
                 tracing::warn!(%error, "waiting for the database");
                 tokio::time::sleep(Duration::from_secs(1)).await;
             }
-            opened => return Ok(opened?),
+            outcome => return outcome,
         }
     }
 }

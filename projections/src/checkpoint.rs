@@ -6,14 +6,15 @@ use std::sync::Arc;
 use store::{Database, Event, Exclusive, Lock};
 use tokio_postgres::Row;
 
-use crate::{ALL, Error, Projection, Result, Tables};
+use crate::{ALL, Error, Projection, Reads, Result, Tables};
 
 const TABLE: &str = "
     create table if not exists read_checkpoints (
         schema   text primary key,
         version  integer not null,
         position bigint not null,
-        error    text
+        error    text,
+        hash     bytea
     ) with (fillfactor = 20)";
 
 pub(crate) const SELECT: &str = "select schema, version, position, error from read_checkpoints where schema = any($1)";
@@ -63,7 +64,7 @@ impl Target {
     /// Empty tables, and a checkpoint at 0.
     pub async fn reset(&self, transaction: &Exclusive) -> Result<()> {
         let sql = "insert into read_checkpoints values ($1, $2, 0, null)
-                   on conflict (schema) do update set version = $2, position = 0, error = null";
+                   on conflict (schema) do update set version = $2, position = 0, error = null, hash = null";
         transaction.query(sql, &[&self.schema, &self.projection.version()]).await?;
         self.projection.create(&self.tables(transaction)).await
     }
@@ -85,6 +86,31 @@ pub async fn prepare(database: &Database) -> Result<()> {
         }
     }
     Ok(transaction.commit().await?)
+}
+
+impl Reads {
+    /// Empties the read models that have seen events which the log no longer has, because it went back to a backup
+    /// and they, in a database of their own, did not. They fill again from the log.
+    pub async fn reconcile(&self) -> Result<()> {
+        let sql = "select position, hash, array_agg(schema) from read_checkpoints where position > 0 group by 1, 2";
+        for row in self.database().query(sql, &[]).await? {
+            let (position, hash, schemas): (i64, &[u8], Vec<String>) =
+                (row.try_get(0)?, row.try_get(1)?, row.try_get(2)?);
+            if self.log().select("where position = $1 and hash = $2", &[&position, &hash]).await?.is_empty() {
+                let transaction = Exclusive::begin(self.database(), Lock::Projections).await?;
+                for projection in ALL.iter().filter(|projection| schemas.contains(&projection.schema())) {
+                    tracing::warn!(
+                        projection = projection.name,
+                        position,
+                        "the log has gone back: a read model starts again"
+                    );
+                    Target::live(projection).reset(&transaction).await?;
+                }
+                transaction.commit().await?;
+            }
+        }
+        Ok(())
+    }
 }
 
 /// A failure, and the target whose fold it came from, if any.
@@ -122,8 +148,8 @@ pub(crate) async fn advance(
         positions.push(position);
     }
     if !moved.is_empty() {
-        let sql = "update read_checkpoints set position = $2, error = null where schema = any($1)";
-        transaction.query(sql, &[&schemas(&moved), &last]).await?;
+        let sql = "update read_checkpoints set position = $2, error = null, hash = $3 where schema = any($1)";
+        transaction.query(sql, &[&schemas(&moved), &last, &events.last().map(|last| last.hash.as_slice())]).await?;
     }
     Ok(positions)
 }

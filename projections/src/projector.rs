@@ -90,6 +90,7 @@ impl Projector {
         }
         // A restore or a reset can move a checkpoint back while no event arrives.
         if self.synced.is_none_or(|synced| synced.elapsed() > RETRY) {
+            self.reads.reconcile().await?;
             self.step(&[]).await?;
             self.synced = Some(Instant::now());
         }

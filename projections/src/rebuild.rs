@@ -51,6 +51,8 @@ pub async fn rebuild(reads: &Reads, projections: &[&'static Projection], mut pro
         }
         events = log.after(position, BATCH).await?;
     }
+    // Queries queue up behind a swap that waits for a table, as it would for as long as a backup runs.
+    transaction.run("set local lock_timeout = 1500").await?;
     for (Target { schema: new, .. }, Target { schema: old, .. }) in targets.iter().zip(&live) {
         let swap = format!(
             "drop schema if exists {old} cascade; alter schema {new} rename to {old};

@@ -1,5 +1,7 @@
 //! A pool of connections in which every wait has a bound.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use deadpool_postgres::{Hook, HookError, Manager, Object, Pool, Runtime};
@@ -21,6 +23,7 @@ pub type Params<'a> = &'a [&'a (dyn ToSql + Sync)];
 #[derive(Clone)]
 pub struct Database {
     pool: Pool,
+    has_connected: Arc<AtomicBool>,
 }
 
 impl Database {
@@ -35,15 +38,23 @@ impl Database {
         if config.get_application_name().is_none() {
             config.application_name("ledgerline");
         }
+        let has_connected = Arc::new(AtomicBool::new(false));
+        let connected = has_connected.clone();
         let pool = Pool::builder(Manager::new(config, tls))
             .runtime(Runtime::Tokio1)
             .max_size(connections)
             .create_timeout(Some(CONNECT_TIMEOUT))
             .wait_timeout(Some(CONNECT_TIMEOUT))
-            .post_create(Hook::async_fn(|client, _| {
+            .post_create(Hook::async_fn(move |client, _| {
+                connected.store(true, Ordering::SeqCst);
                 Box::pin(async move { bounded(client.batch_execute(SESSION)).await.map_err(hook_error) })
             }));
-        Ok(Self { pool: pool.build().map_err(Error::failed)? })
+        Ok(Self { pool: pool.build().map_err(Error::failed)?, has_connected })
+    }
+
+    /// Whether a connection was opened since this was last asked.
+    pub(crate) fn has_connected(&self) -> bool {
+        self.has_connected.swap(false, Ordering::SeqCst)
     }
 
     /// For work that needs a transaction, or more time than [`Self::query`] gives.

@@ -28,6 +28,9 @@ impl Error {
 /// SQLSTATE prefixes: connection, idle or read-only transaction, rollback, resources, lock, operator, system.
 const TRANSIENT: [&str; 8] = ["08", "25P03", "25006", "40", "53", "55P03", "57", "58"];
 
+/// A prepared statement is there already, or is gone: the connection is not ours alone.
+const SHARED_SESSION: [&str; 2] = ["42P05", "26000"];
+
 impl From<tokio_postgres::Error> for Error {
     fn from(error: tokio_postgres::Error) -> Self {
         // The server's DETAIL quotes row values, which may be personal: only the message is kept.
@@ -36,6 +39,9 @@ impl From<tokio_postgres::Error> for Error {
             let text = format!("{} ({code})", server.message());
             return match TRANSIENT.iter().any(|prefix| code.starts_with(prefix)) {
                 true => Self::Unavailable(text),
+                false if SHARED_SESSION.contains(&code) => Self::Failed(format!(
+                    "PostgreSQL refused: {text}; connect directly, or through a pooler in session mode"
+                )),
                 false => Self::Failed(format!("PostgreSQL refused: {text}")),
             };
         }

@@ -70,11 +70,13 @@ impl Exclusive {
         lock: Lock,
         reads: impl Fn(&'a Connection) -> Pipeline<'a>,
     ) -> Result<Vec<Vec<Row>>> {
+        // The server does not notice that we have given up while it waits for a table, and would keep our locks.
+        // So its own wait ends just before ours.
         let begin = format!(
             "begin isolation level read committed; \
              set local idle_in_transaction_session_timeout = 4000; set local lock_timeout = 500; \
              set local enable_seqscan = off; set local jit = off; set local plan_cache_mode = force_generic_plan; \
-             select pg_advisory_xact_lock({LOCK_CLASS}, {}); set local lock_timeout = 0",
+             select pg_advisory_xact_lock({LOCK_CLASS}, {}); set local lock_timeout = 9000",
             lock as i32
         );
         let (connection, started) = (self.connection()?, Instant::now());

@@ -97,6 +97,11 @@ impl Log {
     }
 
     fn recent(&self) -> MutexGuard<'_, Recent> {
-        self.0.recent.lock().unwrap_or_else(PoisonError::into_inner)
+        let mut recent = self.0.recent.lock().unwrap_or_else(PoisonError::into_inner);
+        // After a failover or a restore, a new connection may lead to a log that has lost what we remember.
+        if self.database().has_connected() {
+            *recent = Recent::default();
+        }
+        recent
     }
 }

@@ -4,6 +4,7 @@
 //! there with a new producer. So delivery is at least once, and a stream's events first appear in version order.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
 use std::time::Duration;
 
 use futures_util::future::try_join_all;
@@ -38,6 +39,7 @@ pub async fn run(log: Log, cluster: Cluster, stop: CancellationToken) {
 /// Publishes for as long as this process holds the lease. Two relays at once would only make repeats.
 async fn lead(log: &Log, cluster: &Cluster, lease: &Lease) -> Result<(), Error> {
     let Some(mut position) = lease.take().await? else { return Ok(()) };
+    let saved = AtomicI64::new(position);
     let publishing = async {
         let publisher = Publisher::connect(cluster).await?;
         loop {
@@ -46,6 +48,7 @@ async fn lead(log: &Log, cluster: &Cluster, lease: &Lease) -> Result<(), Error> 
                 publisher.publish(&events).await?;
                 position = last.position;
                 lease.advance(position).await?;
+                saved.store(position, Ordering::Relaxed);
             }
             if events.len() < BATCH {
                 tokio::time::sleep(PAUSE).await;
@@ -53,10 +56,14 @@ async fn lead(log: &Log, cluster: &Cluster, lease: &Lease) -> Result<(), Error> 
         }
     };
     let holding = async {
-        while lease.take().await?.is_some() {
+        loop {
+            // A checkpoint that has gone back means a failover or a restore, and other events at those positions.
+            let least = saved.load(Ordering::Relaxed);
+            if lease.take().await?.is_none_or(|checkpoint| checkpoint < least) {
+                return Ok(());
+            }
             tokio::time::sleep(RENEW_EVERY).await;
         }
-        Ok(())
     };
     tokio::select! {
         ended = publishing => ended,
