@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use rdkafka::admin::{AdminClient, AdminOptions, NewTopic, TopicReplication};
+use rdkafka::admin::{AdminClient, AdminOptions, AlterConfig, NewTopic, ResourceSpecifier, TopicReplication};
 use rdkafka::consumer::{BaseConsumer, Consumer};
 use rdkafka::message::{BorrowedMessage, Header, Headers, Message as _, OwnedHeaders};
 use rdkafka::producer::{FutureProducer, FutureRecord};
@@ -106,6 +106,17 @@ impl Kafka {
         messages
     }
 
+    /// The number of messages in all topics whose names start with `prefix`.
+    pub async fn count(&self, prefix: &str) -> usize {
+        let consumer: Arc<BaseConsumer> = Arc::new(self.config().create().unwrap());
+        let all = eventually(|| async { Some(partitions(consumer.clone()).await).filter(|all| !all.is_empty()) }).await;
+        let size = |(topic, partition): &(String, i32)| {
+            let (first, end) = consumer.fetch_watermarks(topic, *partition, PATIENCE).unwrap();
+            (end - first) as usize
+        };
+        all.iter().filter(|(topic, _)| topic.starts_with(prefix)).map(size).sum()
+    }
+
     /// Makes a topic of three partitions, unless it exists.
     pub async fn create_topic(&self, topic: &str) {
         // The mock makes a topic when it is first asked about.
@@ -115,6 +126,13 @@ impl Kafka {
             let outcome = admin.create_topics([&topic], &options).await.unwrap().remove(0);
             assert!(matches!(outcome, Ok(_) | Err((_, RDKafkaErrorCode::TopicAlreadyExists))), "{outcome:?}");
         }
+    }
+
+    /// Replaces a topic's settings with this one. The mock cluster has none.
+    pub async fn configure(&self, topic: &str, name: &str, value: &str) {
+        let admin: AdminClient<_> = self.config().create().unwrap();
+        let change = AlterConfig::new(ResourceSpecifier::Topic(topic)).set(name, value);
+        admin.alter_configs([&change], &AdminOptions::new()).await.unwrap().remove(0).unwrap();
     }
 
     /// Sends one message to a topic, which is made if need be, and waits for the broker's word.

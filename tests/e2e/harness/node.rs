@@ -58,10 +58,15 @@ impl Node {
 
     /// Another process with this one's database and settings, but for those given.
     pub async fn beside<const N: usize>(&self, settings: [(&str, &str); N]) -> Self {
-        let inherited = self.settings.iter().map(|(name, value)| (name.as_str(), value.as_str()));
-        let node = Self::new(inherited.chain(settings));
+        let node = self.like(settings);
         node.restart().await;
         node
+    }
+
+    /// As `beside`, but not started.
+    pub fn like<const N: usize>(&self, settings: [(&str, &str); N]) -> Self {
+        let inherited = self.settings.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+        Self::new(inherited.chain(settings))
     }
 
     fn new<'a>(settings: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
@@ -72,12 +77,21 @@ impl Node {
 
     /// Serves on the same port as before, after a kill if it still runs, and waits until it is ready.
     pub async fn restart(&self) {
-        self.process.start(self.command().arg("serve"));
+        self.launch(&["serve"]);
         eventually(|| async {
             self.process.assert_running();
             self.get("/readyz").anonymous().try_send().await.is_ok_and(|reply| reply.status == 200)
         })
         .await;
+    }
+
+    /// Runs a subcommand as this node's process, and does not wait.
+    pub fn launch(&self, arguments: &[&str]) {
+        self.process.start(self.command().args(arguments));
+    }
+
+    pub fn is_running(&self) -> bool {
+        self.process.status().is_none()
     }
 
     pub fn kill(&self) {

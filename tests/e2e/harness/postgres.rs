@@ -5,6 +5,7 @@ mod programs;
 
 use std::fs;
 use std::path::PathBuf;
+use std::process::Command;
 use std::sync::LazyLock;
 
 use nix::sys::signal::Signal;
@@ -81,6 +82,13 @@ impl Postgres {
 
     pub fn log(&self) -> String {
         self.process.log()
+    }
+
+    /// One of PostgreSQL's own programs, such as `pg_dump`.
+    pub fn program(&self, name: &str) -> Command {
+        // Only some of them may be linked into the folder where they were found.
+        let initdb = fs::canonicalize(self.programs.command("initdb").get_program()).unwrap();
+        self.programs.command(initdb.with_file_name(name).to_str().unwrap())
     }
 
     fn database(&self, name: &str) -> Database {

@@ -11,11 +11,14 @@ use tokio_util::task::AbortOnDropHandle;
 
 #[derive(Default)]
 struct Faults {
+    target: u16,
     refusing: bool,
     stalled: bool,
     /// A connection lives while this is what it was when the connection began.
     generation: u64,
     trap: Option<Vec<u8>>,
+    /// The trap holds its connection, rather than cutting it.
+    holds: bool,
 }
 
 pub struct Proxy {
@@ -28,17 +31,19 @@ impl Proxy {
     /// Forwards to a port on loopback.
     pub async fn to(target: u16) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
-        let (port, faults) = (listener.local_addr().unwrap().port(), Arc::new(watch::Sender::default()));
-        Self {
-            port,
-            faults: faults.clone(),
-            _listener: AbortOnDropHandle::new(tokio::spawn(accept(listener, target, faults))),
-        }
+        let port = listener.local_addr().unwrap().port();
+        let faults = Arc::new(watch::Sender::new(Faults { target, ..Faults::default() }));
+        Self { port, faults: faults.clone(), _listener: AbortOnDropHandle::new(tokio::spawn(accept(listener, faults))) }
     }
 
     /// Closes the connections that are open now.
     pub fn cut(&self) {
         self.faults.send_modify(|faults| faults.generation += 1);
+    }
+
+    /// Closes the open connections, and forwards new ones to another port.
+    pub fn redirect(&self, target: u16) {
+        self.faults.send_modify(|faults| (faults.target, faults.generation) = (target, faults.generation + 1));
     }
 
     /// Closes the open connections, and each new one at once, until `heal`.
@@ -54,16 +59,23 @@ impl Proxy {
 
     /// Once: the next client to send `pattern` has it delivered, and loses its connection instead of the answer.
     pub fn cut_after(&self, pattern: impl AsRef<[u8]>) {
-        self.faults.send_modify(|faults| faults.trap = Some(pattern.as_ref().into()));
+        self.faults.send_modify(|faults| (faults.trap, faults.holds) = (Some(pattern.as_ref().into()), false));
     }
 
-    /// Whether `cut_after` still waits for its pattern.
+    /// Once: the next client to send `pattern` has all before it delivered, and nothing more until `heal`.
+    pub fn hold_at(&self, pattern: impl AsRef<[u8]>) {
+        self.faults.send_modify(|faults| (faults.trap, faults.holds) = (Some(pattern.as_ref().into()), true));
+    }
+
+    /// Whether `cut_after` or `hold_at` still waits for its pattern.
     pub fn is_armed(&self) -> bool {
         self.faults.borrow().trap.is_some()
     }
 
     pub fn heal(&self) {
-        self.faults.send_modify(|faults| *faults = Faults { generation: faults.generation, ..Faults::default() });
+        self.faults.send_modify(|faults| {
+            *faults = Faults { target: faults.target, generation: faults.generation, ..Faults::default() }
+        });
     }
 }
 
@@ -73,10 +85,10 @@ impl Drop for Proxy {
     }
 }
 
-async fn accept(listener: TcpListener, target: u16, faults: Arc<watch::Sender<Faults>>) {
+async fn accept(listener: TcpListener, faults: Arc<watch::Sender<Faults>>) {
     while let Ok((client, _)) = listener.accept().await {
         let (faults, mut changes) = (faults.clone(), faults.subscribe());
-        let generation = faults.borrow().generation;
+        let Faults { target, generation, .. } = *faults.borrow();
         tokio::spawn(async move {
             tokio::select! {
                 biased;
@@ -117,12 +129,22 @@ async fn pump(
         let old = seen.len();
         let count = from.read_buf(&mut seen).await?;
         drop(faults.subscribe().wait_for(|faults| !faults.stalled).await);
+        let mut sprung = None;
         let ends_in_new_bytes = |pattern: &mut Vec<u8>| {
-            seen[old.saturating_sub(pattern.len() - 1)..].windows(pattern.len()).any(|window| window == pattern)
+            let start = old.saturating_sub(pattern.len() - 1);
+            let found = seen[start..].windows(pattern.len()).position(|window| window == pattern);
+            sprung = found.map(|offset| old.max(start + offset));
+            sprung.is_some()
         };
-        if count == 0 || watched && faults.send_if_modified(|faults| faults.trap.take_if(ends_in_new_bytes).is_some()) {
+        faults.send_if_modified(|faults| watched && faults.trap.take_if(ends_in_new_bytes).is_some());
+        if count == 0 || sprung.is_some() && !faults.borrow().holds {
             return Ok(seen.split_off(old));
         }
-        to.write_all(&seen[old..]).await?;
+        let held = sprung.unwrap_or(seen.len());
+        to.write_all(&seen[old..held]).await?;
+        if sprung.is_some() {
+            drop(faults.subscribe().wait_for(|faults| !faults.holds).await);
+            to.write_all(&seen[held..]).await?;
+        }
     }
 }

@@ -1,0 +1,54 @@
+//! Many clients and nine processes, while everything around them breaks; afterwards a model audits what was seen.
+//!
+//! The seed fixes the commands that each client draws and the order of the faults, but not the machine's timing.
+
+mod client;
+mod command;
+mod evidence;
+mod model;
+mod nemesis;
+mod rig;
+mod sabotage;
+
+use std::sync::Arc;
+
+use futures_util::future::try_join_all;
+use rand::SeedableRng;
+use rand::rngs::StdRng;
+use tokio_util::sync::CancellationToken;
+
+use self::client::{Client, Trade};
+use self::evidence::Evidence;
+use self::rig::Rig;
+
+const TILLS: usize = 8;
+const SHOPS: usize = 6;
+
+fn setting(name: &str, default: u64) -> u64 {
+    let given = std::env::var(name).ok().filter(|text| !text.is_empty());
+    given.map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number")))
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn nothing_is_lost_whatever_breaks() {
+    let (seed, rounds) = (setting("SOAK_SEED", 1), setting("SOAK_ROUNDS", 1));
+    println!("seed {seed}, {rounds} round(s) of every fault");
+    let (mut random, rig, stop) = (StdRng::seed_from_u64(seed), Arc::new(Rig::start().await), CancellationToken::new());
+
+    let trades = [Trade::Till; TILLS].into_iter().chain([Trade::Shop; SHOPS]);
+    let clients = Vec::from_iter(trades.enumerate().map(|(number, trade)| {
+        let client = Client::new(rig.clone(), number, trade, StdRng::from_rng(&mut random));
+        tokio::spawn(client.run(stop.clone()))
+    }));
+    for _ in 0..rounds {
+        nemesis::round(&rig, &mut random).await;
+    }
+    stop.cancel();
+    let diaries = try_join_all(clients).await.unwrap();
+
+    let evidence = Evidence::gather(&rig, diaries).await;
+    println!("{}", evidence.summary());
+    let violations = model::audit(&evidence);
+    assert!(violations.is_empty(), "seed {seed}: {} violations: {:#?}", violations.len(), violations.chunks(20).next());
+    sabotage::each_guarantee(&rig, &evidence).await;
+}
