@@ -139,7 +139,7 @@ async fn request(call: Call, (): (), body: InquiryBody) -> Result<Reply<InquiryV
     let phone = call.phone("lineNumber", &body.line_number)?;
     let done = commands::inquiry::request(call.app(), &call.caller, phone, body.inquiry_month).await?;
     if let Some((Failure::CircuitOpen, message)) = done.value.failure() {
-        call.app().writer.forget(&call.caller).await?;
+        call.app().writer.forget_through(&call.caller, done.position).await?;
         return Err(Problem::from(ServiceUnavailable.because(message)).retry_after(5));
     }
     let (status, location) = (done.value.status(), format!("/bills/inquiry/{}", done.value.request.request_id));

@@ -49,7 +49,7 @@ async fn pay(app: &App, caller: &Caller, recharge: Recharge) -> Result<Done<Rece
             Ok(Done { value: receipt, position: receipt.transaction.0, replayed: intent.replayed })
         }
         _ => {
-            app.writer.forget(caller).await?;
+            app.writer.forget_through(caller, intent.position).await?;
             Err(Reason::PaymentDeclined.into())
         }
     }

@@ -31,7 +31,7 @@ pub async fn open(app: &App, caller: &Caller, application: Application) -> Resul
             Ok(position) => Ok(Done { position: if intent.replayed { intent.position } else { position }, ..intent }),
             Err(error) => {
                 if error.is(Reason::ProvisioningFailed) {
-                    app.writer.forget(&caller).await?;
+                    app.writer.forget_through(&caller, intent.position).await?;
                 }
                 Err(error)
             }

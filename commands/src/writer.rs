@@ -102,11 +102,6 @@ impl Writer {
         self.run(caller, decide).await
     }
 
-    /// Forgets the caller's idempotency key, after a use case that committed its first step was refused after all.
-    pub async fn forget(&self, caller: &Caller) -> Result<()> {
-        self.forget_through(caller, i64::MAX).await
-    }
-
     /// Forgets the caller's idempotency key, after a use case that committed its first step at or before `position`
     /// was refused after all. A later record is that of a retry, which may have succeeded meanwhile, and stays.
     pub async fn forget_through(&self, caller: &Caller, position: i64) -> Result<()> {
