@@ -13,8 +13,8 @@ pub use self::invoice::{Charge, Invoice, Kind, Statement, Status, Versions};
 use crate::entity::{aggregate, events};
 use crate::rating::Rating;
 use crate::{
-    AccountId, BillId, Context, CustomerId, Entity, Instant, Invalid, Job, Money, Month, Reason, Refusal, Remark,
-    Subject, Timer, TransactionId, ensure,
+    AccountId, BillId, Context, Currency, CustomerId, Entity, Instant, Invalid, Job, Money, Month, Reason, Refusal,
+    Remark, Subject, Timer, TransactionId, ensure,
 };
 
 const DUE_DAY: u32 = 25;
@@ -88,8 +88,8 @@ impl Bill {
     }
 
     /// The line that brings what was billed for this month to what it is rated at now.
-    pub fn adjustment(&self, month: Month, rating: &Rating) -> Option<Charge> {
-        let (rated, billed) = (rating.total, rating.total - rating.total + self.billed());
+    pub fn adjustment(&self, month: Month, rating: &Rating, currency: Currency) -> Option<Charge> {
+        let (rated, billed) = (rating.total, currency.zero() + self.billed());
         let (description, formula) = (format!("Correction for {month}"), format!("{rated} rated − {billed} billed"));
         let charge = Charge::new(Kind::Adjustment, description, rated - billed, formula);
         (rated != billed && !self.is_void()).then_some(Charge { corrects: Some(month), ..charge })

@@ -6,7 +6,7 @@ use domain::bill::{Bill, BillKey, Command, Draft, Versions};
 use domain::bill_run::BillRun;
 use domain::ledger::{Ledger, Mark};
 use domain::rating::{Facts, Rating};
-use domain::{Money, Month, Reason};
+use domain::{CustomerId, Money, Month, Reason};
 
 use super::basis::Basis;
 use super::facts::{gather, rate};
@@ -39,7 +39,9 @@ pub(super) fn plan(unit: &mut Unit, key: BillKey, basis: &Basis) -> Decision<Pla
             Ok((rating, versions)) => {
                 rated.push((other, !rating.warnings.is_empty()));
                 warnings.extend(rating.warnings.iter().cloned());
-                if let Some(line) = unit.load::<Bill>(&BillKey(subject, other))?.adjustment(other, &rating) {
+                if let Some(line) =
+                    unit.load::<Bill>(&BillKey(subject, other))?.adjustment(other, &rating, facts.currency)
+                {
                     lines.push(line);
                     corrections.push((other, rating, versions));
                 }
@@ -69,6 +71,20 @@ pub(super) struct Issued {
     /// `None` where there was nothing to bill.
     pub total: Option<Money>,
     pub warnings: Vec<String>,
+}
+
+/// A month that could not be billed in its time comes as a correction, unless upgrade fees were taken in it: only a
+/// bill of its own can count those as paid.
+pub(super) fn catch_up(unit: &mut Unit, customer: CustomerId, BillKey(subject, month): BillKey) -> Decision<()> {
+    let ledger = unit.load::<Ledger>(&customer)?;
+    let missed = ledger.stale_months(subject).filter(|other| *other < month).map(|other| BillKey(subject, other));
+    let issue_late = |unit: &mut Unit, key: BillKey| {
+        let (bill, run) = (unit.load::<Bill>(&key)?, unit.load::<BillRun>(&key.1)?);
+        let is_owed_a_bill = bill.issue.is_none() && !bill.payments.is_empty();
+        if is_owed_a_bill { issue(unit, key, &Basis::of(&run)).map(drop) } else { Ok(()) }
+    };
+    // One that still cannot be rated gets its warning as a correction.
+    unit.each(missed, issue_late).map(drop)
 }
 
 /// Issues the bill and collects it. A month that lacks a price stays marked, so that it is billed once there is one.

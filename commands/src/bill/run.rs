@@ -14,7 +14,7 @@ use domain::{Month, Refusal};
 
 use super::basis::Basis;
 use super::facts::prefetch;
-use super::issue::{Issued, issue};
+use super::issue::{Issued, catch_up, issue};
 use super::mark;
 use super::roll::{self, Enrolled, SLICE};
 use crate::{App, Caller, Decision, Done, Result, Unit};
@@ -112,6 +112,7 @@ fn advance(unit: &mut Unit, month: Month, page: &[Enrolled]) -> Decision<Arc<Bil
     prefetch(unit, next, month, &basis.tariff)?;
     let outcomes = unit.each(next, |unit, enrolled| {
         let key = BillKey(enrolled.subject, month);
+        catch_up(unit, enrolled.customer, key)?;
         // An administrator may have issued it by hand meanwhile.
         if unit.load::<Bill>(&key)?.issue.is_some() { Ok(Issued::default()) } else { issue(unit, key, &basis) }
     })?;
