@@ -37,10 +37,14 @@ pub fn of(event_type: &EventType) -> String {
         .unwrap_or_else(|error| panic!("{error}; give the field a #[schema(example)] that it can read: {data}"));
     let id = match event_type.aggregate {
         "ai_model" | "meter" | "payment" | "product" => "example",
+        "bill" | "usage" => "user:7:2027-01",
+        "bill_run" => "2027-01",
+        "billing" | "deployment" => "main",
+        "channel" | "fee_item" => "all",
+        "claim" => "phone:1012345678",
         "exchange_rate" => "USD",
         "member" => "1012345678",
-        "subscription" => "user:7",
-        "usage" => "user:7:2027-01",
+        "agreement" | "subscription" => "user:7",
         _ => "1",
     };
     let event = Event {

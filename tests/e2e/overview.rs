@@ -65,6 +65,8 @@ async fn a_plan_shows_its_term_and_its_prorated_allowance() {
     assert_eq!(pick(plan, "started_at ended_at remaining_days"), json!(["2027-04-21", "2028-04-20", 365]));
     assert_eq!(node.get("subscriptions/current").customer(customer).await.ok(), *plan);
 
+    node.clock("2027-07-21T00:00:00Z").await;
+    assert_eq!(money(&node.overview(customer).await["subscription"]["termination_fee"]), dec("90"));
     node.clock("2028-05-02T00:00:00Z").await;
     assert_eq!(pick(&node.overview(customer).await["subscription"], "status remaining_days"), json!(["active", 0]));
 }

@@ -1,12 +1,13 @@
 //! A customer's plan: its limits, its contract, and cancelling it.
 
-use chrono::{Months, NaiveDate};
+use chrono::NaiveDate;
+use domain::agreement::Contract;
 use domain::allowance::{Cover, default_limit};
 use domain::meter::Aggregation;
 use domain::product::Product;
 use domain::subscription::{Status, Subscription, Subscriptions};
 use domain::{
-    Calendar, Code, CustomerId, Exact, Instant, Money, Month, Name, Quantity, Remark, Subject, SubscriptionId,
+    Calendar, Code, Currency, CustomerId, Exact, Instant, Money, Month, Name, Quantity, Remark, Subject, SubscriptionId,
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -19,6 +20,7 @@ pub struct Plans {
     subscriptions: Subscriptions,
     products: Vec<Product>,
     calendar: Calendar,
+    currency: Currency,
     today: NaiveDate,
 }
 
@@ -47,7 +49,7 @@ pub struct PlanView {
     /// From today to `ended_at`; never below 0.
     remaining_days: Option<i64>,
     term_months: Option<u32>,
-    /// For leaving with the whole term ahead; it falls month by month.
+    /// What cancelling today costs.
     termination_fee: Option<Number>,
 }
 
@@ -58,7 +60,7 @@ impl Plans {
         let subscriptions = projections::subscription::of(&call.reads, subject).await?;
         let ids = Vec::from_iter(subscriptions.all.iter().map(|plan| &plan.order.product_id));
         let products = projections::catalog::products_by_id(&call.reads, ids).await?;
-        Ok(Self { subject, subscriptions, products, calendar, today })
+        Ok(Self { subject, subscriptions, products, calendar, currency: call.currency(), today })
     }
 
     pub fn month(&self) -> Month {
@@ -112,20 +114,21 @@ impl Plans {
             };
         };
         let start = self.calendar.day(plan.order.from);
-        // The contract is the one that was signed; the fee follows the catalog.
-        let (signed, present) = (product.terms(Month::of(start)), product.terms(self.month().max(Month::of(start))));
-        let term_months = signed.term_months.filter(|months| *months > 0);
-        let ended_at = term_months.and_then(|months| start.checked_add_months(Months::new(months))?.pred_opt());
+        let present = product.terms(self.month().max(Month::of(start)));
+        let contract = Contract::of(product, plan.order.from, self.calendar);
+        let ended_at = contract.as_ref().and_then(|contract| contract.end().pred_opt());
+        let cost_of_leaving = |contract: &Contract| self.currency.round(&contract.cost_of_leaving(self.today)).ok();
+        let is_active = self.has_started(plan);
         PlanView {
             id: Some(plan.id()),
             plan: Some(product.listing.product_name.clone()),
             monthly_fee: Number::of(present.monthly_fee),
-            status: if self.has_started(plan) { PlanStatus::Active } else { PlanStatus::Pending },
+            status: if is_active { PlanStatus::Active } else { PlanStatus::Pending },
             started_at: Some(start),
             ended_at,
             remaining_days: ended_at.map(|end| (end - self.today).num_days().max(0)),
-            term_months,
-            termination_fee: signed.termination_fee.map(Number::of),
+            term_months: contract.as_ref().map(|contract| contract.term_months),
+            termination_fee: contract.as_ref().filter(|_| is_active).and_then(cost_of_leaving).map(Number::of),
         }
     }
 }

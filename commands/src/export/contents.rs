@@ -1,9 +1,10 @@
 //! What an export holds. Every table shows the log as it stood when the export was asked for.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use cqrs_es::Aggregate;
 use domain::account::{self, Account};
+use domain::bill::{self, Bill, Statement};
 use domain::customer::Customer;
 use domain::export::Export;
 use domain::inquiry::Inquiry;
@@ -12,7 +13,7 @@ use domain::member::Member;
 use domain::stored::{Malformed, decode, split_stream};
 use domain::subscription::{Subscription, Subscriptions};
 use domain::usage::{self, Record, Usage};
-use domain::{Entity, Instant};
+use domain::{BillId, Entity, Instant};
 use serde_json::{Value, json};
 use store::{Digest, Event, Log, digest};
 
@@ -53,6 +54,10 @@ const USAGE: Table = Table {
     columns: "time subject meter quantity voided source id call.model call.tokens.prompt call.tokens.completion
               call.tokens.cached",
 };
+const BILLS: Table =
+    Table { name: "bills", columns: "billId subject month status currency total paid issuedAt dueDate" };
+const BILL_LINES: Table =
+    Table { name: "bill_lines", columns: "billId month status kind description meter quantity amount formula" };
 const EVENTS: Table =
     Table { name: "events", columns: "position time type subject streamversion actor role channel data" };
 
@@ -64,6 +69,7 @@ pub struct Survey {
     lines: States<Line>,
     accounts: States<Account>,
     subscriptions: States<Subscriptions>,
+    bills: BTreeMap<BillId, Statement>,
     member_streams: BTreeSet<String>,
     voided: HashSet<Digest>,
 }
@@ -82,10 +88,21 @@ impl Survey {
         {
             self.voided.insert(record_key(&record));
         }
+        if event.aggregate() == Bill::TYPE {
+            self.notice_bill(decode::<Bill>(payload(event))?);
+        }
         self.customers.fold(event)?;
         self.lines.fold(event)?;
         self.accounts.fold(event)?;
         self.subscriptions.fold(event)
+    }
+
+    fn notice_bill(&mut self, event: bill::Event) {
+        if let Some((id, paid, status)) = event.standing() {
+            self.bills.entry(id).and_modify(|bill| (bill.paid, bill.status) = (paid, status));
+        } else if let bill::Event::Issued(invoice) = event {
+            self.bills.insert(invoice.bill_id, invoice.into());
+        }
     }
 }
 
@@ -102,6 +119,8 @@ pub async fn write(bundle: &mut Bundle, history: &History<'_>, survey: &Survey, 
         (LINES, survey.lines.all.iter().filter(|line| line.was_opened()).map(line_row).collect()),
         (ACCOUNTS, survey.accounts.all.iter().map(account_row).collect()),
         (SUBSCRIPTIONS, subscriptions.map(subscription_row).collect()),
+        (BILLS, survey.bills.values().map(|bill| json!(bill)).collect()),
+        (BILL_LINES, survey.bills.values().flat_map(bill_line_rows).collect()),
     ];
     for format in FORMATS {
         for (table, rows) in &listed {
@@ -216,6 +235,11 @@ fn account_row(account: &Account) -> Value {
 fn subscription_row(subscription: &Subscription) -> Value {
     let Subscription { order, status, until, cancelled_at, reason, .. } = subscription;
     with(json!(order), json!({"status": status, "until": until, "cancelledAt": cancelled_at, "reason": reason}))
+}
+
+fn bill_line_rows(Statement { invoice, status, .. }: &Statement) -> impl Iterator<Item = Value> {
+    let bill = json!({"billId": invoice.bill_id, "month": invoice.month, "status": status});
+    invoice.lines.iter().map(move |line| with(json!(line), bill.clone()))
 }
 
 /// Money that went out is negative, so that an account's column adds up to its balance.

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::io::{Cursor, read_to_string};
 
+use rust_decimal::Decimal;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use super::pick;
-use crate::harness::{Node, eventually, merged, usage};
+use crate::harness::{Node, dec, eventually, merged, usage};
 
 const NOW: &str = "2027-01-10T12:00:00Z";
 
@@ -117,9 +118,11 @@ async fn an_export_holds_all_of_a_customers_data_and_nobody_elses() {
         assert_eq!(found[..cells.len().min(found.len())], *cells, "{table}.{column}");
         assert_eq!(found.len(), archive.json(table).len(), "{table}");
     }
+    let sum = |table, column| archive.column(table, column).iter().map(|cell| dec(cell)).sum::<Decimal>();
+    // 22 of January's 31 days, of a package at 30 and a plan at 79.
+    assert_eq!([sum("bills", "total"), sum("bills", "paid"), sum("bill_lines", "amount")], [dec("77.35"); 3]);
     assert_eq!(archive.column("transactions", "description")[1], "'@SUM(A1)");
-    let moved = archive.column("transactions", "amount").iter().map(|amount| crate::harness::dec(amount)).sum();
-    assert_eq!(node.balance(account).await, moved);
+    assert_eq!(node.balance(account).await, sum("transactions", "amount"));
     assert!(archive.json("events").iter().all(|event| event["customerid"] == customer.to_string().as_str()));
     assert!(archive.0.values().all(|file| !file.contains("Earlier Holder") && !file.contains("PREMIUM")));
 }
