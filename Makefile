@@ -20,11 +20,13 @@ demo: ## The same, filled with a sample business
 	@scripts/setup run
 	@$(CARGO) run --locked --profile $(PROFILE) --bin ledgerline -- dev --demo $(ARGS)
 
-# Without Kafka the tests warn and use a mock cluster, which is not good enough for CI.
-test: ## Run all tests, against real PostgreSQL and Kafka
+# Without Kafka the tests warn and use a mock cluster, which is not good enough for CI. Without a browser
+# they warn and skip the console, which is not either.
+test: ## Run all tests, against real PostgreSQL, Kafka and Chromium
 	@scripts/setup test
 	@scripts/python -c ''
 	@(scripts/setup kafka && scripts/kafka classpath >/dev/null) || [ "$$CI" != true ]
+	@(scripts/setup browser && scripts/node -e '') || [ "$$CI" != true ]
 	$(CARGO) test --workspace --locked $(ARGS)
 
 kafka: ## Run an Apache Kafka broker on 127.0.0.1:9092

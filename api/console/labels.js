@@ -1,0 +1,79 @@
+// The API's codes in words.
+
+import { t } from "./language.js";
+
+/** @typedef {"good" | "warn" | "bad" | "info" | "plain"} Tone */
+
+/** @type {Record<string, [english: string, korean: string, tone?: Tone]>} */
+const LABELS = {
+  ACTIVE: ["Active", "활성", "good"],
+  INACTIVE: ["Inactive", "비활성"],
+  PRE_ACTIVE: ["Not activated", "개통 대기", "info"],
+  PENDING: ["Pending", "대기", "info"],
+  SUSPENDED_REPORT: ["Suspended", "일시 정지", "warn"],
+  SUSPENDED_ARREARS: ["Suspended for arrears", "미납 정지", "bad"],
+  TERMINATED: ["Terminated", "해지"],
+  CANCELLED: ["Cancelled", "취소됨"],
+  EXPIRED: ["Expired", "만료"],
+  ERASED: ["Erased", "삭제됨"],
+  PROCESSING: ["Processing", "처리 중", "info"],
+  RUNNING: ["Running", "진행 중", "info"],
+  COMPLETED: ["Completed", "완료", "good"],
+  FINISHED: ["Finished", "완료", "good"],
+  FAILED: ["Failed", "실패", "bad"],
+  PAID: ["Paid", "납부 완료", "good"],
+  UNPAID: ["Unpaid", "미납", "warn"],
+  OVERDUE: ["Overdue", "연체", "bad"],
+  VOID: ["Void", "무효"],
+  PREVIEW: ["Preview", "예상", "info"],
+
+  CUSTOMER: ["Customer", "고객"],
+  EMPLOYEE: ["Employee", "직원"],
+  SERVICE: ["Service", "서비스"],
+  AUDITOR: ["Auditor", "감사인"],
+  ADMIN: ["Administrator", "관리자"],
+
+  PREPAID: ["Prepaid", "선불"],
+  POSTPAID: ["Postpaid", "후불"],
+  RECHARGE: ["Recharge", "충전", "good"],
+  DEDUCTION: ["Deduction", "차감"],
+  REFUND: ["Refund", "환불", "info"],
+
+  NONE: ["None", "미가입"],
+  BASIC: ["Basic", "일반", "info"],
+  PREMIUM: ["Premium", "프리미엄", "good"],
+  SUBSCRIBE: ["Subscribed", "가입", "good"],
+  CANCEL: ["Cancelled", "해지"],
+  IMMEDIATE: ["At once", "즉시"],
+  NEXT_MONTH: ["From next month", "다음 달부터"],
+
+  PACKAGE: ["Package", "기본 요금제"],
+  PLAN: ["Plan", "플랜"],
+  VALUE_ADDED: ["Add-on", "부가 서비스"],
+  ADD_ON: ["Add-on", "부가 서비스"],
+  USAGE: ["Usage", "사용료"],
+  FEE_ITEM: ["Fee item", "관리비"],
+  MEMBERSHIP: ["Membership", "멤버십"],
+  DISCOUNT: ["Discount", "할인"],
+  INSTALLMENT: ["Instalment", "할부금"],
+  TERMINATION: ["Termination", "위약금"],
+  VAT: ["VAT", "부가세"],
+  ADJUSTMENT: ["Adjustment", "정산"],
+
+  FIXED_AMOUNT: ["Fixed amount", "정액"],
+  PER_AREA: ["By area", "면적 비례"],
+  PER_USAGE: ["By usage", "사용량 비례"],
+  COMMON_TOTAL_PER_AREA: ["Total split by area", "총액 면적 배분"],
+  COMMON_TOTAL_PER_SHARE: ["Total split by share", "총액 지분 배분"],
+};
+
+/** @param {string} code One that is not known here is shown as it is. */
+export function label(code) {
+  const known = LABELS[code.toUpperCase()];
+  return known ? t(known[0], known[1]) : code;
+}
+
+/** @param {string} code */
+export function toneOf(code) {
+  return LABELS[code.toUpperCase()]?.[2] ?? "plain";
+}

@@ -1,0 +1,59 @@
+// Staff's first page: finding a customer.
+
+import { Failure, get } from "../api.js";
+import { fill, h } from "../dom.js";
+import { day } from "../format.js";
+import { t } from "../language.js";
+import { parameter } from "../navigation.js";
+import { card, customerLink, heading, status } from "../parts/card.js";
+import { pagedTable, pagesOf } from "../parts/table.js";
+import { revealButton } from "./reveal.js";
+
+/** @import { Column } from "../parts/table.js" */
+
+/**
+ * Digits can be both an id and a number, so both are tried.
+ * @param {string} text
+ * @param {boolean} reveal
+ * @returns {Promise<Wire.Customer[]>}
+ */
+async function find(text, reveal) {
+  /** @param {unknown} error */
+  const noMatch = (error) => {
+    if (error instanceof Failure && [400, 404].includes(error.status)) return null;
+    throw error;
+  };
+  /** @type {Wire.Line | null} */
+  const line = text.length > 4 ? await get("users", { phoneNumber: text }).catch(noMatch) : null;
+  const ids = new Set([/^#?([1-9]\d*)$/.exec(text)?.[1], line?.customerId].filter(Boolean));
+  const found = await Promise.all([...ids].map((id) => get(`customers/${id}`, { reveal }).catch(noMatch)));
+  return found.filter(Boolean);
+}
+
+/** @param {boolean} reveal */
+function list(reveal) {
+  /** @type {Column<Wire.Customer>[]} */
+  const columns = [
+    [t("Customer", "고객"), (row) => customerLink(row.customerId)],
+    [t("Name", "이름"), (row) => row.profile?.name ?? "—", "text"],
+    [t("Contact", "연락처"), (row) => row.profile?.contactPhone ?? "—"],
+    [t("Status", "상태"), (row) => status(row.status)],
+    [t("Since", "가입일"), (row) => day(row.createdTime)],
+    ["", (row) => h("a", { href: `/usage?customerId=${row.customerId}` }, t("Usage", "이용현황")), "figure"],
+  ];
+  const wanted = parameter("find");
+  if (!wanted) {
+    const none = t("There are no customers yet.", "아직 고객이 없습니다.");
+    return pagedTable(columns, pagesOf("customers", { reveal, pageSize: "20" }), none);
+  }
+  const none = t("No customer has that id or number.", "해당 번호의 고객이 없습니다.");
+  return pagedTable(columns, async () => ({ items: await find(wanted, reveal), totalPages: "1" }), none);
+}
+
+export function customersPage() {
+  const [wanted, holder] = [parameter("find"), h("div", {}, list(false))];
+  const title = wanted ? t(`Results for “${wanted}”`, `“${wanted}” 검색 결과`) : t("Newest first", "최근 가입순");
+  const below = t("Search by customer id or by a line's number.", "고객 번호나 회선 전화번호로 검색하세요.");
+  const reveal = revealButton((isRevealed) => fill(holder, list(isRevealed)));
+  return [heading(t("Customers", "고객"), { below }), card(title, holder, reveal)];
+}

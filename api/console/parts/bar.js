@@ -1,0 +1,46 @@
+// Bars. Floats only place and colour them; the figures beside them are the server's own digits.
+
+import { h } from "../dom.js";
+
+/** @typedef {"blue" | "yellow" | "orange" | "red"} Colour */
+
+/**
+ * @param {number} percentage
+ * @param {boolean} isOver Told apart from the percentage, which rounds 100.04 down.
+ * @returns {Colour}
+ */
+export function colourOf(percentage, isOver) {
+  if (isOver) return "red";
+  if (percentage >= 80) return "orange";
+  return percentage >= 60 ? "yellow" : "blue";
+}
+
+/**
+ * @param {string} name
+ * @param {number} percentage
+ * @param {Colour} colour
+ */
+export function bar(name, percentage, colour) {
+  const [filled, shown] = [h("i"), Math.min(percentage, 100)];
+  filled.style.width = `${shown}%`;
+  const value = { "aria-valuenow": String(shown), "aria-valuetext": `${percentage}%` };
+  return h("div", { class: `bar ${colour}`, role: "progressbar", "aria-label": name, ...value }, filled);
+}
+
+/**
+ * An allowance and how much of it is used. With a limit of 0 there is nothing to fill.
+ * @param {string} name
+ * @param {string} figures
+ * @param {{ used: Wire.Decimal, limit: Wire.Decimal, percentage?: Wire.Decimal }} amounts
+ */
+export function allowance(name, figures, amounts) {
+  const [used, limit] = [Number(amounts.used), Number(amounts.limit)];
+  const percentage = limit ? Number(amounts.percentage ?? Math.round((used / limit) * 1000) / 10) : 0;
+  const share = limit > 0 && h("b", {}, `${percentage.toFixed(1)}%`);
+  return h(
+    "div",
+    { class: "allowance" },
+    h("p", {}, h("strong", {}, name), h("span", {}, figures, share)),
+    bar(name, percentage, colourOf(percentage, limit > 0 && used > limit)),
+  );
+}
