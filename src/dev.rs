@@ -1,14 +1,18 @@
 //! `ledgerline dev`: everything in one process, on a private PostgreSQL.
 
+mod demo;
 mod postgres;
 
 use std::io::Write;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use api::AuthSettings;
 use clap::Args;
 use commands::Role;
+use domain::CustomerId;
 use tokio_util::sync::CancellationToken;
 
 use self::postgres::PrivatePostgres;
@@ -19,9 +23,13 @@ const TOKEN_SECONDS: i64 = 30 * 24 * 3600;
 
 #[derive(Args)]
 pub struct Options {
-    /// Where the database and the JWT secret are kept
+    /// Where the database and the JWT secret are kept; with --demo, .ledgerline/demo by default
     #[arg(long, env = "LEDGERLINE_DATA_DIR", default_value = ".ledgerline")]
+    #[arg(default_value_if("demo", "true", ".ledgerline/demo"))]
     data_dir: PathBuf,
+    /// Fill a new database with three months of a made-up business, on a test clock
+    #[arg(long)]
+    demo: bool,
 }
 
 pub async fn run(settings: Settings, options: Options) -> Result<()> {
@@ -37,11 +45,22 @@ async fn serve(mut settings: Settings, options: &Options, stop: CancellationToke
     if settings.jwt_secret.is_none() {
         settings.jwt_secret = Some(lasting_secret(&options.data_dir.join("jwt-secret"))?);
     }
-    settings.migrate().await?;
-    let node = Node::start(&settings, &[], stop).await?;
-    let token = api::issue_token(&settings.auth()?, Role::Admin, "dev", None, TOKEN_SECONDS)
-        .context("no token could be signed")?;
-    let (url, data) = (format!("http://{}", node.address), options.data_dir.display());
+    let (node, customer) = if options.demo {
+        demo::start(&settings, &options.data_dir, stop).await?
+    } else {
+        demo::disown_unfinished(&options.data_dir)?;
+        settings.migrate().await?;
+        (Node::start(&settings, &[], stop).await?, None)
+    };
+    if !node.services.stop.is_cancelled() {
+        greet(&settings.auth()?, &url(node.address), &options.data_dir, customer)?;
+    }
+    node.wait().await
+}
+
+/// The links have their tokens in the fragment, which a browser sends to no server.
+fn greet(auth: &AuthSettings, url: &str, data_dir: &Path, customer: Option<CustomerId>) -> Result<()> {
+    let (admin, data) = (token(auth, Role::Admin, "dev", None)?, data_dir.display());
     println!(
         "Ledgerline is running. Ctrl-C stops it; its data stays in {data}.
 
@@ -50,11 +69,31 @@ async fn serve(mut settings: Settings, options: &Options, stop: CancellationToke
 
 An ADMIN token for 30 days, and a first call:
 
-  export TOKEN={token}
+  export TOKEN={admin}
   curl -H \"Authorization: Bearer $TOKEN\" {url}/api/v1/deployment
+
+The console, signed in as that ADMIN:
+
+  {url}/#token={admin}
 "
     );
-    node.wait().await
+    if let Some(id) = customer {
+        let token = token(auth, Role::Customer, "demo-customer", customer)?;
+        println!("The console, signed in as the demo's customer {id}:\n\n  {url}/usage#token={token}\n");
+    }
+    Ok(())
+}
+
+fn token(auth: &AuthSettings, role: Role, subject: &str, customer: Option<CustomerId>) -> Result<String> {
+    api::issue_token(auth, role, subject, customer, TOKEN_SECONDS).context("no token could be signed")
+}
+
+/// Browsers refuse to open 0.0.0.0.
+fn url(mut address: SocketAddr) -> String {
+    if address.ip().is_unspecified() {
+        address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
+    }
+    format!("http://{address}")
 }
 
 /// Made once, so that tokens outlast a restart.
