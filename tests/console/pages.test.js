@@ -1,0 +1,74 @@
+import assert from "node:assert/strict";
+import { button, card, sees, settled, story, visit } from "./browser.js";
+import { api, newParty, party } from "./server.js";
+
+story("an auditor sees the state as of any event", async (page) => {
+  const { customerId, accountId } = await newParty();
+  for (const amount of ["11.11", "22.22"]) await api(`accounts/${accountId}/recharge`, { amount });
+  await visit(page, `/customers/${customerId}/timeline`, "AUDITOR");
+  const recharges = page.locator("details", { hasText: "account.recharged" });
+  for (const [index, balance] of ["11.11", "33.33"].entries()) {
+    await recharges.nth(index).locator("summary").click();
+    await sees(recharges.nth(index).locator(".region"), balance);
+  }
+  const opening = page.locator("details", { hasText: "account.opened" });
+  await opening.locator("summary").click();
+  await opening.getByRole("combobox").selectOption(`customer-${customerId}`);
+  await sees(opening.locator(".region"), "erased");
+});
+
+story("a long timeline is read to its end", async (page) => {
+  const { customerId } = await party(1);
+  await visit(page, `/customers/${customerId}/timeline`, "AUDITOR");
+  const total = (await api(`audit/events?customerId=${customerId}&limit=1000`)).items.length;
+  assert.ok(total > 100);
+  for (let shown = 50; shown < total; shown += 50) {
+    await button(page, "Show later events").click();
+    await page.locator("details").nth(shown).waitFor();
+  }
+  assert.equal(await page.locator("details").count(), total);
+});
+
+story("an operator sees the log grow, the projectors and the bill runs", async (page) => {
+  await visit(page, "/operations");
+  await sees(card(page, "Projectors"), "Caught up");
+  await sees(card(page, "Bill runs").getByRole("row", { name: "March 2027" }), "Finished");
+  await newParty();
+  await sees(page.locator(".stats"), (await api("admin/status")).position.toLocaleString("en"));
+  await sees(card(page, "Throughput").locator(".values"), /[1-9]/);
+});
+
+story("a part that is loading says so, and one that fails can be tried again", async (page) => {
+  await visit(page, "/customers");
+  const held = new Promise((resolve) => page.route("**/v1/fee-items?*", resolve, { times: 1 }));
+  await page.getByRole("link", { name: "Fee items" }).click();
+  const route = await held;
+  await page.getByRole("status", { name: "Loading" }).waitFor();
+  await route.fulfill({ status: 502, body: "<h1>Bad Gateway</h1>" });
+  await sees(page.getByRole("alert"), "The server answered 502");
+  await button(page, "Try again").click();
+  await sees(page, "Lift service");
+});
+
+story(
+  "every page has something to show, in Korean, and fits a phone",
+  async (page) => {
+    const { customerId, userId, accountId } = await party(1);
+    const [{ billId }] = (await api(`billing/users/${userId}/bills`)).items;
+    const customer = `/customers/${customerId}`;
+    await visit(page, "/", "ADMIN");
+    for (const path of [
+      ...["/customers", customer, `${customer}/timeline`, `${customer}/preview`, `/usage?customerId=${customerId}`],
+      ...[`/lines/${userId}`, `/lines/${userId}/preview`, `/accounts/${accountId}`, `/bill/${billId}`, "/fee-items"],
+      "/operations",
+    ]) {
+      await page.goto(path);
+      await settled(page);
+      assert.match(await page.locator("h1").innerText(), /[가-힣]/, path);
+      assert.doesNotMatch(await page.locator("main").textContent(), /undefined|NaN|\[object/, path);
+      assert.equal(await page.locator(path === "/operations" ? ".failed" : ".failed, .empty").count(), 0, path);
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360, path);
+    }
+  },
+  { locale: "ko-KR", viewport: { width: 360, height: 740 }, hasTouch: true },
+);
