@@ -105,7 +105,7 @@ function commands(item) {
 /** @param {Wire.FeeItem} item */
 function price(item) {
   if (isSplit(item) || item.unitPrice === null) return "—";
-  return [money(item.unitPrice), item.unit && h("small", {}, ` ${item.unit}`)];
+  return [money(item.unitPrice), item.unit && h("small", {}, ` (${item.unit})`)];
 }
 
 export function feeItemsPage() {

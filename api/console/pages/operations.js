@@ -61,9 +61,10 @@ function breakers(all) {
 function throughput(rates) {
   const [first, last] = [rates[0], rates.at(-1)];
   if (!first || !last) return loading();
-  const seconds = Math.round((last.at - first.at) / 1000);
+  const now = performance.now();
+  const seconds = Math.round((now - first.at) / 1000);
   const labels = { value: number, from: t(`${seconds} s ago`, `${seconds}초 전`), to: t("now", "현재") };
-  return chart(t("Events a second", "초당 이벤트"), rates, labels);
+  return chart(t("Events a second", "초당 이벤트"), [...rates, { ...last, at: now }], labels);
 }
 
 /**

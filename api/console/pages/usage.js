@@ -77,8 +77,8 @@ function aiTokens(tokens) {
     [t("Tokens", "토큰"), (row) => number(row.total_tokens), "figure"],
     [t("Cost", "비용"), (row) => won(row.cost_krw), "figure"],
   ];
-  const dollars = money(tokens.cost_usd, { code: "USD", decimals: "2" });
-  const cost = [h("strong", {}, won(tokens.cost_krw)), h("small", {}, ` (${dollars})`)];
+  const dollars = number(tokens.cost_usd, { style: "currency", currency: "USD", maximumFractionDigits: 2 });
+  const cost = [h("strong", {}, won(tokens.cost_krw)), h("small", {}, ` ≈ ${dollars}`)];
   const terms = t(
     `${limit} tokens a month are included; more are billed at cost. The count resets on the 1st, with no carry-over.`,
     `월 ${limit} 토큰이 기본 제공되며 초과분은 실비로 과금됩니다. 매월 1일에 초기화되고 남은 토큰은 이월되지 않습니다.`,
