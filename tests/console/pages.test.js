@@ -38,6 +38,20 @@ story("an operator sees the log grow, the projectors and the bill runs", async (
   await sees(card(page, "Throughput").locator(".values"), /[1-9]/);
 });
 
+story("a stopped projector, a relay that is behind and an open breaker stand out", async (page) => {
+  const data = {
+    ...(await api("admin/status")),
+    projections: [{ name: "bills", lag: 7, error: "an event cannot be read" }],
+    relays: [{ name: "ledgerline", lag: 1234, error: null }],
+    breakers: [{ system: "approval", open: true }],
+  };
+  await page.route("**/admin/status", (route) => route.fulfill({ json: { code: 0, data } }));
+  await visit(page, "/operations");
+  await sees(card(page, "Projectors"), "Stopped an event cannot be read");
+  await sees(card(page, "Kafka relay").getByRole("row", { name: "Behind 1,234" }), "ledgerline");
+  await sees(card(page, "This node's breakers"), "Open: calls are refused");
+});
+
 story("a part that is loading says so, and one that fails can be tried again", async (page) => {
   await visit(page, "/customers");
   const held = new Promise((resolve) => page.route("**/v1/fee-items?*", resolve, { times: 1 }));

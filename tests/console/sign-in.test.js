@@ -22,7 +22,7 @@ story("a wrong token is explained, and the right one leads to the page that was 
   await page.goto("/fee-items");
   for (const [typed, shown] of [
     ["토큰", "That is not a token."],
-    [token("ADMIN", { exp: 1 }), "the token has expired"],
+    [token("ADMIN", { exp: 1_000_000_000 }), "the token has expired"],
     [` Bearer ${token("AUDITOR")} `, "Lift service"],
   ]) {
     await page.getByLabel("Access token").fill(typed);

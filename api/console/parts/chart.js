@@ -34,7 +34,12 @@ export function chart(name, points, labels) {
   return h(
     "div",
     { class: "chart" },
-    h("div", { class: "values" }, h("span", {}, Number(high) > Number(low) && labels.value(high)), h("span", {}, labels.value(low))),
+    h(
+      "div",
+      { class: "values" },
+      h("span", {}, Number(high) > Number(low) && labels.value(high)),
+      h("span", {}, labels.value(low)),
+    ),
     drawing,
     h("div", { class: "times" }, h("span", {}, labels.from), h("span", {}, labels.to)),
   );

@@ -76,7 +76,7 @@ impl Actor<'_> {
     pub async fn send(&self, method: Method, path: &str, body: Value) -> Result<Value> {
         let Client { http, url, auth, requests } = self.client;
         let url = format!("{url}{}{path}", if path.starts_with('/') { "" } else { "/api/v1/" });
-        // Events keep the request's id, so a random one would make every play's hashes differ.
+        // Events keep the request's id, so a random one would make every play's events differ.
         let id = format!("demo-{}", requests.fetch_add(1, Ordering::Relaxed) + 1);
         let token = crate::dev::token(auth, self.role, self.name, None)?;
         for _ in 0..ATTEMPTS {

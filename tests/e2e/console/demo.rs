@@ -90,6 +90,14 @@ fn texts<'a>(values: impl Iterator<Item = &'a Value>) -> Vec<&'a str> {
     Vec::from_iter(BTreeSet::from_iter(values.map(|value| value.as_str().unwrap())))
 }
 
+/// Without the real time that an inquiry took, and so without the hash, which depends on it.
+fn untimed(event: &Value) -> Value {
+    let mut event = event.clone();
+    event["id"].take();
+    event.pointer_mut("/data/lookup/durationMs").map(Value::take);
+    event
+}
+
 async fn assert_some_of_everything(dev: &Dev) {
     let mut bills = Vec::new();
     for customer in dev.items("customers").await {
@@ -127,7 +135,7 @@ async fn the_demo_has_some_of_everything_and_is_the_same_however_often_it_is_sta
     let again = killed.events().await;
     assert_eq!(again.len(), events.len());
     for (again, first) in again.iter().zip(&events) {
-        assert_eq!(again, first);
+        assert_eq!(untimed(again), untimed(first));
     }
 }
 
