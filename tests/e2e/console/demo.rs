@@ -90,11 +90,12 @@ fn texts<'a>(values: impl Iterator<Item = &'a Value>) -> Vec<&'a str> {
     Vec::from_iter(BTreeSet::from_iter(values.map(|value| value.as_str().unwrap())))
 }
 
-/// Without the real time that an inquiry took, and so without the hash, which depends on it.
+/// Without the real time that an inquiry took, and what follows from it: the hashes, and the size of the export.
 fn untimed(event: &Value) -> Value {
     let mut event = event.clone();
     event["id"].take();
     event.pointer_mut("/data/lookup/durationMs").map(Value::take);
+    event.pointer_mut("/data/bytes").map(Value::take);
     event
 }
 
