@@ -1,6 +1,6 @@
 //! A transaction that holds one of the database-wide locks.
 //!
-//! The locks are transaction-scoped, so they work behind a connection pooler and die with their connection.
+//! The locks are transaction-scoped, so they die with their connection, and none is ever left to be released.
 
 use std::time::{Duration, Instant};
 

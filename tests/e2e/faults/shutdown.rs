@@ -9,9 +9,11 @@ use tokio::net::TcpStream;
 use super::within;
 use crate::harness::*;
 
-async fn half_a_request(node: &Node) -> TcpStream {
+const HALF_THE_HEADERS: &str = "POST /api/v1/accounts HTTP/1.1\r\nHost: ledgerline\r\nContent-Le";
+
+async fn send(node: &Node, text: &str) -> TcpStream {
     let mut client = TcpStream::connect(("127.0.0.1", node.port())).await.unwrap();
-    client.write_all(b"POST /api/v1/accounts HTTP/1.1\r\nHost: ledgerline\r\nContent-Le").await.unwrap();
+    client.write_all(text.as_bytes()).await.unwrap();
     client
 }
 
@@ -19,7 +21,7 @@ async fn half_a_request(node: &Node) -> TcpStream {
 async fn sigterm_finishes_the_request_in_flight_and_does_not_wait_for_half_a_request() {
     let identity = Outside::start(Answer::json(200, json!({"approved": true})).after(Duration::from_secs(1))).await;
     let node = Node::with([("IDENTITY_URL", identity.url())]).await;
-    let _dawdler = half_a_request(&node).await;
+    let _dawdler = send(&node, HALF_THE_HEADERS).await;
     let in_flight = tokio::spawn(node.post("customers/individual", node.customer_request()).into_future());
     eventually(|| async { !identity.calls().is_empty() }).await;
 
@@ -28,10 +30,19 @@ async fn sigterm_finishes_the_request_in_flight_and_does_not_wait_for_half_a_req
 }
 
 #[tokio::test]
-async fn half_a_request_is_dropped_after_fifteen_seconds() {
-    let node = Node::start().await;
-    let mut dawdler = half_a_request(&node).await;
-    within(15, "half-sent headers", dawdler.read_to_end(&mut Vec::new())).await.unwrap();
+async fn half_a_request_is_not_waited_for_for_ever() {
+    let (node, token) = (Node::start().await, token(json!({"role": "ADMIN"})));
+    let half_the_body = format!("{HALF_THE_HEADERS}ngth: 99\r\nAuthorization: Bearer {token}\r\n\r\n{{");
+    let answer_to = async |text| {
+        let mut answer = String::new();
+        send(&node, text).await.read_to_string(&mut answer).await.unwrap();
+        answer
+    };
+    let (_, answer) = tokio::join!(
+        within(15, "half the headers", answer_to(HALF_THE_HEADERS)),
+        within(10, "half the body", answer_to(&half_the_body)),
+    );
+    assert!(answer.starts_with("HTTP/1.1 408"), "{answer}");
 }
 
 #[tokio::test]

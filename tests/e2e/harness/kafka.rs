@@ -77,7 +77,12 @@ impl Kafka {
     /// Starts again with the same ports and data, after a kill if it still runs.
     pub async fn restart(&self) {
         self.broker.switch(true);
-        eventually(|| async { self.broker.is_up() }).await;
+        // Recovery takes a while on a busy machine, so it gets more patience than other waits.
+        let deadline = Instant::now() + 3 * PATIENCE;
+        while !self.broker.is_up() {
+            assert!(Instant::now() < deadline, "the broker did not come back");
+            tokio::time::sleep(4 * POLL).await;
+        }
     }
 
     /// Reads all topics whose names start with `prefix` from their beginning, until the messages so far will do.

@@ -197,6 +197,9 @@ async fn bill_run(rig: &Rig, blow: Blow) {
             biller.node.post("admin/clock", json!({"now": format!("{}-01T02:00:00Z", Rig::month(month + 1))}));
         eventually(|| async { request.clone().try_send().await.is_ok_and(|reply| reply.status == 200) }).await;
     };
+    // A head start on the workers, who would otherwise share the slices with it.
+    let head_start = "update timers set retry_at = now() + interval '4 s' where stream like 'billing-%'";
+    rig.database.connect().await.batch_execute(head_start).await.unwrap();
     biller.proxy.hold_at(format!("bill-user:{}:{}", rig.lines.iter().max().unwrap(), Rig::month(month)));
     tokio::join!(move_clock(), async {
         sprung(rig, biller).await;
