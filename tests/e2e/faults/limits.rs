@@ -10,6 +10,9 @@ use tokio::net::TcpStream;
 use super::within;
 use crate::harness::*;
 
+/// The last size that is admitted, the status for the next, and a request of any size.
+type Limit<'a> = (usize, u16, &'a dyn Fn(usize) -> Request);
+
 #[tokio::test]
 async fn each_limit_admits_its_last_value_and_refuses_the_next_by_name() {
     let node = Node::start().await;
@@ -22,7 +25,7 @@ async fn each_limit_admits_its_last_value_and_refuses_the_next_by_name() {
     let deductions = |count| json!({"deductions": vec![json!({"accountId": account, "amount": 1}); count]});
     let named = |name: String| merged(node.customer_request(), json!({"name": name}));
 
-    let limits: [(usize, u16, &dyn Fn(usize) -> Request); 10] = [
+    let limits: [Limit; 10] = [
         (2 << 20, 413, &|bytes| recharge().raw(" ".repeat(bytes - 12) + r#"{"amount":1}"#)),
         (32, 400, &|depth| recharge().raw(nested(depth))),
         (100, 400, &|length| recharge().json(json!({"amount": 1, "paymentMethod": "가".repeat(length)}))),

@@ -185,8 +185,7 @@ async fn rebuild(rig: &Rig, blow: Option<Blow>, random: &mut StdRng) {
         }
     }
     proxy.heal();
-    let ended = node.exited().await;
-    rig.say(format!("    the rebuild ended with {ended}: {}", node.log().lines().last().unwrap_or_default()));
+    rig.say(format!("    the rebuild ended with {}", node.exited().await));
 }
 
 /// Strikes when a month's run has billed some lines, and is about to bill the last. A worker then takes over.
