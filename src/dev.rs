@@ -53,13 +53,20 @@ async fn serve(mut settings: Settings, options: &Options, stop: CancellationToke
         (Node::start(&settings, &[], stop).await?, None)
     };
     if !node.services.stop.is_cancelled() {
-        greet(&settings.auth()?, &url(node.address), &options.data_dir, customer)?;
+        greet(&settings, &url(node.address), &options.data_dir, customer)?;
     }
     node.wait().await
 }
 
 /// The links have their tokens in the fragment, which a browser sends to no server.
-fn greet(auth: &AuthSettings, url: &str, data_dir: &Path, customer: Option<CustomerId>) -> Result<()> {
+fn greet(settings: &Settings, url: &str, data_dir: &Path, customer: Option<CustomerId>) -> Result<()> {
+    let (auth, variables) = (&settings.auth()?, data_dir.join("env"));
+    let exports = [("DATABASE_URL", &settings.database_url), ("JWT_SECRET", &settings.jwt_secret)];
+    let quoted = |value: &Option<String>| value.as_deref().unwrap_or_default().replace('\'', r"'\''");
+    write_secret(
+        &variables,
+        &exports.map(|(name, value)| format!("export LEDGERLINE_{name}='{}'\n", quoted(value))).concat(),
+    )?;
     let (admin, data) = (token(auth, Role::Admin, "dev", None)?, data_dir.display());
     println!(
         "Ledgerline is running. Ctrl-C stops it; its data stays in {data}.
@@ -75,7 +82,12 @@ An ADMIN token for 30 days, and a first call:
 The console, signed in as that ADMIN:
 
   {url}/#token={admin}
-"
+
+For `ledgerline import`, `audit`, `token` and the rest, while this runs:
+
+  source {}
+",
+        variables.display()
     );
     if let Some(id) = customer {
         let token = token(auth, Role::Customer, "demo-customer", customer)?;
@@ -102,8 +114,11 @@ fn lasting_secret(path: &Path) -> Result<String> {
         return Ok(secret.trim().to_owned());
     }
     let secret = hex::encode(rand::random::<[u8; 32]>());
+    write_secret(path, &secret).map(|()| secret)
+}
+
+fn write_secret(path: &Path, text: &str) -> Result<()> {
     let file = std::fs::File::options().write(true).create(true).truncate(true).mode(0o600).open(path);
-    file.and_then(|mut file| file.write_all(secret.as_bytes()))
-        .with_context(|| format!("cannot write {}", path.display()))?;
-    Ok(secret)
+    file.and_then(|mut file| file.write_all(text.as_bytes()))
+        .with_context(|| format!("cannot write {}", path.display()))
 }

@@ -60,7 +60,7 @@ async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
             Event::Recharged(entry) => entries.push((id, stored, TransactionType::Recharge, entry)),
             Event::Deducted(entry) => entries.push((id, stored, TransactionType::Deduction, entry)),
             Event::Refunded(entry) => entries.push((id, stored, TransactionType::Refund, entry)),
-            _ => {}
+            Event::ArrearsSet { .. } => {}
         }
     }
 

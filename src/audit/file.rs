@@ -3,16 +3,14 @@
 use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
-use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use chrono::{DateTime, Utc};
 use indicatif::ProgressBarIter;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use sha2::{Digest, Sha256};
 use store::audit::{COMPANIONS, Companion};
-use store::{Event, Hash, Head, Origin};
+use store::{Event, Head};
 
 use super::chain::Chain;
 use crate::progress;
@@ -53,43 +51,6 @@ impl Rows {
 pub enum Line {
     Event(Event),
     Row(&'static Companion, String),
-}
-
-/// Only an exact copy of what [`Event::cloud_event`] writes is an event: no byte may be outside the hash.
-fn event(line: &str) -> Option<Event> {
-    #[derive(Deserialize)]
-    struct CloudEvent<'a> {
-        r#type: String,
-        subject: String,
-        time: DateTime<Utc>,
-        sequence: &'a str,
-        streamversion: i32,
-        schemaversion: i16,
-        actor: String,
-        role: String,
-        channel: Option<String>,
-        requestid: Option<String>,
-        customerid: Option<&'a str>,
-        data: &'a RawValue,
-        id: &'a str,
-    }
-    let read: CloudEvent = serde_json::from_str(line).ok()?;
-    let mut hash = Hash::default();
-    hex::decode_to_slice(read.id, &mut hash).ok()?;
-    let origin = Origin { actor: read.actor, role: read.role, channel: read.channel, request_id: read.requestid };
-    let event = Event {
-        position: read.sequence.parse().ok()?,
-        time: domain::Instant::from(read.time).utc(),
-        customer_id: read.customerid.map(str::parse).transpose().ok()?,
-        version: read.streamversion,
-        schema_version: read.schemaversion,
-        stream: read.subject,
-        event_type: read.r#type,
-        origin: Arc::new(origin),
-        data: read.data.get().to_owned(),
-        hash,
-    };
-    (event.cloud_event() == line).then_some(event)
 }
 
 fn row(line: &str) -> Option<Line> {
@@ -137,7 +98,9 @@ impl Reader {
             self.rows.note(line);
             Ok(Some(row(line).ok_or_else(|| damaged("is not a row of a known table"))?))
         } else {
-            Ok(Some(Line::Event(event(line).ok_or_else(|| damaged("is not an event as an export has it"))?)))
+            Ok(Some(Line::Event(
+                Event::from_cloud_event(line).ok_or_else(|| damaged("is not an event as an export has it"))?,
+            )))
         }
     }
 }

@@ -4,6 +4,8 @@ use std::io::Write;
 use std::sync::Arc;
 
 use chrono::{DateTime, SecondsFormat, Utc};
+use serde::Deserialize;
+use serde_json::value::RawValue;
 use sha2::{Digest as _, Sha256};
 use tokio_postgres::Row;
 
@@ -107,6 +109,44 @@ impl Event {
         member(&mut text, "id", &hex::encode(self.hash));
         text.push(b'}');
         String::from_utf8(text).unwrap_or_default()
+    }
+
+    /// Only an exact copy of what [`Self::cloud_event`] writes is an event: no byte may be outside the hash.
+    /// The hash is the one that the text claims; [`Self::chained_hash`] checks it.
+    pub fn from_cloud_event(text: &str) -> Option<Self> {
+        #[derive(Deserialize)]
+        struct CloudEvent<'a> {
+            r#type: String,
+            subject: String,
+            time: DateTime<Utc>,
+            sequence: &'a str,
+            streamversion: i32,
+            schemaversion: i16,
+            actor: String,
+            role: String,
+            channel: Option<String>,
+            requestid: Option<String>,
+            customerid: Option<&'a str>,
+            data: &'a RawValue,
+            id: &'a str,
+        }
+        let read: CloudEvent = serde_json::from_str(text).ok()?;
+        let mut hash = Hash::default();
+        hex::decode_to_slice(read.id, &mut hash).ok()?;
+        let origin = Origin { actor: read.actor, role: read.role, channel: read.channel, request_id: read.requestid };
+        let event = Self {
+            position: read.sequence.parse().ok()?,
+            time: DateTime::from_timestamp_micros(read.time.timestamp_micros())?,
+            customer_id: read.customerid.map(str::parse).transpose().ok()?,
+            version: read.streamversion,
+            schema_version: read.schemaversion,
+            stream: read.subject,
+            event_type: read.r#type,
+            origin: Arc::new(origin),
+            data: read.data.get().to_owned(),
+            hash,
+        };
+        (event.cloud_event() == text).then_some(event)
     }
 
     /// Every stored hash depends on these bytes. A new member may only be one that older events leave out.

@@ -1,4 +1,5 @@
 //! Who may call what, and how often.
 
 mod limits;
+mod routes;
 mod tokens;

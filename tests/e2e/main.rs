@@ -20,5 +20,6 @@ mod lines;
 mod main_job;
 mod membership;
 mod overview;
+mod release;
 mod replay;
 mod usage;

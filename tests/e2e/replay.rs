@@ -98,11 +98,11 @@ impl World {
                     .map(drop)
             }
             // Through the other node, so that this one's cache has to catch up.
-            16 => Ok(drop(node.recharge(id.0, 1).await.ok())),
-            17 => Ok(drop(node.post("/bills/inquiry", json!({"lineNumber": phone})).await.ok())),
+            16 => return drop(node.recharge(id.0, 1).await.ok()),
+            17 => return drop(node.post("/bills/inquiry", json!({"lineNumber": phone})).await.ok()),
             _ => {
                 let record = || usage(format!("user:{line}"), "voice", &now.to_string(), json!({"quantity": amount}));
-                Ok(node.record((0..8).map(|_| record())).await)
+                return node.record((0..8).map(|_| record())).await;
             }
         };
         assert!(
@@ -132,10 +132,7 @@ async fn loaded(app: &App, streams: Vec<String>) -> BTreeMap<String, String> {
 
 /// Every row of every read model.
 pub async fn read_models(node: &Node) -> BTreeMap<String, Vec<String>> {
-    eventually(|| async {
-        node.get("admin/status").await.ok()["projections"].as_array().unwrap().iter().all(|it| it["lag"] == 0)
-    })
-    .await;
+    node.projected().await;
     let (db, mut tables) = (node.db().await, BTreeMap::new());
     for row in db
         .query("select schemaname || '.' || tablename from pg_tables where schemaname like 'read\\_%'", &[])

@@ -17,7 +17,7 @@ pub use nix::sys::signal::Signal;
 pub use node::{Node, Output};
 pub use outside::{Answer, Call, Outside};
 pub use postgres::{Database, Postgres, new_database};
-pub use process::{Port, Process, scratch_folder, script, serial};
+pub use process::{Port, Process, has_tool, scratch_folder, script, serial};
 pub use proxy::Proxy;
 pub use reply::{Reply, column, dec, money};
 pub use request::{JWT_SECRET, Request, token};

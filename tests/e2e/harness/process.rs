@@ -45,6 +45,19 @@ pub fn script(name: &str) -> Command {
     Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts").join(name))
 }
 
+/// Whether a script that fetches or finds a tool succeeds. If not, it warns loudly, and under `CI=true` it fails.
+pub fn has_tool(name: &str, arguments: &[&str], warning: &str) -> bool {
+    let tried = script(name).args(arguments).output().unwrap();
+    if !tried.status.success() {
+        let (why, rule) = (String::from_utf8_lossy(&tried.stderr), "!".repeat(warning.len()));
+        assert!(std::env::var("CI").as_deref() != Ok("true"), "CI=true does not allow this. {warning}\n{why}");
+        // Not `eprintln!`, which the test runner hides when a test passes.
+        std::io::Write::write_all(&mut std::io::stderr(), format!("\n{rule}\n{warning}\n{why}{rule}\n").as_bytes())
+            .unwrap();
+    }
+    tried.status.success()
+}
+
 /// A loopback TCP port that stays reserved while its server is down.
 ///
 /// It lies below the range that the kernel hands to outgoing connections, and the UDP port of the same number is held

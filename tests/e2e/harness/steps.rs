@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 
 use super::node::Node;
 use super::process::serial;
-use super::reply::money;
+use super::reply::{column, money};
 use super::request::Request;
+use super::wait::eventually;
 
 impl Node {
     pub async fn customer(&self) -> i64 {
@@ -88,6 +89,12 @@ impl Node {
         for batch in Vec::from_iter(records).chunks(1000) {
             assert_eq!(self.post("usage-records", json!(batch)).await.ok()["rejected"], json!([]));
         }
+    }
+
+    /// Waits until every read model has caught up.
+    pub async fn projected(&self) {
+        let lags = async || column(&self.get("admin/status").await.ok()["projections"], "lag");
+        eventually(|| async { lags().await.iter().all(|lag| lag == 0) }).await;
     }
 
     /// The log's events of one type, oldest first.

@@ -7,9 +7,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use rdkafka::consumer::{Consumer, StreamConsumer};
 use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode};
 use rdkafka::{Message, Offset, TopicPartitionList};
-use serde::Deserialize;
-use serde_json::value::RawValue;
-use store::{Event, Log, Origin};
+use store::{Event, Log};
 use tokio::sync::watch;
 
 use super::window::Window;
@@ -80,7 +78,7 @@ async fn consume(log: &Log, cluster: &Cluster, window: &watch::Sender<Window>) -
             Ok(Err(_)) | Err(_) => continue,
         };
         let payload = message.payload().unwrap_or_default();
-        let Some(event) = parse(payload) else { continue };
+        let Some(event) = str::from_utf8(payload).ok().and_then(Event::from_cloud_event) else { continue };
         if event.position > position() + LEAD {
             if event.position > head {
                 head = log.position().await?;
@@ -112,38 +110,4 @@ fn assign(consumer: &StreamConsumer, topics: &[String], since: Option<DateTime<U
         partitions = consumer.offsets_for_times(partitions, TIMEOUT)?;
     }
     consumer.assign(&partitions)
-}
-
-/// The event without its hash, which is worked out and never taken on trust.
-fn parse(message: &[u8]) -> Option<Event> {
-    #[derive(Deserialize)]
-    struct CloudEvent<'a> {
-        r#type: String,
-        subject: String,
-        time: DateTime<Utc>,
-        sequence: &'a str,
-        streamversion: i32,
-        schemaversion: i16,
-        actor: String,
-        role: String,
-        channel: Option<String>,
-        requestid: Option<String>,
-        customerid: Option<&'a str>,
-        data: &'a RawValue,
-    }
-    let event: CloudEvent = serde_json::from_slice(message).ok()?;
-    let origin = Origin { actor: event.actor, role: event.role, channel: event.channel, request_id: event.requestid };
-    Some(Event {
-        position: event.sequence.parse().ok()?,
-        // The hash covers whole microseconds, so no finer part may slip past it.
-        time: DateTime::from_timestamp_micros(event.time.timestamp_micros())?,
-        customer_id: event.customerid.map(str::parse).transpose().ok()?,
-        version: event.streamversion,
-        schema_version: event.schemaversion,
-        stream: event.subject,
-        event_type: event.r#type,
-        origin: Arc::new(origin),
-        data: event.data.get().to_owned(),
-        hash: store::Hash::default(),
-    })
 }

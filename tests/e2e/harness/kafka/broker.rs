@@ -1,27 +1,21 @@
 //! What stands behind `Kafka`: Apache Kafka, or librdkafka's mock cluster where that cannot be had.
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{LazyLock, mpsc};
-use std::{env, fs, io, thread};
+use std::{fs, thread};
 
 use nix::sys::signal::Signal;
 use rdkafka::mocking::MockCluster;
 
-use crate::harness::process::{Port, Process, scratch_folder, script};
+use crate::harness::process::{Port, Process, has_tool, scratch_folder, script};
 
 static REAL_BROKER_AVAILABLE: LazyLock<bool> = LazyLock::new(|| {
-    let fetched = script("kafka").arg("classpath").output().unwrap();
-    if !fetched.status.success() {
-        let why = String::from_utf8_lossy(&fetched.stderr);
-        assert!(env::var("CI").as_deref() != Ok("true"), "CI=true needs a real Kafka broker:\n{why}");
-        // Not `eprintln!`, which the test runner hides when a test passes.
-        let warning = "NO REAL KAFKA BROKER: the Kafka tests run against librdkafka's mock cluster, and prove less";
-        let banner = format!("\n{0}\n{warning}\n{why}{0}\n", "!".repeat(warning.len()));
-        io::stderr().write_all(banner.as_bytes()).unwrap();
-    }
-    fetched.status.success()
+    has_tool(
+        "kafka",
+        &["classpath"],
+        "NO REAL KAFKA BROKER: the Kafka tests run against librdkafka's mock cluster, and prove less",
+    )
 });
 
 /// A listener that wants TLS and SCRAM-SHA-256.

@@ -1,0 +1,216 @@
+//! Every route of the OpenAPI document, called with every role, with another customer's token, and with none.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use crate::harness::*;
+
+/// The roles that a route lets in. `OWNER` is the CUSTOMER whose things the request names, `STRANGER` any other.
+type Who = &'static [&'static str];
+const EVERYONE: Who = &["STRANGER", "OWNER", "EMPLOYEE", "SERVICE", "AUDITOR", "ADMIN"];
+const OWNER_READS: Who = &["OWNER", "EMPLOYEE", "SERVICE", "AUDITOR", "ADMIN"];
+const OWNER_ACTS: Who = &["OWNER", "EMPLOYEE", "SERVICE", "ADMIN"];
+const STAFF_READS: Who = &["EMPLOYEE", "SERVICE", "AUDITOR", "ADMIN"];
+const STAFF_ACTS: Who = &["EMPLOYEE", "SERVICE", "ADMIN"];
+const AUDITOR: Who = &["AUDITOR", "ADMIN"];
+const ADMIN: Who = &["ADMIN"];
+
+/// A route, who may call it, and its query or body. They run in this order, so what destroys comes last.
+#[rustfmt::skip]
+const ROUTES: &[(&str, Who, &str)] = &[
+    ("POST customers/individual", STAFF_ACTS, ""),
+    ("GET customers", STAFF_READS, ""),
+    ("GET customers/{customerId}", OWNER_READS, ""),
+    ("PUT customers/{customerId}/profile", OWNER_ACTS, ""),
+    ("PUT customers/{customerId}/premises", STAFF_ACTS, ""),
+    ("DELETE customers/{customerId}/premises", STAFF_ACTS, ""),
+    ("GET customers/{customerId}/users", OWNER_READS, ""),
+    ("GET customers/{customerId}/accounts", OWNER_READS, ""),
+
+    ("POST users", STAFF_ACTS, ""),
+    ("GET users", OWNER_READS, "?phoneNumber={phone}"),
+    ("GET users/{userId}", OWNER_READS, ""),
+    ("POST users/{userId}/activate", OWNER_ACTS, ""),
+    ("POST users/{userId}/suspend", OWNER_ACTS, ""),
+    ("POST users/{userId}/resume", OWNER_ACTS, ""),
+    ("POST users/{userId}/change-package", OWNER_ACTS, r#"{"newPackageId": "{productId}", "effectiveType": "IMMEDIATE"}"#),
+
+    ("POST accounts", STAFF_ACTS, ""),
+    ("GET accounts/{accountId}", OWNER_READS, ""),
+    ("GET accounts/{accountId}/balance", OWNER_READS, ""),
+    ("GET accounts/{accountId}/transactions", OWNER_READS, ""),
+    ("PUT accounts/{accountId}/credit-limit", STAFF_ACTS, ""),
+    ("POST accounts/{accountId}/bind-user", OWNER_ACTS, r#"{"userId": {userId}}"#),
+    ("DELETE accounts/{accountId}/users/{userId}", OWNER_ACTS, ""),
+    ("POST accounts/{accountId}/recharge", OWNER_ACTS, r#"{"amount": 1}"#),
+    ("POST accounts/{accountId}/deduct", STAFF_ACTS, ""),
+    ("POST accounts/{accountId}/refund", STAFF_ACTS, ""),
+    ("POST accounts/{accountId}/holds", STAFF_ACTS, ""),
+    ("POST accounts/{accountId}/holds/{holdId}/capture", STAFF_ACTS, ""),
+    ("POST accounts/{accountId}/holds/{holdId}/release", STAFF_ACTS, ""),
+    ("POST billing/batch-deduct", STAFF_ACTS, ""),
+
+    ("POST products", ADMIN, ""),
+    ("GET products", EVERYONE, ""),
+    ("GET products/{productId}", EVERYONE, ""),
+    ("PUT products/{productId}", ADMIN, ""),
+    ("POST subscriptions", OWNER_ACTS, r#"{"customerId": {customerId}, "productId": "{productId}"}"#),
+    ("GET subscriptions", OWNER_READS, "?userId={userId}"),
+    ("GET subscriptions/current", OWNER_READS, "?customerId={customerId}"),
+    ("GET subscriptions/usage", OWNER_READS, "?customerId={customerId}"),
+    ("POST subscriptions/export", OWNER_ACTS, "?customerId={customerId}"),
+    ("GET subscriptions/export/{exportId}", OWNER_READS, ""),
+    ("GET subscriptions/export/{exportId}/download", OWNER_READS, ""),
+    ("POST subscriptions/{subscriptionId}/cancel", OWNER_ACTS, ""),
+    ("DELETE subscriptions/{subscriptionId}", OWNER_ACTS, ""),
+
+    ("POST subscribe", OWNER_ACTS, r#"{"phone": "{phone}", "channelId": 1, "type": "BASIC"}"#),
+    ("POST subscribe/cancel", OWNER_ACTS, r#"{"phone": "{phone}", "channelId": 1, "type": "NONE"}"#),
+    ("GET subscribe-history", OWNER_READS, "?phone={phone}"),
+    ("POST members", STAFF_ACTS, ""),
+    ("GET members/{phone}", OWNER_READS, ""),
+    ("GET channels", EVERYONE, ""),
+    ("POST channels", ADMIN, ""),
+    ("PUT channels/{channelId}", ADMIN, ""),
+
+    ("GET /bills/menu", OWNER_READS, "?customerId={customerId}"),
+    ("POST /bills/inquiry", OWNER_ACTS, r#"{"lineNumber": "{phone}"}"#),
+    ("GET /bills/inquiry/{requestId}", OWNER_READS, ""),
+    ("GET /bills/history", OWNER_READS, "?lineNumber={phone}"),
+
+    ("POST usage-records", STAFF_ACTS, ""),
+    ("POST usage-records/void", STAFF_ACTS, ""),
+    ("GET usage", OWNER_READS, "?subject=user:{userId}"),
+    ("POST meters", ADMIN, ""),
+    ("GET meters", EVERYONE, ""),
+    ("PUT ai-models/{model}", ADMIN, ""),
+    ("GET ai-models", EVERYONE, ""),
+    ("PUT exchange-rates/{currency}", ADMIN, ""),
+    ("GET exchange-rates/{currency}", EVERYONE, ""),
+
+    ("POST /v1/fee-items", STAFF_ACTS, ""),
+    ("GET /v1/fee-items", STAFF_READS, ""),
+    ("GET /v1/fee-items/{feeItemId}", STAFF_READS, ""),
+    ("PUT /v1/fee-items/{feeItemId}", STAFF_ACTS, ""),
+    ("PATCH /v1/fee-items/{feeItemId}", STAFF_ACTS, ""),
+    ("DELETE /v1/fee-items/{feeItemId}", STAFF_ACTS, ""),
+    ("GET /v1/fee-items/{feeItemId}/versions", STAFF_READS, ""),
+    ("GET /v1/fee-items/{feeItemId}/totals", STAFF_READS, ""),
+    ("PUT /v1/fee-items/{feeItemId}/totals/{month}", STAFF_ACTS, ""),
+
+    ("GET billing/users/{userId}/bills", OWNER_READS, ""),
+    ("GET billing/customers/{customerId}/bills", OWNER_READS, ""),
+    ("GET billing/users/{userId}/preview", OWNER_READS, ""),
+    ("GET billing/customers/{customerId}/preview", OWNER_READS, ""),
+    ("GET billing/bills/{billId}", OWNER_READS, ""),
+    ("GET billing/bills/{billId}/explanation", OWNER_READS, ""),
+    ("POST billing/bills/{billId}/void", ADMIN, ""),
+    ("POST billing/bills/{billId}/reissue", ADMIN, ""),
+    ("GET billing/users/{userId}/agreements", OWNER_READS, ""),
+    ("GET billing/customers/{customerId}/agreements", OWNER_READS, ""),
+    ("POST billing/users/{userId}/discounts", STAFF_ACTS, ""),
+    ("POST billing/customers/{customerId}/discounts", STAFF_ACTS, ""),
+    ("POST billing/users/{userId}/installments", STAFF_ACTS, ""),
+    ("POST billing/users/{userId}/contracts", STAFF_ACTS, ""),
+    ("GET billing/membership-fees", EVERYONE, ""),
+    ("PUT billing/membership-fees/{tier}", ADMIN, ""),
+    ("GET billing/status", STAFF_READS, ""),
+    ("PUT billing/status", ADMIN, ""),
+    ("GET billing/runs", STAFF_READS, ""),
+    ("POST billing/runs", ADMIN, ""),
+    ("GET billing/runs/{month}", STAFF_READS, ""),
+    ("POST billing/runs/{month}/bills", ADMIN, ""),
+    ("POST billing/simulations", ADMIN, ""),
+
+    ("GET audit/events", AUDITOR, ""),
+    ("GET audit/streams/{stream}/state", AUDITOR, ""),
+    ("GET audit/tail", AUDITOR, ""),
+    ("GET deployment", EVERYONE, ""),
+    ("GET admin/status", STAFF_READS, ""),
+    ("POST admin/clock", ADMIN, ""),
+
+    ("POST users/{userId}/terminate", OWNER_ACTS, ""),
+    ("DELETE customers/{customerId}/personal-data", ADMIN, ""),
+];
+
+/// One of everything that a customer can own, by the name that the routes give it.
+async fn belongings(node: &Node) -> Value {
+    let (customer, package, phone) = (node.customer().await, node.package(10).await, "01012345678");
+    let (line, account) = (node.line_with_phone(customer, &package, phone).await, node.account(customer, 100).await);
+    let plan = json!({"customerId": customer, "productId": node.product(5, "PLAN", json!({})).await});
+    let subscription = node.post("subscriptions", plan).await.ok();
+    node.clock("2027-02-02T00:00:00Z").await;
+    json!({
+        "customerId": customer, "userId": line, "accountId": account, "phone": phone, "productId": package,
+        "subscriptionId": subscription["subscriptionId"],
+        "billId": node.get(format!("billing/users/{line}/bills")).await.ok()["items"][0]["billId"],
+        "requestId": node.post("/bills/inquiry", json!({"lineNumber": phone})).await.ok()["requestId"],
+        "exportId": node.post("subscriptions/export", json!({})).customer(customer).await.ok()["id"],
+    })
+}
+
+/// A name that is not among the things gets a value that names nothing.
+fn request(node: &Node, route: &str, rest: &str, things: &Value) -> Request {
+    let fill = |text: &str| {
+        let names = text
+            .split('{')
+            .filter_map(|part| Some(part.split_once('}')?.0))
+            .filter(|name| name.chars().all(char::is_alphabetic));
+        names.fold(text.to_owned(), |text, name| {
+            let value = things.get(name).map_or("99999999".to_owned(), |value| value.to_string().replace('"', ""));
+            text.replace(&format!("{{{name}}}"), &value)
+        })
+    };
+    let ((method, path), (query, body)) =
+        (route.split_once(' ').unwrap(), if rest.starts_with('?') { (rest, "") } else { ("", rest) });
+    node.request(method.parse().unwrap(), fill(&format!("{path}{query}"))).raw(fill(body))
+}
+
+#[tokio::test]
+async fn every_route_lets_in_exactly_whom_its_row_names() {
+    let payments = Outside::start(Answer::json(200, json!({"approved": true}))).await;
+    let node = Node::with([("PAYMENT_URL", payments.url())]).await;
+    let document = node.get("/openapi.json").await.body;
+    let documented = document["paths"].as_object().unwrap().iter().flat_map(|(path, methods)| {
+        methods
+            .as_object()
+            .unwrap()
+            .keys()
+            .map(move |method| format!("{} {}", method.to_uppercase(), path.trim_start_matches("/api/v1/")))
+    });
+    let (documented, rows) =
+        (BTreeSet::from_iter(documented), BTreeSet::from_iter(ROUTES.iter().map(|row| row.0.to_owned())));
+    assert_eq!(Vec::from_iter(documented.symmetric_difference(&rows)), [""; 0], "each route needs one row");
+
+    let (things, stranger) = (belongings(&node).await, node.customer().await);
+    let owner = things["customerId"].as_i64().unwrap();
+    let status = async |request: Request| request.stream().await.unwrap().status().as_u16();
+    for (route, who, rest) in ROUTES {
+        let real = || request(&node, route, rest, &things);
+        assert_eq!(status(real().anonymous()).await, 401, "{route} without a token");
+        for role in EVERYONE {
+            let signed = match *role {
+                "OWNER" => real().customer(owner),
+                "STRANGER" => real().customer(stranger),
+                role => real().role(role),
+            };
+            let status = status(signed).await;
+            assert!(
+                status != 401 && status < 500 && (status != 403) == who.contains(role),
+                "{route} as {role}: {status}"
+            );
+        }
+        if *who != EVERYONE {
+            let missing = request(&node, route, rest, &json!({})).customer(owner);
+            assert_eq!(status(missing).await, 403, "{route} for what does not exist");
+        }
+    }
+
+    let sql = "select distinct type from events where role = 'AUDITOR' or actor = $1";
+    let written = node.db().await.query(sql, &[&format!("customer-{stranger}")]).await.unwrap();
+    assert!(
+        written.iter().all(|row| row.get::<_, &str>(0) == "customer.revealed"),
+        "an auditor or a stranger changed something"
+    );
+}
