@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use serde_json::json;
 
 use crate::http::Connection;
 use crate::load::{Run, drive, lasting, times};
@@ -12,7 +13,7 @@ use crate::rig::{Database, Rig, Server};
 pub const CLIENTS: usize = 256;
 
 /// Enough that no deduction is refused.
-const OPENING: (&str, i64) = (r#"{"amount":"10000.00"}"#, 1_000_000);
+const OPENING: (&str, i64) = (r#"{"amount":"100000.00"}"#, 10_000_000);
 const RECHARGE: (&str, i64) = (r#"{"amount":"1.25","paymentMethod":"CARD","channel":"APP"}"#, 125);
 const DEDUCTION: (&str, i64) = (r#"{"amount":"0.99","reason":"monthly fee"}"#, -99);
 
@@ -64,6 +65,37 @@ impl<'a> Ledger<'a> {
         // The baseline's prepared statements must not keep plans that were made for empty tables.
         self.database.run("analyze").await?;
         Ok(self)
+    }
+
+    /// For many: postpaid accounts, which need no opening balance, a hundred to a customer.
+    pub async fn with_postpaid_accounts(mut self, count: usize) -> Result<Self> {
+        eprintln!("opening {count} postpaid accounts");
+        let accounts = RefCell::new(Vec::new());
+        let open = async |connection: &mut Connection, _| {
+            let body =
+                json!({"customerId": connection.customer().await?, "accountType": "POSTPAID", "creditLimit": 1000});
+            for _ in 0..100 {
+                let account = connection.create("accounts", body.clone(), "accountId").await?;
+                accounts.borrow_mut().push(account);
+            }
+            Ok(())
+        };
+        drive(&[self.server.port], CLIENTS, times(count / 100), open).await?;
+        self.accounts = accounts.take();
+        self.settle().await.map(|()| self)
+    }
+
+    /// Grows the log by deductions of a cent, in batches, each on one of the first `accounts` at random.
+    pub async fn grow(&self, events: usize, accounts: usize) -> Result<()> {
+        let batch = async |connection: &mut Connection, _| {
+            let item =
+                |_| format!(r#"{{"accountId":{},"amount":0.01}}"#, self.accounts[rand::random_range(0..accounts)]);
+            let body = format!(r#"{{"deductions":[{}]}}"#, Vec::from_iter((0..1000).map(item)).join(","));
+            self.cents.set(self.cents.get() - 1000);
+            connection.send("/api/v1/billing/batch-deduct", Some(&body)).await.map(drop)
+        };
+        drive(&[self.server.port], 4, times(events / 1000), batch).await?;
+        self.settle().await
     }
 
     async fn send(&self, connection: &mut Connection, account: i64, (body, cents): (&str, i64)) -> Result<()> {

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono::TimeDelta;
-use domain::allowance::Cover;
+use domain::allowance::{Cover, Period};
 use domain::claim::{Claim, Resource};
 use domain::customer::Customer;
 use domain::line::Line;
@@ -15,7 +15,9 @@ use domain::meter::{self, Meter};
 use domain::product::Product;
 use domain::subscription::Subscriptions;
 use domain::usage::{Command, Event, ModelCall, Record, RecordId, Usage, UsageId};
-use domain::{Code, CountryCode, CustomerId, Instant, Invalid, Phone, Quantity, Reason, Refusal, Subject, ensure};
+use domain::{
+    Code, CountryCode, CustomerId, Instant, Invalid, Month, Phone, Quantity, Reason, Refusal, Subject, ensure,
+};
 use serde::{Deserialize, Serialize};
 
 pub use self::void::void;
@@ -92,7 +94,17 @@ pub fn record_in(unit: &mut Unit, batch: &[Result<Submission, Refusal>]) -> Deci
     Ok(intake)
 }
 
-type Allowances = HashMap<(UsageId, Code), Option<Quantity>>;
+/// All that an allowance depends on. A batch's subjects mostly share a few of these.
+#[derive(PartialEq, Eq, Hash)]
+struct Entitlement {
+    meter: Code,
+    month: Month,
+    is_line: bool,
+    periods: Vec<Period>,
+    add_ons: Vec<Code>,
+}
+
+type Allowances = HashMap<Entitlement, Option<Quantity>>;
 
 /// False for a repeat.
 fn take(unit: &mut Unit, submission: &Submission, allowances: &mut Allowances) -> Decision<bool> {
@@ -115,10 +127,7 @@ fn take(unit: &mut Unit, submission: &Submission, allowances: &mut Allowances) -
     let customer = owner_at(unit, subject, time)?;
 
     let id = UsageId(subject, unit.context().calendar.month(time));
-    let allowance = match allowances.get(&(id, meter.name.clone())) {
-        Some(known) => *known,
-        None => *allowances.entry((id, meter.name.clone())).or_insert(allowance(unit, id, &meter)?),
-    };
+    let allowance = allowance(unit, id, &meter, allowances)?;
     let Submission { source, id: record_id, meter: name, quantity, call, .. } = submission.clone();
     let record = Record { source, id: record_id, subject, meter: name, time, quantity, call };
     unit.execute::<Usage>(&id, Command::Record { record, customer, aggregation: meter.aggregation, allowance })?;
@@ -159,20 +168,30 @@ fn owner_at(unit: &mut Unit, subject: Subject, time: Instant) -> Decision<Custom
 }
 
 /// The month's allowance as it stands now, for announcing thresholds.
-fn allowance(unit: &mut Unit, UsageId(subject, month): UsageId, meter: &Meter) -> Decision<Option<Quantity>> {
+fn allowance(
+    unit: &mut Unit,
+    UsageId(subject, month): UsageId,
+    meter: &Meter,
+    known: &mut Allowances,
+) -> Decision<Option<Quantity>> {
     let (calendar, subscriptions) = (unit.context().calendar, unit.load::<Subscriptions>(&subject)?);
     let periods = match subject {
         Subject::Line(id) => unit.load::<Line>(&id)?.periods(month, calendar),
         Subject::Customer(_) => subscriptions.plan_periods(month, calendar),
     };
-    let bases: Vec<Arc<Product>> = unit.all(&periods, |unit, period| unit.load(&period.product))?;
-    let add_ons: Vec<Arc<Product>> =
-        unit.all(subscriptions.add_ons(month, calendar), |unit, add_on| unit.load(&add_on.order.product_id))?;
+    let add_ons = subscriptions.add_ons(month, calendar).map(|add_on| add_on.order.product_id.clone()).collect();
+    let held = Entitlement { meter: meter.name.clone(), month, is_line: subject.line().is_some(), periods, add_ons };
+    if let Some(allowance) = known.get(&held) {
+        return Ok(*allowance);
+    }
+    let bases: Vec<Arc<Product>> = unit.all(&held.periods, |unit, period| unit.load(&period.product))?;
+    let add_ons: Vec<Arc<Product>> = unit.all(&held.add_ons, |unit, product| unit.load(product))?;
     let cover = Cover {
         subject,
         month,
-        bases: bases.iter().zip(&periods).map(|(product, period)| (product.terms(month), period.days)).collect(),
+        bases: bases.iter().zip(&held.periods).map(|(product, period)| (product.terms(month), period.days)).collect(),
         add_ons: add_ons.iter().map(|product| product.terms(month)).collect(),
     };
-    Ok(cover.allowance(&meter.name, meter.aggregation).and_then(|allowance| Quantity::nearest(&allowance).ok()))
+    let allowance = cover.allowance(&meter.name, meter.aggregation).and_then(|exact| Quantity::nearest(&exact).ok());
+    Ok(*known.entry(held).or_insert(allowance))
 }

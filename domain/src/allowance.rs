@@ -9,7 +9,7 @@ use crate::product::Terms;
 use crate::{Calendar, Code, Exact, Instant, Month, Quantity, Subject, exact};
 
 /// The whole days of a month for which a package or a plan was held.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Period {
     pub product: Code,

@@ -15,7 +15,9 @@ pub type Exact = num_rational::BigRational;
 
 pub fn exact(value: impl Into<Decimal>) -> Exact {
     let value: Decimal = value.into();
-    Exact::new(value.mantissa().into(), BigInt::from(10).pow(value.scale()))
+    // Reducing in machine integers is many times quicker than in big ones. A scale is at most 28, so its power fits.
+    let (numerator, denominator) = num_rational::Ratio::new(value.mantissa(), 10_i128.pow(value.scale())).into_raw();
+    Exact::new_raw(numerator.into(), denominator.into())
 }
 
 /// Rounds to `decimals` places, halves away from zero.

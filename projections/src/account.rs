@@ -3,6 +3,8 @@
 //! Rows are only ever inserted. An account's transactions are numbered 1, 2, 3…, so its balance is its last row,
 //! and any page of its history is one range of the key, however long that history is.
 
+mod current;
+
 use chrono::{DateTime, Utc};
 use domain::account::{Account, AccountType, Entry, Event, Purpose};
 use domain::stored::{Malformed, split_stream};
@@ -11,6 +13,7 @@ use rust_decimal::Decimal;
 use store::Columns;
 use tokio_postgres::Row;
 
+pub(crate) use self::current::Standings;
 use crate::{Page, Paging, Projection, Reads, Result, Tables, decoded};
 
 pub const PROJECTION: Projection = Projection {
@@ -157,10 +160,8 @@ const LAST_UNTIL: &str = "
 
 pub async fn standing(reads: &Reads, id: AccountId, as_of: Option<Instant>) -> Result<Option<Standing>> {
     let view = reads.view(&PROJECTION).await?;
-    let rows = match as_of {
-        None => view.query(&standings("", "", "a.id = $1"), &[&id.0]).await?,
-        Some(time) => view.query(&standings(LAST_UNTIL, "and time <= $2", "a.id = $1"), &[&id.0, &time.utc()]).await?,
-    };
+    let Some(time) = as_of else { return reads.standings.of(id).await };
+    let rows = view.query(&standings(LAST_UNTIL, "and time <= $2", "a.id = $1"), &[&id.0, &time.utc()]).await?;
     rows.first().map(Standing::read).transpose()
 }
 

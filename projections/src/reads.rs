@@ -9,6 +9,7 @@ use store::{Database, Log, Params};
 use tokio::sync::{mpsc, oneshot};
 use tokio_postgres::Row;
 
+use crate::account::Standings;
 use crate::checkpoint::{Target, schemas};
 use crate::freshness::{self, Signals, Sources, Waiter};
 use crate::{ALL, Error, Projection, Result, Status};
@@ -28,6 +29,7 @@ pub struct Reads {
     /// As long as the number of requests in flight, which the server bounds.
     waiters: mpsc::UnboundedSender<Waiter>,
     consistency: Consistency,
+    pub(crate) standings: Standings,
 }
 
 impl Reads {
@@ -36,7 +38,8 @@ impl Reads {
         let sources = Arc::new(Sources { log, separate, signals: Signals::default() });
         let (waiters, arrivals) = mpsc::unbounded_channel();
         tokio::spawn(freshness::serve(sources.clone(), arrivals));
-        Self { sources, waiters, consistency: Consistency::Fresh }
+        let standings = Standings::start(sources.database().clone());
+        Self { sources, waiters, consistency: Consistency::Fresh, standings }
     }
 
     pub fn with(&self, consistency: Consistency) -> Self {

@@ -1,5 +1,7 @@
 //! The one transaction in which the log grows.
 
+use std::sync::Arc;
+
 use futures_util::FutureExt;
 use futures_util::future::try_join_all;
 
@@ -17,7 +19,7 @@ pub struct Appender<'a> {
     pub head: Head,
     /// What other nodes appended since the head that the caller knew. `None` if that is too much, or if the log no
     /// longer holds that head (it was restored from a backup): then nothing that the caller has cached is good.
-    pub missed: Option<Vec<Event>>,
+    pub missed: Option<Vec<Arc<Event>>>,
 }
 
 impl<'a> Appender<'a> {
@@ -40,10 +42,10 @@ impl<'a> Appender<'a> {
             })
             .await?;
 
-        let mut tail = results.pop().unwrap_or_default().iter().map(Event::from_row).collect::<Result<Vec<_>>>()?;
+        let tail = results.pop().unwrap_or_default().iter().map(Event::from_row).collect::<Result<Vec<_>>>()?;
         let head = tail.last().map(Event::head).unwrap_or_default();
         let continues = tail.first().is_some_and(|first| first.head() == known);
-        let missed = continues.then(|| tail.split_off(1));
+        let missed = continues.then(|| Vec::from_iter(tail.into_iter().skip(1).map(Arc::new)));
         log.observe(missed.as_deref());
         Ok((Self { log, transaction, snapshot_format, head, missed }, lookup.read(&results)?))
     }

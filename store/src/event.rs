@@ -95,7 +95,7 @@ impl Event {
 
     /// `account`, for an event of `account-7`.
     pub fn aggregate(&self) -> &str {
-        self.stream.split_once('-').map_or(&self.stream, |(aggregate, _)| aggregate)
+        self.stream.bytes().position(|byte| byte == b'-').map_or(&self.stream, |end| &self.stream[..end])
     }
 
     /// SHA-256 of the previous hash's 32 bytes and this event's CloudEvents text up to its last member, `id`.

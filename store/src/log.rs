@@ -85,9 +85,9 @@ impl Log {
     }
 
     /// Takes in what other nodes appended; `None` says that the past is not to be trusted.
-    pub(crate) fn observe(&self, missed: Option<&[Event]>) {
+    pub(crate) fn observe(&self, missed: Option<&[Arc<Event>]>) {
         match missed {
-            Some(events) => self.recent().extend(events.iter().cloned().map(Arc::new)),
+            Some(events) => self.recent().extend(events.iter().cloned()),
             None => *self.recent() = Recent::default(),
         }
     }

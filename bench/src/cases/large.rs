@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::commands::ACCOUNTS;
 use crate::http::Connection;
-use crate::ledger::{CLIENTS, Ledger};
+use crate::ledger::Ledger;
 use crate::load::{drive, times};
 use crate::report::Target::{AtLeast, AtMost};
 use crate::report::{Report, Sample};
@@ -13,7 +13,7 @@ use crate::rig::Rig;
 const MILLION: usize = 1_000_000;
 
 pub async fn cold(warm: &Ledger<'_>, report: &mut Report) -> Result<()> {
-    let cold = Ledger::ours(warm.rig, &[]).await?.with_accounts(MILLION).await?;
+    let cold = Ledger::ours(warm.rig, &[]).await?.with_postpaid_accounts(MILLION).await?;
     let mut runs = Vec::new();
     for _ in 0..warm.rig.options.rounds {
         runs.push((cold.spread().await?, warm.spread().await?));
@@ -28,10 +28,9 @@ pub async fn cold(warm: &Ledger<'_>, report: &mut Report) -> Result<()> {
 async fn grown(rig: &Rig, events: usize, on_one: usize) -> Result<Ledger<'_>> {
     let ledger = Ledger::ours(rig, &[]).await?.with_accounts(ACCOUNTS).await?;
     eprintln!("growing a log to {events} events");
-    ledger.load(&[ledger.server.port], CLIENTS, 1, times(on_one)).await?;
-    let missing = events - ledger.server.position().await? as usize;
-    ledger.load(&[ledger.server.port], CLIENTS, ACCOUNTS, times(missing)).await?;
-    ledger.settle().await?;
+    ledger.grow(on_one, 1).await?;
+    ledger.grow(events - ledger.server.position().await? as usize, ACCOUNTS).await?;
+    ledger.database.run("checkpoint").await?;
     Ok(ledger)
 }
 

@@ -18,10 +18,10 @@ const BATCH: usize = 1000;
 const SENDERS: usize = 4;
 
 /// A sandbox in January with so many active lines, each with its own customer and a funded account.
-async fn operator(rig: &Rig, count: usize) -> Result<(Ledger<'_>, Vec<i64>)> {
+async fn operator(rig: &Rig, count: usize, included_minutes: u32) -> Result<(Ledger<'_>, Vec<i64>)> {
     eprintln!("opening {count} lines");
     let ledger = Ledger::ours(rig, &[("TEST_CLOCK", "2027-01-01T00:00:00Z")]).await?;
-    let rates = json!([{"meter": "voice", "included": 2, "unitPrice": "0.1"}]);
+    let rates = json!([{"meter": "voice", "included": included_minutes, "unitPrice": "0.1"}]);
     let package = json!({"productId": "P", "productName": "P", "type": "PACKAGE", "monthlyFee": 20, "rates": rates, "vatApplicable": true});
     ledger.server.connect().await?.call("products", Some(package)).await?;
     let lines = RefCell::new(Vec::new());
@@ -60,7 +60,7 @@ async fn record(connection: &mut Connection, lines: impl Iterator<Item = i64>) -
 }
 
 pub async fn batches(rig: &Rig, command_rate: f64, report: &mut Report) -> Result<()> {
-    let (ledger, lines) = operator(rig, 10_000).await?;
+    let (ledger, lines) = operator(rig, 10_000, 1000).await?;
     let batch = async |connection: &mut Connection, _| {
         record(connection, (0..BATCH).map(|_| lines[rand::random_range(0..lines.len())])).await
     };
@@ -84,7 +84,7 @@ pub async fn batches(rig: &Rig, command_rate: f64, report: &mut Report) -> Resul
 pub async fn bill_run(rig: &Rig, command_rate: f64, report: &mut Report) -> Result<()> {
     const LINES: usize = 100_000;
     const LIVE_CLIENTS: usize = 4;
-    let (ledger, lines) = operator(rig, LINES).await?;
+    let (ledger, lines) = operator(rig, LINES, 2).await?;
     let batch = async |connection: &mut Connection, index: usize| {
         record(connection, lines[index * BATCH..][..BATCH].iter().copied()).await
     };

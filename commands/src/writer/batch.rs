@@ -1,13 +1,14 @@
 //! What one batch knows and has decided so far, with a way back for each command that is refused.
 
 use std::any::Any;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use chrono::Utc;
 use domain::deployment::{Deployment, Locale};
 use domain::stored::{Malformed, STATE_FORMAT, State};
 use domain::{Entity, Instant, Timer};
+use foldhash::{HashMap, HashMapExt};
 use store::idempotency::Record;
 use store::{Changes, Digest, Event, Found, Head, Snapshot, Wants, personal, timers};
 
@@ -21,6 +22,7 @@ struct Slot {
     current: Versioned,
     /// As of the batch's start; `None` for a stream that the batch creates.
     stored: Option<Versioned>,
+    /// Whether the cache will keep the stored state without being given it again.
     is_cached: bool,
 }
 
@@ -138,8 +140,10 @@ impl<'a> Batch<'a> {
         if let Some(problem) = self.unreadable.get(stream) {
             return Err(Malformed::new("a stream", problem).into());
         }
-        let Some(current) = self.cache.get(stream) else { return missing(&mut self.wants.streams, stream.to_owned()) };
-        let slot = Slot { current: current.clone(), stored: Some(current.clone()), is_cached: true };
+        let Some((current, is_cached)) = self.cache.get(stream) else {
+            return missing(&mut self.wants.streams, stream.to_owned());
+        };
+        let slot = Slot { current: current.clone(), stored: Some(current.clone()), is_cached };
         self.slots.insert(stream.to_owned(), slot);
         Ok(current)
     }

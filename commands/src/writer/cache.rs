@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use domain::registry::kind_of;
 use domain::stored::{Malformed, Payload, State};
-use moka::policy::EvictionPolicy;
+use foldhash::{HashMap, HashMapExt};
 use store::{Event, Head, History};
 
 use super::payload;
@@ -27,48 +27,65 @@ impl Versioned {
         Ok(Self { state: state.into(), version: history.version })
     }
 
-    fn after(&self, event: &Event) -> Option<Self> {
-        let mut state = self.state.copy();
-        state.replay(payload(event)).ok().filter(|_| event.version == self.version + 1)?;
-        Some(Self { state: state.into(), version: event.version })
+    /// After `None` the state is of no use.
+    fn advance(&mut self, event: &Event) -> Option<()> {
+        if Arc::get_mut(&mut self.state).is_none() {
+            self.state = self.state.copy().into();
+        }
+        Arc::get_mut(&mut self.state)?.replay(payload(event)).ok()?;
+        self.version += 1;
+        (self.version == event.version).then_some(())
     }
 }
 
+/// Two generations: what is used goes into the young one, and when that is full the old one is dropped. With a single
+/// owner this needs none of a concurrent cache's bookkeeping, which would be paid on every load.
 pub(super) struct Cache {
-    states: moka::sync::Cache<String, Versioned>,
-    size: u64,
+    young: HashMap<String, Versioned>,
+    old: HashMap<String, Versioned>,
+    generation_size: usize,
     pub head: Head,
 }
 
 impl Cache {
     pub fn new(size: u64) -> Self {
-        let states = moka::sync::Cache::builder().max_capacity(size).eviction_policy(EvictionPolicy::lru()).build();
-        Self { states, size, head: Head::default() }
+        let generation_size = usize::try_from(size / 2).unwrap_or(usize::MAX);
+        Self { young: HashMap::new(), old: HashMap::new(), generation_size, head: Head::default() }
     }
 
-    pub fn get(&self, stream: &str) -> Option<Versioned> {
-        self.states.get(stream)
+    /// The state, and whether it is young. An old one lasts only if it is given to [`Self::keep`].
+    pub fn get(&self, stream: &str) -> Option<(Versioned, bool)> {
+        let found = self.young.get(stream).map(|state| (state, true)).or_else(|| Some((self.old.get(stream)?, false)));
+        found.map(|(state, is_young)| (state.clone(), is_young))
     }
 
     /// Applies what other nodes appended. Without that list, it forgets everything.
-    pub fn catch_up(&mut self, missed: Option<&[Event]>, head: Head) {
+    pub fn catch_up(&mut self, missed: Option<&[Arc<Event>]>, head: Head) {
         if missed.is_none() {
-            *self = Self::new(self.size);
+            self.age();
+            self.age();
         }
         for event in missed.unwrap_or_default() {
-            match self.get(&event.stream).map(|cached| cached.after(event)) {
-                Some(Some(next)) => self.states.insert(event.stream.clone(), next),
-                Some(None) => self.states.invalidate(&event.stream),
-                None => {}
+            let cached = self.young.get_mut(&event.stream).or_else(|| self.old.get_mut(&event.stream));
+            if cached.is_some_and(|cached| cached.advance(event).is_none()) {
+                self.young.remove(&event.stream);
+                self.old.remove(&event.stream);
             }
         }
         self.head = head;
     }
 
+    /// An old entry that a young one hides is stale, but is never seen: it goes before the young one does.
     pub fn keep(&mut self, states: Vec<(String, Versioned)>, head: Head) {
-        for (stream, state) in states {
-            self.states.insert(stream, state);
+        self.young.extend(states);
+        if self.young.len() > self.generation_size {
+            self.age();
         }
         self.head = head;
+    }
+
+    fn age(&mut self) {
+        let gone = std::mem::replace(&mut self.old, std::mem::take(&mut self.young));
+        tokio::task::spawn_blocking(move || drop(gone));
     }
 }
