@@ -55,14 +55,15 @@ fn id(text: &Code) -> Result<FeeItemId, Refusal> {
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct FeeItemBody {
+    /// For example `Cleaning`.
     #[serde(default, deserialize_with = "present")]
-    #[schema(example = "Cleaning")]
     item_name: Option<ItemName>,
-    #[schema(example = "PER_AREA")]
+    /// For example `PER_AREA`.
     imposition_method: Option<Method>,
     /// Required for every method but FIXED_AMOUNT, which charges nothing without it.
     #[serde(default, deserialize_with = "present")]
-    #[schema(value_type = Option<Number>, example = 1.5)]
+    /// For example `1.5`.
+    #[schema(value_type = Option<Number>)]
     unit_price: Option<Option<Number>>,
     /// Required for every method but FIXED_AMOUNT.
     #[serde(default, deserialize_with = "present")]

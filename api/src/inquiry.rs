@@ -90,7 +90,7 @@ async fn menu(call: Call, (): (), query: MenuQuery) -> Result<Reply<Menu>> {
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct InquiryBody {
-    #[schema(example = "010-0000-0001")]
+    /// For example `010-0000-0001`.
     line_number: Code,
     /// This month by default.
     inquiry_month: Option<Month>,

@@ -38,13 +38,13 @@ pub fn routes(routes: &mut Routes) {
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct StepBody {
-    #[schema(example = "1000000001")]
+    /// For example `1000000001`.
     phone: Code,
     #[serde(deserialize_with = "whole_number")]
     channel_id: i64,
     /// The tier wanted afterwards.
+    /// For example `BASIC`.
     #[serde(rename = "type")]
-    #[schema(example = "BASIC")]
     tier: Tier,
 }
 
@@ -77,7 +77,7 @@ async fn cancel(call: Call, (): (), body: StepBody) -> Result<Reply<StepTaken>> 
 
 #[derive(Deserialize, ToSchema)]
 struct HistoryQuery {
-    #[schema(example = "1000000001")]
+    /// For example `1000000001`.
     phone: Code,
     /// From 0.
     page: Option<i64>,
@@ -140,7 +140,7 @@ async fn history(call: Call, (): (), query: HistoryQuery) -> Result<Reply<Histor
 
 #[derive(Deserialize, ToSchema)]
 struct NewMember {
-    #[schema(example = "010-0000-0002")]
+    /// For example `010-0000-0002`.
     phone: Code,
 }
 
@@ -168,7 +168,7 @@ async fn read(call: Call, phone: Code, _: Nothing) -> Result<Reply<MemberView>> 
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct ChannelBody {
-    #[schema(example = "KIOSK")]
+    /// For example `KIOSK`.
     name: Code,
     can_subscribe: bool,
     can_cancel: bool,

@@ -131,7 +131,7 @@ async fn deployment(call: Call, (): (), _: Nothing) -> Result<Reply<DeploymentVi
 
 #[derive(Serialize, Deserialize, ToSchema)]
 struct Clock {
-    #[schema(example = "2027-02-01T02:00:00Z")]
+    /// For example `2027-02-01T02:00:00Z`.
     now: Instant,
 }
 

@@ -36,7 +36,7 @@ pub fn routes(routes: &mut Routes) {
 #[serde(rename_all = "camelCase")]
 struct Whose {
     /// Required of staff; a CUSTOMER's own by default.
-    #[schema(example = 1)]
+    /// For example `1`.
     customer_id: Option<CustomerId>,
 }
 

@@ -32,12 +32,12 @@ pub fn routes(routes: &mut Routes) {
 struct UsageEvent {
     #[schema(example = "1.0")]
     specversion: String,
-    #[schema(example = "switch-1")]
+    /// For example `switch-1`.
     source: RecordId,
-    #[schema(example = "call-1")]
+    /// For example `call-1`.
     id: RecordId,
     /// The meter.
-    #[schema(example = "voice")]
+    /// For example `voice`.
     r#type: Code,
     /// `user:ID`, `phone:NUMBER` or `customer:ID`.
     #[schema(example = "phone:010-0000-0001")]
@@ -52,7 +52,7 @@ struct UsageEvent {
 #[schema(rename_all = "camelCase")]
 #[allow(dead_code, reason = "only its schema is used")]
 struct UsageData {
-    #[schema(example = 3)]
+    /// For example `3`.
     quantity: Option<Number>,
     model: Option<Code>,
     prompt_tokens: Option<u64>,
@@ -144,9 +144,9 @@ async fn record(call: Call, (): (), body: RawBody<UsageEvents>) -> Result<Reply<
 
 #[derive(Deserialize, ToSchema)]
 struct VoidBody {
-    #[schema(example = "switch-1")]
+    /// For example `switch-1`.
     source: RecordId,
-    #[schema(example = "call-1")]
+    /// For example `call-1`.
     id: RecordId,
 }
 
@@ -174,7 +174,7 @@ async fn void(call: Call, (): (), body: VoidBody) -> Result<Reply<Voided>> {
 #[derive(Deserialize, ToSchema)]
 struct UsageQuery {
     /// `user:ID`, `phone:NUMBER` or `customer:ID`.
-    #[schema(example = "phone:010-0000-0001")]
+    /// For example `phone:010-0000-0001`.
     subject: Code,
     /// This month by default.
     month: Option<Month>,

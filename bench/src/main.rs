@@ -52,7 +52,7 @@ pub struct Options {
     #[arg(long)]
     alone: bool,
     /// The baseline's connections
-    #[arg(long, default_value_t = 32)]
+    #[arg(long, default_value_t = 16)]
     baseline_pool: u32,
     /// The baseline's events between snapshots
     #[arg(long, default_value_t = 10)]

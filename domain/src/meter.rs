@@ -31,9 +31,9 @@ codes! {
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Meter {
-    #[schema(example = "water")]
+    /// For example `water`.
     pub name: Code,
-    #[schema(example = "m3")]
+    /// For example `m3`.
     pub unit: Code,
     pub aggregation: Aggregation,
 }

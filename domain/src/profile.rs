@@ -29,16 +29,16 @@ pub struct Address {
 #[derive(Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Profile {
-    #[schema(example = "Example Customer")]
+    /// For example `Example Customer`.
     pub name: Name,
     pub id_type: IdType,
-    #[schema(example = "X0000001")]
+    /// For example `X0000001`.
     pub id_number: Code,
     pub gender: Option<Gender>,
     pub birth_date: Option<NaiveDate>,
-    #[schema(example = "010-0000-0000")]
+    /// For example `010-0000-0000`.
     pub contact_phone: Option<Remark>,
-    #[schema(example = "customer@example.com")]
+    /// For example `customer@example.com`.
     pub email: Option<Remark>,
     pub address: Option<Address>,
 }

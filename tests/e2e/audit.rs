@@ -9,7 +9,7 @@ mod tampering;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Node, Output, eventually, scratch_folder, usage};
+use crate::harness::{Node, Output, scratch_folder, usage};
 
 /// A little of everything, and the positions of some of its events.
 struct Story {
@@ -47,12 +47,6 @@ impl Node {
         self.projected().await;
         let (deduction, record) = (deduction.position(), records[0].clone());
         Story { customer, account, line, deduction, transaction_id, hold, record, head }
-    }
-
-    async fn projected(&self) {
-        let (db, sql) =
-            (self.db().await, "select min(position) = (select max(position) from events) from read_checkpoints");
-        eventually(|| async { db.query_one(sql, &[]).await.unwrap().get::<_, bool>(0) }).await;
     }
 
     /// Runs `ledgerline audit`.

@@ -162,11 +162,11 @@ async fn made<T>(
 
 #[derive(Deserialize, ToSchema)]
 struct NewDiscount {
-    #[schema(example = "Family discount")]
+    /// For example `Family discount`.
     name: Name,
     /// Each month. Give this or `percent`.
     amount: Option<Number>,
-    #[schema(example = 10)]
+    /// For example `10`.
     percent: Option<Number>,
     /// The running month by default, and at the earliest.
     from: Option<Month>,
@@ -195,9 +195,9 @@ async fn withdraw(call: Call, subject: Subject, id: AgreementId) -> Result<Reply
 
 #[derive(Deserialize, ToSchema)]
 struct NewInstallment {
-    #[schema(example = "Handset")]
+    /// For example `Handset`.
     name: Name,
-    #[schema(example = 480)]
+    /// For example `480`.
     total: Number,
     #[schema(example = 24)]
     months: u32,
@@ -221,7 +221,7 @@ struct NewContract {
     #[schema(example = 24)]
     term_months: u32,
     /// What leaving on the first day costs.
-    #[schema(example = 240)]
+    /// For example `240`.
     termination_fee: Number,
 }
 

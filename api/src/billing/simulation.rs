@@ -42,13 +42,13 @@ struct SimulatedFeeItem {
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 struct Simulation {
     /// Required here; the command line has a flag for it.
-    #[schema(example = "2027-01")]
+    /// For example `2027-01`.
     month: Option<Month>,
     /// Each as `PUT /products/{productId}` takes it, with its `productId`.
     products: Option<Vec<ProductBody>>,
     ai_models: Option<Vec<SimulatedModel>>,
     fee_items: Option<Vec<SimulatedFeeItem>>,
-    #[schema(example = 0.2)]
+    /// For example `0.2`.
     vat_rate: Option<Number>,
     /// How many changes to list: 100 by default, 1,000 at most.
     limit: Option<usize>,

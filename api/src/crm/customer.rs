@@ -147,7 +147,7 @@ struct ProfileBody {
     /// An empty string removes it.
     contact_phone: Option<Remark>,
     /// An empty string removes it.
-    #[schema(example = "customer@example.com")]
+    /// For example `customer@example.com`.
     email: Option<Remark>,
     address: Option<Address>,
 }

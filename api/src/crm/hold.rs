@@ -64,7 +64,7 @@ async fn place(call: Call, id: AccountId, body: NewHold) -> Result<Reply<HoldVie
 #[derive(Deserialize, ToSchema)]
 struct Capture {
     /// The whole hold by default.
-    #[schema(example = 4)]
+    /// For example `4`.
     amount: Option<Number>,
     reason: Option<Remark>,
 }

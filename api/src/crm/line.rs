@@ -71,11 +71,11 @@ pub fn routes(routes: &mut Routes) {
 #[serde(rename_all = "camelCase")]
 struct NewLine {
     customer_id: CustomerId,
-    #[schema(example = "010-0000-0001")]
+    /// For example `010-0000-0001`.
     phone_number: Code,
     /// INDIVIDUAL by default.
     user_type: Option<Code>,
-    #[schema(example = "BASIC")]
+    /// For example `BASIC`.
     package_id: Code,
     sim_card: NewSim,
 }
@@ -83,11 +83,11 @@ struct NewLine {
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct NewSim {
-    #[schema(example = "89820000000000000001")]
+    /// For example `89820000000000000001`.
     iccid: Code,
-    #[schema(example = "450000000000001")]
+    /// For example `450000000000001`.
     imsi: Code,
-    #[schema(example = "5G")]
+    /// For example `5G`.
     card_type: Option<Code>,
 }
 
@@ -113,7 +113,7 @@ async fn read(call: Call, id: LineId, query: RevealQuery) -> Result<Reply<LineVi
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct NumberQuery {
-    #[schema(example = "010-0000-0001")]
+    /// For example `010-0000-0001`.
     phone_number: Code,
     /// Shows the number unmasked. Not for a CUSTOMER; every use is an event.
     reveal: Option<bool>,
@@ -165,7 +165,7 @@ async fn activate(call: Call, id: LineId, _: Nothing) -> Result<Reply<Stepped>> 
 #[derive(Deserialize, ToSchema)]
 struct Suspension {
     /// USER_REQUEST (the default), ARREARS, or a code of your own.
-    #[schema(example = "USER_REQUEST")]
+    /// For example `USER_REQUEST`.
     reason: Option<Code>,
     remark: Option<Remark>,
 }
@@ -187,7 +187,7 @@ async fn terminate(call: Call, id: LineId, _: Nothing) -> Result<Reply<Stepped>>
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct NewPackage {
-    #[schema(example = "PREMIUM")]
+    /// For example `PREMIUM`.
     new_package_id: Code,
     effective_type: EffectiveType,
 }

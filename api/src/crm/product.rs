@@ -36,7 +36,7 @@ struct TierBody {
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct RateBody {
-    #[schema(example = "voice")]
+    /// For example `voice`.
     meter: Code,
     #[serde(skip_serializing_if = "Option::is_none")]
     included: Option<Number>,
@@ -60,13 +60,13 @@ struct LimitsBody {
 #[serde(rename_all = "camelCase")]
 pub struct ProductBody {
     /// Required on creation.
-    #[schema(example = "BASIC")]
+    /// For example `BASIC`.
     pub product_id: Option<Code>,
-    #[schema(example = "Basic")]
+    /// For example `Basic`.
     product_name: Name,
     /// Required on creation, and never changes.
+    /// For example `PACKAGE`.
     #[serde(rename = "type")]
-    #[schema(example = "PACKAGE")]
     product_type: Option<ProductType>,
     /// An UNAVAILABLE product cannot be taken; those who have it keep it.
     status: Option<Availability>,

@@ -44,11 +44,11 @@ fn subject(line: Option<LineId>, customer: Option<CustomerId>) -> Result<Subject
 #[serde(rename_all = "camelCase")]
 struct NewSubscription {
     /// For an add-on.
-    #[schema(example = 1)]
+    /// For example `1`.
     user_id: Option<LineId>,
     /// For a plan.
     customer_id: Option<CustomerId>,
-    #[schema(example = "DATA-10GB")]
+    /// For example `DATA-10GB`.
     product_id: Code,
     /// IMMEDIATE by default.
     effective_type: Option<EffectiveType>,
@@ -103,7 +103,7 @@ async fn order(call: Call, (): (), body: NewSubscription) -> Result<Reply<Subscr
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct SubscriptionQuery {
-    #[schema(example = 1)]
+    /// For example `1`.
     user_id: Option<LineId>,
     customer_id: Option<CustomerId>,
     status: Option<Status>,
@@ -124,7 +124,7 @@ async fn list(call: Call, (): (), query: SubscriptionQuery) -> Result<Reply<Page
 #[serde(rename_all = "camelCase")]
 struct Cancelled {
     subscription_id: SubscriptionId,
-    #[schema(example = "CANCELLED")]
+    /// For example `CANCELLED`.
     status: Status,
     cancel_time: Instant,
 }

@@ -63,11 +63,11 @@ impl From<Receipt> for ReceiptView {
 #[serde(rename_all = "camelCase")]
 struct RechargeBody {
     amount: Number,
-    #[schema(example = "CARD")]
+    /// For example `CARD`.
     payment_method: Option<Code>,
     /// The payment system's id for the payment. It recharges once.
     payment_id: Option<Code>,
-    #[schema(example = "APP")]
+    /// For example `APP`.
     channel: Option<Code>,
 }
 
@@ -82,7 +82,7 @@ async fn recharge(call: Call, account: AccountId, body: RechargeBody) -> Result<
 #[serde(rename_all = "camelCase")]
 struct DeductBody {
     amount: Number,
-    #[schema(example = "Monthly fee")]
+    /// For example `Monthly fee`.
     reason: Option<Remark>,
     related_order_id: Option<Code>,
     channel: Option<Code>,
@@ -121,7 +121,7 @@ struct BatchBody {
 struct BatchItem {
     user_id: Option<LineId>,
     /// Without it, the first of the line's accounts that can pay all of the amount.
-    #[schema(example = 1)]
+    /// For example `1`.
     account_id: Option<AccountId>,
     amount: Number,
     reason: Option<Remark>,

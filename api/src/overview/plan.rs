@@ -135,7 +135,7 @@ impl Plans {
 
 #[derive(Deserialize, ToSchema)]
 pub struct CancelReason {
-    #[schema(example = "No longer needed")]
+    /// For example `No longer needed`.
     reason: Option<Remark>,
 }
 

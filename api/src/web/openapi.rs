@@ -68,7 +68,7 @@ fn operation(route: &Route, schemas: &mut Schemas) -> Value {
     let in_path = |(name, schema): (&str, Value)| json!({"name": name, "in": "path", "required": true, "example": schemas.example(&schema), "schema": schema});
     let mut parameters: Vec<Value> = names.zip(segments).map(in_path).collect();
     if is_query {
-        parameters.extend(query_parameters(&input));
+        parameters.extend(query_parameters(&input, schemas));
     }
     let extra = route.extra_query.iter();
     parameters.extend(
@@ -115,12 +115,17 @@ fn operation(route: &Route, schemas: &mut Schemas) -> Value {
 }
 
 /// One parameter for each field of the query's type.
-fn query_parameters(query: &Value) -> Vec<Value> {
+fn query_parameters(query: &Value, schemas: &Schemas) -> Vec<Value> {
     let is_required = |name: &str| query["required"].as_array().is_some_and(|names| names.contains(&name.into()));
     let parameter = |(name, schema): (&String, &Value)| {
+        let example = (is_required(name) || schemas::has_example(schema)).then(|| schemas.example(schema));
         let mut schema = schemas::without_null(schema);
         let description = schema.as_object_mut().and_then(|schema| schema.remove("description")).unwrap_or("".into());
-        json!({"name": name, "in": "query", "required": is_required(name), "description": description, "schema": schema})
+        let mut parameter = json!({"name": name, "in": "query", "required": is_required(name), "description": description, "schema": schema});
+        if let Some(example) = example {
+            parameter["example"] = example;
+        }
+        parameter
     };
     query["properties"].as_object().into_iter().flatten().map(parameter).collect()
 }

@@ -111,6 +111,8 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("GET billing/customers/{customerId}/agreements", OWNER_READS, ""),
     ("POST billing/users/{userId}/discounts", STAFF_ACTS, ""),
     ("POST billing/customers/{customerId}/discounts", STAFF_ACTS, ""),
+    ("DELETE billing/users/{userId}/discounts/{discountId}", STAFF_ACTS, ""),
+    ("DELETE billing/customers/{customerId}/discounts/{discountId}", STAFF_ACTS, ""),
     ("POST billing/users/{userId}/installments", STAFF_ACTS, ""),
     ("POST billing/users/{userId}/contracts", STAFF_ACTS, ""),
     ("GET billing/membership-fees", EVERYONE, ""),

@@ -10,19 +10,19 @@ const WALK_THROUGH: [(&str, &str, &str); 16] = [
     ("post_products", "", ""),
     ("post_customers_individual", "customerId", ""),
     ("post_users", "userId", ""),
-    ("post_users_userId_activate", "", "data.status === 'ACTIVE'"),
+    ("post_users_userId_activate", "", "answer.status === 'ACTIVE'"),
     ("post_accounts", "accountId", ""),
-    ("post_accounts_accountId_recharge", "", "data.balanceAfter === 10"),
-    ("get_accounts_accountId_balance", "", "data.balance === 10"),
-    ("post_accounts_accountId_deduct", "", "data.balanceAfter === 0"),
-    ("get_accounts_accountId_transactions", "", "data.items.map(item => item.transactionType).join() === 'DEDUCTION,RECHARGE'"),
-    ("post_subscribe", "", "data.subscribeType === 'BASIC'"),
-    ("post_subscribe_cancel", "", "data.subscribeType === 'NONE'"),
-    ("get_subscribe_history", "", "data.content.length === 2"),
-    ("post_usage_records", "", "data.accepted === 1"),
-    ("get_usage", "", "data.meters[0].quantity === 3"),
-    ("post_bills_inquiry", "requestId", "data.billInfo.productName === 'Basic'"),
-    ("get_bills_history", "", "data.pagination.totalItems === 1"),
+    ("post_accounts_accountId_recharge", "", "answer.balanceAfter === 10"),
+    ("get_accounts_accountId_balance", "", "answer.balance === 10"),
+    ("post_accounts_accountId_deduct", "", "answer.balanceAfter === 0"),
+    ("get_accounts_accountId_transactions", "", "answer.items.map(item => item.transactionType).join() === 'DEDUCTION,RECHARGE'"),
+    ("post_subscribe", "", "answer.subscribeType === 'BASIC'"),
+    ("post_subscribe_cancel", "", "answer.subscribeType === 'NONE'"),
+    ("get_subscribe_history", "", "answer.content.length === 2"),
+    ("post_usage_records", "", "answer.accepted === 1"),
+    ("get_usage", "", "answer.meters[0].quantity === 3"),
+    ("post_bills_inquiry", "requestId", "answer.billInfo.productName === 'Basic'"),
+    ("get_bills_history", "", "answer.pagination.totalItems === 1"),
 ];
 
 /// Ids that the walk-through keeps, and that every request then uses.
@@ -40,7 +40,7 @@ fn item((path, method, operation): (&str, &str, &Value)) -> Value {
     let parameters =
         |place: &'static str| operation["parameters"].as_array().unwrap().iter().filter(move |it| it["in"] == place);
     let entry = |parameter: &Value| {
-        let example = parameter.get("example").unwrap_or(&parameter["schema"]["example"]);
+        let example = &parameter["example"];
         let value =
             if example.is_null() { String::new() } else { value_of(parameter["name"].as_str().unwrap(), example) };
         json!({"key": parameter["name"], "value": value, "disabled": parameter["required"] != true})
@@ -61,6 +61,8 @@ fn item((path, method, operation): (&str, &str, &Value)) -> Value {
         let raw = VARIABLES.iter().fold(serde_json::to_string_pretty(example).unwrap(), |raw, name| {
             raw.replace(&format!("\"{name}\": {}", example[name]), &format!("\"{name}\": {{{{{name}}}}}"))
         });
+        // Both steps have one type of body, and so one example; a cancel must go down from it.
+        let raw = if path.ends_with("/subscribe/cancel") { raw.replace("BASIC", "NONE") } else { raw };
         request["body"] = json!({"mode": "raw", "raw": raw, "options": {"raw": {"language": "json"}}});
     }
     json!({"name": operation["summary"], "request": request})
@@ -75,9 +77,9 @@ pub fn collection(document: &Value) -> Value {
     let step = |(id, keep, check): (&str, &str, &str)| {
         let mut script = vec![
             "pm.test('succeeds', () => pm.response.to.be.success);".to_owned(),
-            "const data = pm.response.json().data ?? pm.response.json();".to_owned(),
+            "const answer = pm.response.json().data ?? pm.response.json();".to_owned(),
         ];
-        script.extend((!keep.is_empty()).then(|| format!("pm.collectionVariables.set('{keep}', data.{keep});")));
+        script.extend((!keep.is_empty()).then(|| format!("pm.collectionVariables.set('{keep}', answer.{keep});")));
         script.extend(
             (!check.is_empty()).then(|| format!("pm.test({}, () => pm.expect({check}).to.be.true);", json!(check))),
         );

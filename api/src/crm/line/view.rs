@@ -19,7 +19,7 @@ pub struct LineView {
     customer_id: CustomerId,
     #[schema(example = "INDIVIDUAL")]
     user_type: String,
-    #[schema(example = "ACTIVE")]
+    /// For example `ACTIVE`.
     status: Status,
     sim_card: SimView,
     service_package: PackageView,

@@ -38,9 +38,14 @@ impl Schemas {
         if let Some(example) = stated_example(schema) {
             return example.clone();
         }
-        let schema = without_null(schema);
+        let (described, schema) = (described_example(schema), without_null(schema));
         if let Some(name) = schema["$ref"].as_str().and_then(|reference| reference.strip_prefix(PREFIX)) {
-            return self.0.get(name).map(|named| self.example(named)).unwrap_or_default();
+            let usual = self.0.get(name).map(|named| self.example(named)).unwrap_or_default();
+            return match described {
+                Some(number) if usual.is_number() => number.parse().unwrap_or(usual),
+                Some(text) => text.into(),
+                None => usual,
+            };
         }
         if let Some(parts) = schema["allOf"].as_array() {
             let objects = parts.iter().filter_map(|part| self.example(part).as_object().cloned());
@@ -61,11 +66,22 @@ impl Schemas {
                 let is_required =
                     |name: &str| schema["required"].as_array().is_some_and(|names| names.contains(&name.into()));
                 let fields = schema["properties"].as_object().into_iter().flatten();
-                let shown = fields.filter(|(name, field)| is_required(name) || stated_example(field).is_some());
+                let shown = fields.filter(|(name, field)| is_required(name) || has_example(field));
                 Value::Object(shown.map(|(name, field)| (name.clone(), self.example(field))).collect())
             }
         }
     }
+}
+
+pub(super) fn has_example(schema: &Value) -> bool {
+    stated_example(schema).is_some() || described_example(schema).is_some()
+}
+
+/// utoipa drops `example` from a field whose type has a schema of its own, and keeps the doc comment. So such a field
+/// gives its example there, in backticks after "For example".
+fn described_example(schema: &Value) -> Option<String> {
+    let schema = without_null(schema);
+    Some(schema["description"].as_str()?.split_once("For example `")?.1.split_once('`')?.0.to_owned())
 }
 
 fn stated_example(schema: &Value) -> Option<&Value> {
