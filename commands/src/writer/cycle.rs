@@ -37,13 +37,11 @@ impl Cycle {
                 let Some(first) = queue.recv().await else { return };
                 waiting.push(Some(first));
             }
-            let room = MAX_COMMANDS.saturating_sub(waiting.len());
-            let arrived = std::iter::from_fn(|| queue.try_recv().ok()).filter(|request| !request.is_abandoned());
-            waiting.extend(arrived.take(room).map(Some));
+            fill(&mut waiting, &mut queue);
 
             let (started, mut decided) = (Instant::now(), Vec::with_capacity(waiting.len()));
             // Unconstrained, because `domain::perform` cannot yield. The task still yields at every round trip.
-            let committed = tokio::task::unconstrained(self.batch(&mut waiting, &mut decided)).await;
+            let committed = tokio::task::unconstrained(self.batch(&mut queue, &mut waiting, &mut decided)).await;
             metrics::histogram!("ledgerline_batch_seconds").record(started.elapsed());
             metrics::counter!("ledgerline_commands_total").increment(decided.len() as u64);
 
@@ -63,13 +61,18 @@ impl Cycle {
     /// if the outcome is unknown, the next batch finds it in the log like another node's work.
     async fn batch(
         &mut self,
-        waiting: &mut [Option<Request>],
+        queue: &mut mpsc::Receiver<Request>,
+        waiting: &mut Vec<Option<Request>>,
         decided: &mut Vec<(Request, Result<Verdict>)>,
     ) -> store::Result<()> {
         let idempotency =
             waiting.iter().flatten().filter_map(|request| Some(request.caller.idempotency?.key)).collect();
         let (appender, found) = begin(&self.log, &self.cache, &Wants { idempotency, ..Wants::default() }).await?;
         self.cache.catch_up(appender.missed.as_deref(), appender.head);
+        // While another node had the lock, more has arrived. One more look-up costs less than another turn.
+        if appender.missed.as_ref().is_some_and(|events| !events.is_empty()) {
+            fill(waiting, queue);
+        }
 
         let mut batch = Batch::new(&self.cache);
         batch.take_in(found);
@@ -112,6 +115,12 @@ impl Cycle {
         }
         Ok(())
     }
+}
+
+fn fill(waiting: &mut Vec<Option<Request>>, queue: &mut mpsc::Receiver<Request>) {
+    let room = MAX_COMMANDS.saturating_sub(waiting.len());
+    let arrived = std::iter::from_fn(|| queue.try_recv().ok()).filter(|request| !request.is_abandoned());
+    waiting.extend(arrived.take(room).map(Some));
 }
 
 /// A connection that broke while it lay idle fails at once, and nothing has been decided yet: that is worth one more try.
