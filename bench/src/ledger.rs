@@ -120,6 +120,17 @@ impl<'a> Ledger<'a> {
         drive(ports, clients, goes_on, command).await
     }
 
+    /// Has each node load every account, with a recharge. They do it together, so that none falls far behind.
+    pub async fn warm(&self, ports: &[u16]) -> Result<()> {
+        let touch = async |connection: &mut Connection, index: usize| {
+            self.send(connection, self.accounts[index], RECHARGE).await
+        };
+        let nodes =
+            ports.iter().map(|port| drive(std::slice::from_ref(port), CLIENTS / 2, times(self.accounts.len()), &touch));
+        futures_util::future::try_join_all(nodes).await?;
+        self.settle().await
+    }
+
     /// The baseline updates its views before it answers.
     pub async fn settle(&self) -> Result<()> {
         if self.is_baseline { Ok(()) } else { self.server.caught_up("projections").await }

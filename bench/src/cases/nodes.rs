@@ -17,6 +17,8 @@ pub async fn two_nodes(ledger: &Ledger<'_>, report: &mut Report) -> Result<()> {
     let second = ledger.rig.ledgerline(&ledger.database, &[("ROLES", "api")]).await?;
     let mut runs = Vec::new();
     for _ in 0..ledger.rig.options.rounds {
+        // A node that sat out a run is far behind, and drops its cache. Both sides are compared warm.
+        ledger.warm(&[ledger.server.port, second.port]).await?;
         runs.push((
             ledger.measure(&[ledger.server.port, second.port], CLIENTS, ACCOUNTS).await?,
             ledger.spread().await?,
