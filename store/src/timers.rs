@@ -62,7 +62,7 @@ pub async fn earliest(
         select first.* from unnest($1::text[]) wanted(job)
         cross join lateral (select stream, job, due from timers where job = wanted.job and due <= $2
                             order by due limit $3) first
-        order by due, array_position($1, first.job) limit $3";
+        order by due, array_position($1, first.job), stream limit $3";
     let rows = database.query(sql, &[&jobs, &until, &limit]).await?;
     let Some(first) = rows.first() else { return Ok(None) };
     let (job, due): (String, DateTime<Utc>) = (first.try_get(1)?, first.try_get(2)?);
