@@ -144,6 +144,10 @@ impl Settings {
     pub async fn migrate(&self) -> Result<Vec<String>> {
         let log = self.log()?;
         let applied = store::schema::migrate(log.database()).await?;
+        let renewed = commands::renew_snapshots(&log).await?;
+        if renewed > 0 {
+            tracing::info!(renewed, "the snapshots of an earlier release were made again");
+        }
         projections::prepare(self.reads(&log)?.database()).await?;
         Ok(applied)
     }

@@ -15,7 +15,11 @@ pub fn routes(routes: &mut Routes) {
     let refusals =
         [UnknownChannel, InvalidTierStep, MemberNotFound, ChannelNotAllowed, ApprovalDeclined, ApprovalUnavailable];
     routes.tag("Membership");
-    routes.post("/api/v1/subscribe", OwnerOrStaff, subscribe).doc("Go up to a tier").refuses(&refusals);
+    routes
+        .post("/api/v1/subscribe", OwnerOrStaff, subscribe)
+        .doc("Go up to a tier")
+        .refuses(&refusals)
+        .refuses(&[BillsOverdue]);
     routes
         .post("/api/v1/subscribe/cancel", OwnerOrStaff, cancel)
         .doc("Go down to a tier")

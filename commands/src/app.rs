@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 
 use chrono::Utc;
-use domain::billing::{self, Billing};
+use domain::billing::{self, BillingSetup};
 use domain::channel::{self, Channel, Channels, FIRST_CHANNELS};
 use domain::deployment::{self, Deployment, Locale};
 use domain::meter::{self, FIRST_METERS, Meter};
@@ -12,6 +12,7 @@ use domain::{Calendar, Code, CountryCode, Currency, Instant, Price, Reason, Refu
 use store::Log;
 use tokio_util::task::TaskTracker;
 
+use crate::billing::review;
 use crate::inquiry::BillCache;
 use crate::outside::Outside;
 use crate::writer::Writer;
@@ -94,6 +95,7 @@ fn found_or_join(unit: &mut Unit, settings: &Settings, bills: bool) -> Decision<
     };
     if let Some(deployment) = founded {
         deployment.admit(locale, settings.test_clock.is_some())?;
+        review::upgrade(unit)?;
         return Ok(Deployment::clone(&deployment));
     }
 
@@ -110,6 +112,6 @@ fn found_or_join(unit: &mut Unit, settings: &Settings, bills: bool) -> Decision<
         let meter = Meter { name: code(name)?, unit: code(measure)?, aggregation };
         unit.execute::<Meter>(name, meter::Command::Declare(meter))?;
     }
-    unit.execute::<Billing>(Billing::ID, billing::Command::Open { enabled: bills })?;
+    unit.execute::<BillingSetup>(BillingSetup::ID, billing::Command::Open { enabled: bills })?;
     Ok(Deployment { locale, test_clock })
 }

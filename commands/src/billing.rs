@@ -1,27 +1,20 @@
-//! Turning our own billing on and off, and pricing membership tiers.
+//! Bills: the monthly run, corrections, and the ways to look at a month without billing it.
 
-use domain::Month;
-use domain::billing::{Billing, Command, Event, TierFee};
-use domain::member::Tier;
+pub mod agreement;
+pub mod bill;
+mod bill_info;
+mod close;
+pub mod explain;
+mod gather;
+pub mod inquiry;
+mod issue;
+mod past;
+pub(crate) mod review;
+mod roll;
+pub mod run;
+mod setup;
+mod shared_terms;
+pub mod simulate;
+mod void;
 
-use crate::{App, Caller, Done, Result, Unit};
-
-/// Returns the month from which it holds: by default the running one.
-pub async fn switch(app: &App, caller: &Caller, enabled: bool, from: Option<Month>) -> Result<Done<Month>> {
-    let decide = move |unit: &mut Unit| {
-        let from = from.unwrap_or(unit.context().month());
-        unit.execute::<Billing>(Billing::ID, Command::Switch { enabled, from })?;
-        Ok(from)
-    };
-    app.writer.run(caller, decide).await
-}
-
-/// Returns the month from which the fee holds.
-pub async fn price_tier(app: &App, caller: &Caller, tier: Tier, fee: TierFee) -> Result<Done<Month>> {
-    let decide = move |unit: &mut Unit| match unit.execute::<Billing>(Billing::ID, Command::PriceTier(tier, fee))?.pop()
-    {
-        Some(Event::TierPriced { from, .. }) => Ok(from),
-        _ => Ok(unit.context().month()),
-    };
-    app.writer.run(caller, decide).await
-}
+pub use self::setup::{price_tier, switch};

@@ -1,22 +1,19 @@
 //! What an administrator sets up: products, channels, meters and prices.
 
+pub mod fee_item;
+
 use domain::ai_price::{self, AiModel, TokenPrices};
+use domain::billing::review::{Cause, Scope};
 use domain::channel::{self, Channel, Channels};
 use domain::exchange_rate::{self, ExchangeRate};
 use domain::meter::{self, Meter};
 use domain::product::{self, Listing, Product, ProductType, Terms};
-use domain::{Code, CurrencyCode, Month, Price, Reason, Refusal};
+use domain::{Code, CurrencyCode, Month, Price, Reason};
 
+use crate::billing::review;
+use crate::usage::check_meters;
+use crate::writer::Output;
 use crate::{App, Caller, Decision, Done, Result, Unit};
-
-pub(crate) fn check_meters(unit: &mut Unit, terms: &Terms) -> Decision<()> {
-    let check = |unit: &mut Unit, (index, rate): (usize, &product::Rate)| match unit.find::<Meter>(&rate.meter)? {
-        Some(_) => Ok(()),
-        None => Err(Refusal::invalid(format!("rates[{index}].meter"), "is not a declared meter").into()),
-    };
-    terms.check()?;
-    unit.all(terms.rates.iter().enumerate(), check).map(drop)
-}
 
 pub async fn create_product(
     app: &App,
@@ -41,14 +38,57 @@ pub async fn update_product(
     terms: Terms,
 ) -> Result<Done<(Listing, Terms, Terms)>> {
     let decide = move |unit: &mut Unit| {
-        let product = unit.find::<Product>(&listing.product_id)?.ok_or(Reason::ProductNotFound)?;
-        check_meters(unit, &terms)?;
-        let listing = Listing { product_type: product_type.unwrap_or(product.listing.product_type), ..listing.clone() };
-        unit.execute::<Product>(&listing.product_id, product::Command::Update(listing.clone(), terms.clone()))?;
-        let month = unit.context().month();
-        Ok((listing, product.terms(month).clone(), terms.clone()))
+        replace(unit, product_type, &listing, &terms, product::Command::Update).map(|(replaced, _)| replaced)
     };
     app.writer.run(caller, decide).await
+}
+
+/// Like [`update_product`], but the terms hold from the running month or an earlier one, whose bills are corrected.
+pub async fn restate_product(
+    app: &App,
+    caller: &Caller,
+    product_type: Option<ProductType>,
+    (listing, terms): (Listing, Terms),
+    from: Month,
+) -> Result<Done<(Listing, Terms, Terms)>> {
+    let decide = move |unit: &mut Unit| {
+        let restate = |listing, terms| product::Command::Restate(listing, terms, from);
+        let (replaced, events) = replace(unit, product_type, &listing, &terms, restate)?;
+        let Some(&product::Event::Restated { from, .. }) = events.first() else { return Ok((replaced, None)) };
+        let product_id = Some(listing.product_id.clone());
+        Ok((replaced, review::start(unit, Scope { cause: Cause::Product, product_id, from })?))
+    };
+    restating(app, caller, decide).await
+}
+
+/// A product's listing, this month's terms, and next month's.
+type Replaced = (Listing, Terms, Terms);
+
+fn replace(
+    unit: &mut Unit,
+    product_type: Option<ProductType>,
+    listing: &Listing,
+    terms: &Terms,
+    command: impl Fn(Listing, Terms) -> product::Command,
+) -> Decision<(Replaced, Vec<product::Event>)> {
+    let id = &listing.product_id;
+    let product = unit.find::<Product>(id)?.ok_or(Reason::ProductNotFound)?;
+    check_meters(unit, terms)?;
+    let listing = Listing { product_type: product_type.unwrap_or(product.listing.product_type), ..listing.clone() };
+    let events = unit.execute::<Product>(id, command(listing.clone(), terms.clone()))?;
+    let present = unit.load::<Product>(id)?.terms(unit.context().month()).clone();
+    Ok(((listing, present, terms.clone()), events))
+}
+
+/// Runs a command that may start a review, and gives that a moment to finish.
+async fn restating<T: Output>(
+    app: &App,
+    caller: &Caller,
+    decide: impl Fn(&mut Unit) -> Decision<(T, Option<i64>)> + Send + 'static,
+) -> Result<Done<T>> {
+    let done = app.writer.run(caller, decide).await?;
+    review::wait_a_while(app, done.value.1).await;
+    Ok(done.map(|(value, _)| value))
 }
 
 /// Without an id, adds a channel under the next number.
@@ -107,4 +147,46 @@ pub async fn set_exchange_rate(
         Ok(from)
     };
     app.writer.run(caller, decide).await
+}
+
+/// Like [`price_model`], but the prices replace all later ones, and billed months are corrected.
+pub async fn restate_model(
+    app: &App,
+    caller: &Caller,
+    model: Code,
+    from: Option<Month>,
+    prices: TokenPrices,
+) -> Result<Done<Month>> {
+    restate_ai_cost(app, caller, from, move |unit, from| {
+        unit.execute::<AiModel>(&model, ai_price::Command::Restate { model: model.clone(), from, prices }).map(drop)
+    })
+    .await
+}
+
+/// Like [`set_exchange_rate`], but the rate replaces all later ones, and billed months are corrected.
+pub async fn restate_exchange_rate(
+    app: &App,
+    caller: &Caller,
+    currency: CurrencyCode,
+    from: Option<Month>,
+    per_usd: Price,
+) -> Result<Done<Month>> {
+    restate_ai_cost(app, caller, from, move |unit, from| {
+        unit.execute::<ExchangeRate>(&currency, exchange_rate::Command::Restate { currency, from, per_usd }).map(drop)
+    })
+    .await
+}
+
+async fn restate_ai_cost(
+    app: &App,
+    caller: &Caller,
+    from: Option<Month>,
+    restate: impl Fn(&mut Unit, Month) -> Decision<()> + Send + 'static,
+) -> Result<Done<Month>> {
+    let decide = move |unit: &mut Unit| {
+        let from = from.unwrap_or(unit.context().month());
+        restate(unit, from)?;
+        Ok((from, review::start(unit, Scope { cause: Cause::AiCost, product_id: None, from })?))
+    };
+    restating(app, caller, decide).await
 }

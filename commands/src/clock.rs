@@ -12,7 +12,6 @@ use crate::{App, Caller, Decision, Done, Result, Unit, worker};
 /// Every month on the way is worked through, so one move has a bound.
 const MAX_MOVE: TimeDelta = TimeDelta::days(3660);
 const TIMERS_AT_ONCE: i64 = 1000;
-const FEW: usize = 100;
 
 /// Stops at each time at which something falls due, and does it, before it reaches `to`.
 pub async fn advance(app: &App, caller: &Caller, to: Instant) -> Result<Done<Instant>> {
@@ -32,10 +31,8 @@ pub async fn advance(app: &App, caller: &Caller, to: Instant) -> Result<Done<Ins
         let jobs: Vec<&str> = Job::VARIANTS.iter().filter(|job| job.follows_the_clock()).map(Into::into).collect();
         while let Some((due, tasks)) = timers::earliest(app.log.database(), &jobs, to.utc(), TIMERS_AT_ONCE).await? {
             app.writer.run(&caller.follow_up(), reach(due.into())).await?;
-            // A few go one by one, so that a small sandbox writes the same log each time. Many share batches.
-            for together in tasks.chunks(if tasks.len() <= FEW { 1 } else { tasks.len() }) {
-                try_join_all(together.iter().map(|task| worker::perform(&app, task))).await?;
-            }
+            // The writer keeps their order, so a sandbox writes the same log each time.
+            try_join_all(tasks.iter().map(|task| worker::perform(&app, task))).await?;
         }
         app.writer.run(&caller, reach(to)).await
     };

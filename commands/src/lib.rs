@@ -1,31 +1,28 @@
 //! Ledgerline's write side. Each use case is a function that hands a unit of work to the [`writer`].
+//!
+//! The source is grouped by business area, and each module is exported here by its own name. An area uses only those
+//! before it: `engine`, `ownership` and `unbilled`, `money`, `customers`, `usage`, `billing`, `catalog`.
 
 mod app;
-mod caller;
-mod error;
-mod history;
+mod customers;
+mod engine;
+mod money;
+mod ownership;
+mod unbilled;
 
-pub mod account;
-pub mod agreement;
-pub mod bill;
 pub mod billing;
 pub mod catalog;
 pub mod clock;
-pub mod customer;
-pub mod export;
-pub mod fee_item;
-pub mod inquiry;
-pub mod line;
-pub mod member;
-pub mod outside;
-pub mod payment;
-pub mod provisioning;
-pub mod subscription;
 pub mod usage;
 pub mod worker;
-pub mod writer;
 
 pub use app::{App, Settings};
-pub use caller::{Caller, Role};
-pub use error::{Error, Result};
-pub use writer::{Decision, Done, Halt, Unit};
+pub use billing::{agreement, bill, inquiry};
+pub use catalog::fee_item;
+pub use customers::{customer, export, line, member, provisioning, subscription};
+pub use engine::caller::{Caller, Role};
+pub use engine::error::{Error, Result};
+pub use engine::snapshots::renew_snapshots;
+pub use engine::writer::{Decision, Done, Halt, Unit};
+pub use engine::{outside, writer};
+pub use money::{account, payment};

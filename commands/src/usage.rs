@@ -1,27 +1,32 @@
 //! Recording usage: each record once, in the month of its own time.
 
 pub mod cloud_event;
+mod meters;
+pub(crate) mod recount;
 mod void;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use chrono::TimeDelta;
-use domain::allowance::{Cover, Period};
+use domain::allowance::{MonthAllowances, Period};
 use domain::claim::{Claim, Resource};
-use domain::customer::Customer;
 use domain::line::Line;
 use domain::meter::{self, Meter};
 use domain::product::Product;
 use domain::subscription::Subscriptions;
 use domain::usage::{Command, Event, ModelCall, Record, RecordId, Usage, UsageId};
 use domain::{
-    Code, CountryCode, CustomerId, Instant, Invalid, Month, Phone, Quantity, Reason, Refusal, Subject, ensure,
+    Code, CountryCode, CustomerId, Forgetful, Instant, Invalid, Month, Phone, Quantity, Reason, Refusal, Subject,
+    ensure, exact,
 };
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::meters::check_meters;
 pub use self::void::void;
-use crate::{App, Caller, Decision, Done, Result, Unit, bill, line};
+use crate::ownership::owned_subject;
+use crate::unbilled::note_usage;
+use crate::{App, Caller, Decision, Done, Result, Unit};
 
 /// The most records in one unit of work.
 pub const MAX_BATCH: usize = 1000;
@@ -101,7 +106,7 @@ struct Entitlement {
     month: Month,
     is_line: bool,
     periods: Vec<Period>,
-    add_ons: Vec<Code>,
+    add_ons: Vec<(Code, u32)>,
 }
 
 type Allowances = HashMap<Entitlement, Option<Quantity>>;
@@ -130,8 +135,9 @@ fn take(unit: &mut Unit, submission: &Submission, allowances: &mut Allowances) -
     let allowance = allowance(unit, id, &meter, allowances)?;
     let Submission { source, id: record_id, meter: name, quantity, call, .. } = submission.clone();
     let record = Record { source, id: record_id, subject, meter: name, time, quantity, call };
+    let before = unit.load::<Usage>(&id)?;
     unit.execute::<Usage>(&id, Command::Record { record, customer, aggregation: meter.aggregation, allowance })?;
-    bill::note_usage(unit, customer, subject, id.1)?;
+    note_usage(unit, id, customer, &before, &meter)?;
     Ok(true)
 }
 
@@ -157,17 +163,13 @@ fn resolve(unit: &mut Unit, addressee: &Addressee, time: Instant) -> Decision<Su
 }
 
 fn owner_at(unit: &mut Unit, subject: Subject, time: Instant) -> Decision<CustomerId> {
-    match subject {
-        Subject::Customer(id) => Ok(unit.owned::<Customer>(&id, Reason::CustomerNotFound)?.id),
-        Subject::Line(id) => {
-            let line = line::owned(unit, id)?;
-            ensure(line.lived_at(time), Reason::RecordOutsideLineLife)?;
-            Ok(line.customer())
-        }
-    }
+    let (customer, line) = owned_subject(unit, subject)?;
+    ensure(line.is_none_or(|line| line.lived_at(time)), Reason::RecordOutsideLineLife)?;
+    Ok(customer)
 }
 
-/// The month's allowance as it stands now, for announcing thresholds.
+/// The month's allowance as it stands now, for announcing thresholds. None are for a month so long ago that the
+/// subject's state has forgotten it.
 fn allowance(
     unit: &mut Unit,
     UsageId(subject, month): UsageId,
@@ -175,23 +177,31 @@ fn allowance(
     known: &mut Allowances,
 ) -> Decision<Option<Quantity>> {
     let (calendar, subscriptions) = (unit.context().calendar, unit.load::<Subscriptions>(&subject)?);
-    let periods = match subject {
-        Subject::Line(id) => unit.load::<Line>(&id)?.periods(month, calendar),
-        Subject::Customer(_) => subscriptions.plan_periods(month, calendar),
+    let line = subject.line().map(|id| unit.load::<Line>(&id)).transpose()?;
+    if !subscriptions.knows(month, calendar) || line.as_ref().is_some_and(|line| !line.knows(month, calendar)) {
+        return Ok(None);
+    }
+    let periods = match &line {
+        Some(line) => line.periods(month, calendar),
+        None => subscriptions.plan_periods(month, calendar),
     };
-    let add_ons = subscriptions.add_ons(month, calendar).map(|add_on| add_on.order.product_id.clone()).collect();
+    let add_ons = subscriptions.charged_add_ons(month, calendar, line.and_then(|line| line.activated_at));
+    let add_ons = add_ons.into_iter().map(|(add_on, times)| (add_on.order.product_id.clone(), times)).collect();
     let held = Entitlement { meter: meter.name.clone(), month, is_line: subject.line().is_some(), periods, add_ons };
     if let Some(allowance) = known.get(&held) {
         return Ok(*allowance);
     }
     let bases: Vec<Arc<Product>> = unit.all(&held.periods, |unit, period| unit.load(&period.product))?;
-    let add_ons: Vec<Arc<Product>> = unit.all(&held.add_ons, |unit, product| unit.load(product))?;
-    let cover = Cover {
+    let of_add_ons = unit.all(&held.add_ons, |unit, (id, times)| {
+        Ok(unit.load::<Product>(id)?.terms(month).included(&meter.name).map(|included| exact(included) * exact(*times)))
+    })?;
+    let all = MonthAllowances {
         subject,
         month,
         bases: bases.iter().zip(&held.periods).map(|(product, period)| (product.terms(month), period.days)).collect(),
-        add_ons: add_ons.iter().map(|product| product.terms(month)).collect(),
+        add_ons: Vec::new(),
     };
-    let allowance = cover.allowance(&meter.name, meter.aggregation).and_then(|exact| Quantity::nearest(&exact).ok());
+    let parts = of_add_ons.into_iter().chain([all.allowance(&meter.name, meter.aggregation)]).flatten();
+    let allowance = parts.reduce(|sum, part| sum + part).and_then(|sum| Quantity::nearest(&sum).ok());
     Ok(*known.entry(held).or_insert(allowance))
 }

@@ -7,15 +7,16 @@ use std::collections::HashMap;
 use std::str::FromStr;
 use std::time::{Duration, Instant};
 
-use domain::registry::{Visitor, visit_all};
 use domain::stored::{Malformed, split_stream};
-use domain::{Entity, Job, Reason};
+use domain::{Job, Reason};
 use store::timers::{self, LEASE, Task};
 use strum::VariantArray;
 use tokio::task::{Id, JoinSet};
 use tokio_util::sync::CancellationToken;
 
-use crate::{App, Caller, Decision, Result, Unit, bill, export, inquiry, payment, provisioning};
+use crate::billing::{review, run};
+use crate::money::{collection, fallback};
+use crate::{App, Caller, Result, export, inquiry, payment, provisioning};
 
 /// How soon another node's timers, and those that fall due by themselves, are noticed.
 const POLL: Duration = Duration::from_millis(250);
@@ -29,7 +30,8 @@ fn room(app: &App, job: Job) -> usize {
         Job::OpenLine | Job::NotifyNetwork if outside.provisioning.is_none() => 0,
         Job::ConfirmPayment if outside.payments.is_none() => 0,
         Job::SendCallback if outside.callback.is_none() => 0,
-        Job::BuildExport => 1,
+        Job::BuildExport | Job::Review => 1,
+        Job::CloseCycle => 0,
         _ => 64,
     }
 }
@@ -39,43 +41,29 @@ pub(crate) async fn perform(app: &App, task: &Task) -> Result<()> {
     let system = Caller::system();
     match job {
         Job::Lapse => {
+            // Loading an aggregate applies what is overdue on it.
             let stream = task.stream.clone();
-            app.writer.run(&system, move |unit| lapse(unit, &stream)).await.map(drop)
+            app.writer.run(&system, move |unit| unit.load_named(&stream).map(drop)).await.map(drop)
         }
         Job::Collect => {
             let account = id(task)?;
-            app.writer.run(&system, move |unit| bill::settle_account(unit, account)).await.map(drop)
+            app.writer.run(&system, move |unit| collection::settle_account(unit, account)).await.map(drop)
         }
-        Job::RunBills => bill::run::run_due(app, &system, |_| ()).await.map(drop),
-        Job::MarkOverdue => bill::mark_overdue(app, id(task)?).await,
+        Job::RunBills | Job::CloseCycle => run::run_due(app, &system, |_| ()).await.map(drop),
+        Job::MarkOverdue => collection::mark_overdue(app, id(task)?).await,
         Job::OpenLine => provisioning::finish_opening(app, &system, id(task)?).await.map(drop),
         Job::NotifyNetwork => provisioning::deliver_notice(app, id(task)?).await,
         Job::ConfirmPayment => payment::settle(app, &system, id(task)?).await.map(drop),
         Job::AnswerInquiry => inquiry::answer(app, id(task)?).await.map(drop),
         Job::SendCallback => inquiry::send_callback(app, id(task)?).await,
         Job::BuildExport => export::build(app, id(task)?).await,
+        Job::Review => review::carry_out(app, id(task)?).await,
+        Job::FallBack => fallback::arrange(app, id(task)?).await,
     }
 }
 
 fn id<T: FromStr<Err: ToString>>(task: &Task) -> Result<T, Malformed> {
     split_stream(&task.stream).1.parse().map_err(|error: T::Err| Malformed::new("a timer's stream", error))
-}
-
-/// Loading an aggregate applies what is overdue on it.
-fn lapse(unit: &mut Unit, stream: &str) -> Decision<()> {
-    struct Load<'a, 'u, 'b>(&'a mut Unit<'u, 'b>, &'a str, Decision<()>);
-
-    impl Visitor for Load<'_, '_, '_> {
-        fn visit<E: Entity>(&mut self) {
-            if E::TYPE == split_stream(self.1).0 {
-                self.2 = self.0.load_stream::<E>(self.1).map(drop);
-            }
-        }
-    }
-
-    let mut load = Load(unit, stream, Err(Reason::StreamNotFound.into()));
-    visit_all(&mut load);
-    load.2
 }
 
 struct Worker {

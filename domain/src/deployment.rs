@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::entity::{aggregate, events};
+use crate::engine::entity::{aggregate, events};
 use crate::{Calendar, Context, CountryCode, Currency, Entity, Instant, Reason, Refusal, ensure};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]

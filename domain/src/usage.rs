@@ -1,5 +1,7 @@
-//! One subject's usage in one month. Each record is an event; the state holds totals only.
+//! One subject's usage in one month. Each record is an event; the state holds totals only:
+//! the month's, and where the product changed, those before and after.
 
+mod division;
 mod record;
 #[cfg(test)]
 mod tests;
@@ -10,8 +12,11 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use self::division::Division;
+pub use self::division::Recount;
+pub(crate) use self::division::Share;
 pub use self::record::{ModelCall, Record, RecordId, Tokens};
-use crate::entity::{aggregate, events};
+use crate::engine::entity::{aggregate, events};
 use crate::meter::Aggregation;
 use crate::{Code, Context, CustomerId, Entity, Instant, Invalid, Month, Quantity, Refusal, Subject};
 
@@ -76,11 +81,20 @@ pub struct ModelUse {
     pub tokens: Tokens,
 }
 
+impl ModelUse {
+    fn add(&mut self, more: Self) {
+        self.requests += more.requests;
+        self.tokens = self.tokens.plus(more.tokens);
+    }
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Usage {
     pub customer: CustomerId,
     pub meters: BTreeMap<Code, Tally>,
     pub models: BTreeMap<Code, ModelUse>,
+    #[serde(default)]
+    division: Division,
 }
 
 impl Usage {
@@ -112,6 +126,8 @@ pub enum Command {
         record: Record,
         total: Reading,
     },
+    /// The subject's package or plan changes now.
+    Divide,
 }
 
 events! {
@@ -121,6 +137,8 @@ events! {
     Voided { record: Record, total: Reading },
     /// Usage reached 80% or 100% of the month's allowance. Each is announced once a month for a meter.
     ThresholdCrossed { meter: Code, percent: u32, quantity: Quantity, allowance: Quantity },
+    /// The subject's package or plan changed, so the records before this instant are counted apart from the others.
+    Divided { at: Instant },
 }
 
 aggregate!(Usage, "usage");
@@ -128,7 +146,7 @@ aggregate!(Usage, "usage");
 impl Entity for Usage {
     type Id = UsageId;
 
-    fn decide(&self, command: Command, _: &Context) -> Result<Vec<Event>, Refusal> {
+    fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
         match command {
             Command::Record { record, customer, aggregation, allowance } => {
                 let total = self.tally(&record.meter).reading.with(&record, aggregation);
@@ -145,6 +163,9 @@ impl Entity for Usage {
                 Ok(events)
             }
             Command::Void { record, total } => Ok(vec![Event::Voided { record, total }]),
+            Command::Divide => {
+                Ok(Vec::from_iter(self.division.can_cut(context.now).then_some(Event::Divided { at: context.now })))
+            }
         }
     }
 
@@ -152,14 +173,15 @@ impl Entity for Usage {
         match event {
             Event::Recorded { record, customer_id, total } => {
                 self.customer = customer_id;
+                self.division.count(&record, total);
                 let tally = self.meters.entry(record.meter).or_default();
                 *tally = Tally { reading: total, records: tally.records + 1, changes: tally.changes + 1, ..*tally };
                 if let Some(call) = record.call {
-                    let used = self.models.entry(call.model).or_default();
-                    *used = ModelUse { requests: used.requests + 1, tokens: used.tokens.plus(call.tokens) };
+                    self.models.entry(call.model).or_default().add(ModelUse { requests: 1, tokens: call.tokens });
                 }
             }
             Event::Voided { record, total } => {
+                self.division.note_void();
                 let tally = self.meters.entry(record.meter).or_default();
                 let records = tally.records.saturating_sub(1);
                 *tally = Tally { reading: total, records, changes: tally.changes + 1, ..*tally };
@@ -171,6 +193,7 @@ impl Entity for Usage {
                 }
             }
             Event::ThresholdCrossed { meter, percent, .. } => self.meters.entry(meter).or_default().announced = percent,
+            Event::Divided { at } => self.division.cut(at, Share::of_all(&self.meters, &self.models, &self.division)),
         }
     }
 
@@ -183,7 +206,7 @@ impl Entity for Usage {
             Event::Recorded { record, .. } | Event::Voided { record, .. } => {
                 Some(Record::key(&record.source, &record.id))
             }
-            Event::ThresholdCrossed { .. } => None,
+            Event::ThresholdCrossed { .. } | Event::Divided { .. } => None,
         }
     }
 }

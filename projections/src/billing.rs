@@ -2,7 +2,7 @@
 
 use domain::agreement::Agreements;
 use domain::bill_run::BillRun;
-use domain::billing::Billing;
+use domain::billing::BillingSetup;
 use domain::fee_item::FeeItems;
 use domain::{Entity, Month, Subject};
 
@@ -17,8 +17,8 @@ pub const PROJECTION: Projection = Projection {
     fold: None,
 };
 
-pub async fn status(reads: &Reads) -> Result<Billing> {
-    Ok(reads.view(&PROJECTION).await?.state(Billing::stream(Billing::ID)).await?.unwrap_or_default())
+pub async fn status(reads: &Reads) -> Result<BillingSetup> {
+    Ok(reads.view(&PROJECTION).await?.state(BillingSetup::stream(BillingSetup::ID)).await?.unwrap_or_default())
 }
 
 pub async fn run(reads: &Reads, month: Month) -> Result<Option<BillRun>> {
@@ -36,6 +36,7 @@ pub async fn fee_items(reads: &Reads) -> Result<FeeItems> {
     Ok(reads.view(&PROJECTION).await?.state(FeeItems::stream(FeeItems::ID)).await?.unwrap_or_default())
 }
 
+/// Those that run, and the latest that have ended.
 pub async fn agreements(reads: &Reads, subject: Subject) -> Result<Agreements> {
     Ok(reads.view(&PROJECTION).await?.state(Agreements::stream(&subject)).await?.unwrap_or_default())
 }

@@ -24,8 +24,9 @@ pub mod usage;
 pub use checkpoint::{Status, prepare};
 pub use error::{Error, Result};
 pub use page::{Page, Paging};
-pub use projection::{Projection, Tables, decoded, payload};
+pub use projection::{Projection, Tables, decoded};
 pub use reads::{Consistency, Reads, View};
+pub use store::payload;
 
 /// A new read model goes here.
 pub const ALL: &[&Projection] = &[

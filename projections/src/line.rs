@@ -1,6 +1,7 @@
-//! Lines, by id, by number and by customer.
+//! Lines, by id, by number and by customer, and the notices about them that the network refused.
 
-use domain::line::{Event, Line};
+use domain::line::{Event, FailedNotice, Line};
+use domain::stored::Malformed;
 use domain::{CustomerId, Entity, LineId, Phone};
 use store::Columns;
 
@@ -8,7 +9,7 @@ use crate::{Page, Paging, Projection, Reads, Result, Tables, decoded};
 
 pub const PROJECTION: Projection = Projection {
     name: "lines",
-    revision: 1,
+    revision: 2,
     aggregates: &["line"],
     mirrors: true,
     tables: r#"
@@ -16,7 +17,9 @@ pub const PROJECTION: Projection = Projection {
             customer_id bigint, id bigint, phone text collate "C" not null, stream text collate "C" not null,
             primary key (customer_id, id)
         );
-        create index on {s}.lines (phone, id);"#,
+        create index on {s}.lines (phone, id);
+        -- Numbered 1, 2, 3…, so that neither the count nor a deep page scans the table.
+        create table {s}.failed_notices (number bigint primary key, notice text not null);"#,
     fold: Some(|tables, events| Box::pin(fold(tables, events))),
 };
 
@@ -32,7 +35,28 @@ async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
         .with(|(application, _)| application.phone.as_str())
         .with(|(_, stream)| stream);
     let sql = "insert into {s}.lines select unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::text[])";
-    tables.write(sql, columns).await
+    tables.write(sql, columns).await?;
+
+    let failed = Vec::from_iter(events.iter().filter(|event| event.event_type == "line.notice_failed"));
+    let sql = format!(
+        "insert into {{s}}.failed_notices
+         select ({FAILED}) + number, notice from unnest($1::text[]) with ordinality new(notice, number)"
+    );
+    tables.write(&sql, Columns::of(&failed).with(|event| &event.data)).await
+}
+
+const FAILED: &str = "select coalesce(max(number), 0) from {s}.failed_notices";
+
+/// Newest first.
+pub async fn failed_notices(reads: &Reads, paging: Paging) -> Result<Page<FailedNotice>> {
+    let view = reads.view(&PROJECTION).await?;
+    let total = view.count(FAILED, &[]).await?;
+    let sql = "select notice from {s}.failed_notices where number <= $1 order by number desc limit $2";
+    let rows = view.query(sql, &[&(total - paging.offset()), &paging.size]).await?;
+    let read = |row: &tokio_postgres::Row| {
+        Ok(serde_json::from_str(row.try_get(0)?).map_err(|error| Malformed::new("a failed notice", error))?)
+    };
+    Ok(paging.page(rows.iter().map(read).collect::<Result<_>>()?, total))
 }
 
 const STATES: &str = "select (select state from {s}.states where stream = l.stream) from {s}.lines l";

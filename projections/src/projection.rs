@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use domain::Entity;
 use domain::registry::kind_of;
-use domain::stored::{Malformed, Payload, STATE_FORMAT, State, decode};
+use domain::stored::{Malformed, STATE_FORMAT, State, decode};
 use futures_util::future::BoxFuture;
-use store::{Columns, Event, Exclusive, Params};
+use store::{Columns, Event, Exclusive, Params, payload};
 use tokio_postgres::Row;
 
 use crate::Result;
@@ -80,10 +80,6 @@ impl Tables<'_> {
     pub async fn write<R>(&self, sql: &str, columns: Columns<'_, R>) -> Result<()> {
         Ok(self.transaction.write(&self.sql(sql), columns).await?)
     }
-}
-
-pub fn payload(event: &Event) -> Payload<'_> {
-    Payload { event_type: &event.event_type, schema_version: event.schema_version, data: &event.data }
 }
 
 fn at(event: &Event) -> impl Fn(Malformed) -> Malformed {

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use chrono::{DateTime, SecondsFormat, Utc};
+use domain::stored::Payload;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use sha2::{Digest as _, Sha256};
@@ -183,4 +184,9 @@ fn member(text: &mut Vec<u8>, name: &str, value: &str) {
         text.extend_from_slice(piece.as_bytes());
     }
     let _ = serde_json::to_writer(text, value);
+}
+
+/// An event as `domain` decodes it.
+pub fn payload(event: &Event) -> Payload<'_> {
+    Payload { event_type: &event.event_type, schema_version: event.schema_version, data: &event.data }
 }

@@ -18,6 +18,7 @@ pub mod idempotency;
 pub mod personal;
 pub mod relay;
 pub mod schema;
+pub mod snapshots;
 pub mod timers;
 
 pub use appender::Appender;
@@ -25,7 +26,7 @@ pub use changes::{Changes, Snapshot};
 pub use columns::Columns;
 pub use database::{Connection, Database, Params};
 pub use error::{Error, Result};
-pub use event::{Digest, EVENT_COLUMNS, Event, Hash, Head, MAX_EVENT_BYTES, Origin, digest};
+pub use event::{Digest, EVENT_COLUMNS, Event, Hash, Head, MAX_EVENT_BYTES, Origin, digest, payload};
 pub use exclusive::{Exclusive, Lock};
 pub use log::Log;
 pub use lookup::{Found, History, Wants};

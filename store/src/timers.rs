@@ -74,3 +74,32 @@ pub async fn earliest(
     }
     Ok(Some((due, tasks)))
 }
+
+/// A place in the order of one job's timers.
+#[derive(Debug, Clone, Default)]
+pub struct Place {
+    pub due: DateTime<Utc>,
+    pub stream: String,
+}
+
+/// The next timers of a job that are due by `until`, leased or not. Those that fall due together come in the order of
+/// their streams' numbers.
+pub async fn due_after(
+    database: &Database,
+    job: &str,
+    until: DateTime<Utc>,
+    after: &Place,
+    limit: i64,
+) -> Result<Vec<Place>> {
+    let sql = "
+        select due, stream from timers
+        where job = $1 and due <= $2 and (due, length(stream), stream) > ($3, length($4::text), $4)
+        order by due, length(stream), stream limit $5";
+    let rows = database.query(sql, &[&job, &until, &after.due, &after.stream, &limit]).await?;
+    rows.iter().map(|row| Ok(Place { due: row.try_get(0)?, stream: row.try_get(1)? })).collect()
+}
+
+pub async fn count_due(database: &Database, job: &str, until: DateTime<Utc>) -> Result<i64> {
+    let sql = "select count(*) from timers where job = $1 and due <= $2";
+    Ok(database.query_one(sql, &[&job, &until]).await?.try_get(0)?)
+}

@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 
 use commands::payment::Recharge;
 use commands::writer::payload;
-use commands::{App, Caller, Decision, Unit, account, clock, line, member, payment, subscription};
+use commands::{App, Caller, Unit, account, clock, line, member, payment, subscription};
 use domain::account::Memo;
 use domain::line::EffectiveType;
 use domain::member::{Direction, Tier};
-use domain::registry::{Visitor, kind_of, visit_all};
-use domain::stored::{State, split_stream};
-use domain::{AccountId, Code, Entity, LineId, Phone, Subject};
+use domain::registry::kind_of;
+use domain::stored::State;
+use domain::{AccountId, Code, LineId, Phone, Subject};
 use futures_util::future::join_all;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
@@ -114,19 +114,7 @@ impl World {
 
 /// Each stream's state as a writer has it, and its version.
 async fn loaded(app: &App, streams: Vec<String>) -> BTreeMap<String, String> {
-    struct Load<'a, 'u, 'b>(&'a mut Unit<'u, 'b>, &'a str, Option<Decision<String>>);
-    impl Visitor for Load<'_, '_, '_> {
-        fn visit<E: Entity>(&mut self) {
-            if E::TYPE == split_stream(self.1).0 {
-                self.2 = Some(self.0.load_stream::<E>(self.1).map(|(state, _)| state.to_json().unwrap()));
-            }
-        }
-    }
-    let load = |unit: &mut Unit, stream: &String| {
-        let mut load = Load(unit, stream, None);
-        visit_all(&mut load);
-        Ok((stream.clone(), load.2.unwrap()?))
-    };
+    let load = |unit: &mut Unit, stream: &String| Ok((stream.clone(), unit.load_named(stream)?.to_json().unwrap()));
     app.writer.inspect(move |unit| unit.all(&streams, load)).await.unwrap().into_iter().collect()
 }
 

@@ -1,7 +1,7 @@
 //! Setting up discounts, device instalments, contracts and membership fees.
 
 use chrono::NaiveDate;
-use commands::agreement::agree;
+use commands::agreement::{agree, history};
 use domain::Reason::*;
 use domain::agreement::{Command, Contract, Discount, Event, Installment, Reduction};
 use domain::billing::TierFee;
@@ -14,6 +14,8 @@ use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, Reply, Result, Routes, Segment};
 
 impl Segment for AgreementId {}
+
+const FROM: &str = "Reaches back to this month, such as 2027-01, and corrects its bills";
 
 pub fn routes(routes: &mut Routes) {
     let of_line = [LineNotFound, LineTerminated, TooManyAgreements];
@@ -37,17 +39,27 @@ pub fn routes(routes: &mut Routes) {
             |call, (id, it): (LineId, _), _: Nothing| withdraw(call, Subject::Line(id), it),
         )
         .doc("Withdraw a line's discount, from the running month on")
-        .refuses(&[LineNotFound, LineTerminated, DiscountNotFound]);
+        .typed_query("from", "string", FROM)
+        .refuses(&[LineNotFound, DiscountNotFound]);
     routes
         .post("/api/v1/billing/users/{userId}/installments", Staff, finance)
         .doc("Have a device paid off in monthly instalments")
         .created()
         .refuses(&of_line);
     routes
+        .delete("/api/v1/billing/users/{userId}/installments/{installmentId}", Staff, stop_financing)
+        .doc("Bill nothing more of an instalment plan, from the running month on")
+        .typed_query("from", "string", FROM)
+        .refuses(&[LineNotFound, InstallmentNotFound]);
+    routes
         .post("/api/v1/billing/users/{userId}/contracts", Staff, sign)
         .doc("Sign a contract that starts today, in place of any other")
         .created()
         .refuses(&[LineNotFound, LineTerminated]);
+    routes
+        .delete("/api/v1/billing/users/{userId}/contracts/{contractId}", Staff, unsign)
+        .doc("Withdraw a signed contract, as if it had never been signed")
+        .refuses(&[LineNotFound, ContractNotFound]);
     routes
         .get("/api/v1/billing/customers/{customerId}/agreements", Anyone, |call, id: CustomerId, _: Nothing| {
             list(call, Subject::Customer(id))
@@ -68,6 +80,7 @@ pub fn routes(routes: &mut Routes) {
             |call, (id, it): (CustomerId, _), _: Nothing| withdraw(call, Subject::Customer(id), it),
         )
         .doc("Withdraw a customer's discount, from the running month on")
+        .typed_query("from", "string", FROM)
         .refuses(&[CustomerNotFound, DiscountNotFound]);
     routes.get("/api/v1/billing/membership-fees", Anyone, tier_fees).doc("List the membership tiers' fees");
     routes
@@ -83,7 +96,7 @@ struct DiscountView {
     amount: Option<Number>,
     percent: Option<Number>,
     from: Month,
-    /// The first month without it.
+    /// The first month without it. Null too while its months wait for the first fee.
     until: Option<Month>,
 }
 
@@ -105,11 +118,14 @@ struct InstallmentView {
     total: Number,
     months: u32,
     from: Month,
+    /// The first month without it, if it was withdrawn.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    withdrawn_from: Option<Month>,
 }
 
 impl From<Installment> for InstallmentView {
     fn from(Installment { installment_id, name, total, months, from }: Installment) -> Self {
-        Self { installment_id, name, total: Number::of(total), months, from }
+        Self { installment_id, name, total: Number::of(total), months, from, withdrawn_from: None }
     }
 }
 
@@ -140,10 +156,14 @@ struct AgreementsView {
 }
 
 async fn list(call: Call, subject: Subject) -> Result<Reply<AgreementsView>> {
-    let all = projections::billing::agreements(&call.reads, call.subject(subject).await?).await?;
+    let all = history(&call.app().log, call.subject(subject).await?).await?;
+    let installment = |plan: &Installment| InstallmentView {
+        withdrawn_from: all.withdrawn_from(plan.installment_id),
+        ..plan.clone().into()
+    };
     Ok(Reply::of(AgreementsView {
+        installments: all.installments.iter().rev().map(installment).collect(),
         discounts: all.discounts.into_iter().rev().map(Into::into).collect(),
-        installments: all.installments.into_iter().rev().map(Into::into).collect(),
         contracts: all.contracts.into_iter().rev().map(Into::into).collect(),
     }))
 }
@@ -189,8 +209,34 @@ async fn grant(call: Call, subject: Subject, body: NewDiscount) -> Result<Reply<
     .await
 }
 
+#[derive(Deserialize, ToSchema)]
+struct Reaching {
+    from: Option<Month>,
+}
+
+/// Ends an agreement from the month that the query names, or else the running one.
+async fn end(
+    call: Call,
+    subject: Subject,
+    command: impl Fn(Month) -> Command + Send + 'static,
+) -> Result<Reply<Nothing>> {
+    let from = match call.query::<Reaching>()?.from {
+        Some(month) => month,
+        None => call.month().await?,
+    };
+    Ok(Reply::done(agree(call.app(), &call.caller, subject, move |_| command(from)).await?, |_| Nothing {}))
+}
+
 async fn withdraw(call: Call, subject: Subject, id: AgreementId) -> Result<Reply<Nothing>> {
-    Ok(Reply::done(agree(call.app(), &call.caller, subject, move |_| Command::Withdraw(id)).await?, |_| Nothing {}))
+    end(call, subject, move |from| Command::EndDiscount { id, from }).await
+}
+
+async fn stop_financing(call: Call, (line, id): (LineId, AgreementId), _: Nothing) -> Result<Reply<Nothing>> {
+    end(call, Subject::Line(line), move |from| Command::EndInstallment { id, from }).await
+}
+
+async fn unsign(call: Call, (line, id): (LineId, AgreementId), _: Nothing) -> Result<Reply<Nothing>> {
+    end(call, Subject::Line(line), move |_| Command::EndContract(id)).await
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -44,7 +44,7 @@ pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/billing/bills/{billId}/void", Admin, void)
         .doc("Void a bill, and return what was paid")
-        .refuses(&[BillNotFound, BillVoid, InsufficientBalance]);
+        .refuses(&[BillNotFound, BillVoid, BillCredited, InsufficientBalance]);
     routes
         .post("/api/v1/billing/bills/{billId}/reissue", Admin, reissue)
         .doc("Issue a void bill's month again")
@@ -58,6 +58,9 @@ struct BillLine {
     kind: Kind,
     #[schema(example = "Basic")]
     description: String,
+    /// The package, plan or add-on that it is for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    product_id: Option<Code>,
     meter: Option<Code>,
     /// Days, units beyond the allowance, an area or a share.
     quantity: Option<Number>,
@@ -71,9 +74,9 @@ struct BillLine {
 }
 
 impl From<Charge> for BillLine {
-    fn from(Charge { kind, description, meter, quantity, amount, formula, corrects, .. }: Charge) -> Self {
+    fn from(Charge { kind, description, product_id, meter, quantity, amount, formula, corrects, .. }: Charge) -> Self {
         let (quantity, amount) = (quantity.map(Number::of), Number::of(amount));
-        Self { kind, description, meter, quantity, amount, formula, corrects }
+        Self { kind, description, product_id, meter, quantity, amount, formula, corrects }
     }
 }
 
@@ -174,7 +177,7 @@ struct ExplainedLine {
     line: BillLine,
     /// The log position of the event that set the price.
     price_version: Option<i64>,
-    /// The log positions of the events behind it, with at most 10,000 usage events for a meter.
+    /// The log positions of the events behind it, with at most 10,000 usage events for a line.
     positions: Vec<i64>,
     /// How many events there are behind it.
     position_count: usize,

@@ -1,5 +1,6 @@
 //! Lines, which this contract calls users.
 
+mod notice;
 mod view;
 
 use commands::line::{self, Transition};
@@ -30,6 +31,7 @@ pub fn routes(routes: &mut Routes) {
             CustomerErased,
             ProductUnavailable,
             ProvisioningFailed,
+            BillsOverdue,
         ]);
     routes.get("/api/v1/users", Anyone, find).doc("Find a line by its number").refuses(&[LineNotFound]);
     routes.get("/api/v1/users/{userId}", Anyone, read).doc("Read a line").refuses(&[LineNotFound]);
@@ -37,19 +39,22 @@ pub fn routes(routes: &mut Routes) {
         .get("/api/v1/customers/{customerId}/users", Anyone, list)
         .doc("List a customer's lines")
         .refuses(&[CustomerNotFound]);
-    routes
-        .post("/api/v1/users/{userId}/activate", OwnerOrStaff, activate)
-        .doc("Activate a line")
-        .refuses(&[LineNotFound, LineNotActivatable]);
-    routes
-        .post("/api/v1/users/{userId}/suspend", OwnerOrStaff, suspend)
-        .doc("Suspend a line")
-        .refuses(&[LineNotFound, LineNotSuspendable]);
+    routes.post("/api/v1/users/{userId}/activate", OwnerOrStaff, activate).doc("Activate a line").refuses(&[
+        LineNotFound,
+        LineNotActivatable,
+        BillsOverdue,
+        NetworkBehind,
+    ]);
+    routes.post("/api/v1/users/{userId}/suspend", OwnerOrStaff, suspend).doc("Suspend a line").refuses(&[
+        LineNotFound,
+        LineNotSuspendable,
+        NetworkBehind,
+    ]);
     routes
         .post("/api/v1/users/{userId}/resume", OwnerOrStaff, resume)
         .doc("Resume a suspended line")
         .numbers(&[(LineNotFound, 20301)])
-        .refuses(&[LineNotResumable, BillsOverdue]);
+        .refuses(&[LineNotResumable, BillsOverdue, NetworkBehind]);
     routes
         .post("/api/v1/users/{userId}/terminate", OwnerOrStaff, terminate)
         .doc("Terminate a line, and free its number")
@@ -64,7 +69,8 @@ pub fn routes(routes: &mut Routes) {
             (ProductRequired, 20204),
             (InsufficientBalance, 20205),
         ])
-        .refuses(&[LineTerminated, PackageUnchanged, ProductUnavailable]);
+        .refuses(&[LineTerminated, PackageUnchanged, ProductUnavailable, BillsOverdue, TooManyChanges, NetworkBehind]);
+    notice::routes(routes);
 }
 
 #[derive(Deserialize, ToSchema)]

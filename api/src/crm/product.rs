@@ -22,6 +22,11 @@ pub fn routes(routes: &mut Routes) {
     routes
         .put("/api/v1/products/{productId}", Admin, replace)
         .doc("Replace a product; new prices and allowances hold from next month")
+        .typed_query(
+            "restateFrom",
+            "string",
+            "Has them hold from this month on instead, such as 2027-01, and corrects its bills",
+        )
         .refuses(&[ProductNotFound]);
 }
 
@@ -45,6 +50,9 @@ struct RateBody {
     unit_price: Option<Number>,
     #[serde(skip_serializing_if = "Option::is_none")]
     tiers: Option<Vec<TierBody>>,
+    /// For a LATEST meter: its level lasts into later months, until another is reported.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    carry_over: Option<bool>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
@@ -102,7 +110,7 @@ impl RateBody {
         Ok(Rate { meter: self.meter.clone(), included: quantity(&format!("{path}.included"), self.included)?, tiers })
     }
 
-    fn show(rate: &Rate) -> Self {
+    fn show(rate: &Rate, terms: &Terms) -> Self {
         let tier =
             |tier: &PriceTier| TierBody { up_to: tier.up_to.map(Number::of), unit_price: Number::of(tier.unit_price) };
         let (unit_price, tiers) = match rate.tiers.as_slice() {
@@ -110,7 +118,8 @@ impl RateBody {
             [flat] => (Some(Number::of(flat.unit_price)), None),
             tiers => (None, Some(tiers.iter().map(tier).collect())),
         };
-        Self { meter: rate.meter.clone(), included: rate.included.map(Number::of), unit_price, tiers }
+        let carry_over = terms.carry_over.contains(&rate.meter).then_some(true);
+        Self { carry_over, meter: rate.meter.clone(), included: rate.included.map(Number::of), unit_price, tiers }
     }
 }
 
@@ -132,7 +141,35 @@ impl ProductBody {
             vat_applicable: self.vat_applicable.unwrap_or(false),
             term_months: self.term_months.filter(|months| *months > 0),
             termination_fee: self.termination_fee.map(|fee| fee.amount("terminationFee", currency)).transpose()?,
+            carry_over: self
+                .rates
+                .iter()
+                .flatten()
+                .filter(|rate| rate.carry_over == Some(true))
+                .map(|rate| rate.meter.clone())
+                .collect(),
         })
+    }
+
+    /// The fields that a product of this type is never charged by. Under strict handling, the first is refused.
+    fn ignored(&self, product_type: ProductType, call: &Call) -> Result<Vec<String>, Refusal> {
+        let mut given = Vec::new();
+        if product_type == ProductType::ValueAdded {
+            for (index, rate) in self.rates.iter().flatten().enumerate() {
+                given.extend(rate.unit_price.map(|_| format!("rates[{index}].unitPrice")));
+                given.extend(
+                    rate.tiers.iter().filter(|tiers| !tiers.is_empty()).map(|_| format!("rates[{index}].tiers")),
+                );
+            }
+            given.extend(self.term_months.filter(|months| *months > 0).map(|_| "termMonths".to_owned()));
+            given.extend(self.termination_fee.filter(|fee| !fee.0.is_zero()).map(|_| "terminationFee".to_owned()));
+        }
+        match given.first().filter(|_| call.is_strict()) {
+            Some(field) => {
+                Err(Refusal::invalid(field, "is never charged on an add-on, which has a fee and allowances"))
+            }
+            None => Ok(given),
+        }
     }
 
     fn listing(self, product_id: Code) -> Listing {
@@ -158,7 +195,7 @@ impl ProductBody {
             included_traffic_mb: shown(terms.included_traffic_mb),
             included_voice_min: shown(terms.included_voice_min),
             included_sms: shown(terms.included_sms),
-            rates: Some(terms.rates.iter().map(RateBody::show).collect()),
+            rates: Some(terms.rates.iter().map(|rate| RateBody::show(rate, terms)).collect()),
             limits: Some(LimitsBody {
                 users: shown(users),
                 storage_bytes: shown(storage_bytes),
@@ -200,10 +237,17 @@ impl ProductView {
 
 async fn create(call: Call, (): (), body: ProductBody) -> Result<Reply<ProductView>> {
     let id = body.product_id.clone().ok_or_else(|| Refusal::invalid("productId", "is required"))?;
-    body.product_type.ok_or_else(|| Refusal::invalid("type", "is required"))?;
+    let product_type = body.product_type.ok_or_else(|| Refusal::invalid("type", "is required"))?;
+    let ignored = body.ignored(product_type, &call)?;
     let terms = body.terms(call.currency())?;
     let done = catalog::create_product(call.app(), &call.caller, body.listing(id), terms).await?;
-    Ok(Reply::done(done, |(listing, terms)| ProductView::new(&listing, &terms, &terms)))
+    Ok(Reply::done(done, |(listing, terms)| ProductView::new(&listing, &terms, &terms)).ignoring(ignored))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct Restating {
+    restate_from: Option<Month>,
 }
 
 async fn replace(call: Call, id: Code, body: ProductBody) -> Result<Reply<ProductView>> {
@@ -211,8 +255,16 @@ async fn replace(call: Call, id: Code, body: ProductBody) -> Result<Reply<Produc
         return Err(Refusal::invalid("productId", "must be the one in the path").into());
     }
     let (terms, product_type) = (body.terms(call.currency())?, body.product_type);
-    let done = catalog::update_product(call.app(), &call.caller, product_type, body.listing(id), terms).await?;
-    Ok(Reply::done(done, |(listing, terms, next)| ProductView::new(&listing, &terms, &next)))
+    let known_type = match product_type {
+        Some(named) => Some(named),
+        None => projections::catalog::product(&call.reads, &id).await?.map(|product| product.listing.product_type),
+    };
+    let (ignored, listing) = (body.ignored(known_type.unwrap_or_default(), &call)?, body.listing(id));
+    let done = match call.query::<Restating>()?.restate_from {
+        Some(from) => catalog::restate_product(call.app(), &call.caller, product_type, (listing, terms), from).await?,
+        None => catalog::update_product(call.app(), &call.caller, product_type, listing, terms).await?,
+    };
+    Ok(Reply::done(done, |(listing, terms, next)| ProductView::new(&listing, &terms, &next)).ignoring(ignored))
 }
 
 async fn read(call: Call, id: Code, _: Nothing) -> Result<Reply<ProductView>> {

@@ -20,7 +20,7 @@ pub fn routes(routes: &mut Routes) {
         .created()
         .numbers(&[(LineNotFound, 40001)])
         .refuses(&[CustomerNotFound, ProductNotFound, ProductExcluded, ProductRequired, ProductUnavailable])
-        .refuses(&[AlreadySubscribed, LineTerminated, CustomerErased]);
+        .refuses(&[AlreadySubscribed, LineTerminated, CustomerErased, BillsOverdue, TooManyChanges]);
     routes
         .get("/api/v1/subscriptions", Anyone, list)
         .doc("List a line's or a customer's subscriptions")
@@ -71,9 +71,12 @@ struct SubscriptionView {
     expiry_time: Option<Instant>,
     #[serde(skip_serializing_if = "Option::is_none")]
     cancel_time: Option<Instant>,
+    /// When an add-on is set to end, with a product that it requires.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    end_time: Option<Instant>,
 }
 
-fn view(Subscription { order, status, until, cancelled_at, .. }: Subscription) -> SubscriptionView {
+fn view(Subscription { order, status, until, cancelled_at, ends_at, .. }: Subscription) -> SubscriptionView {
     let Order {
         subscription_id, subject, customer_id, product_id, product_name, product_type, renews, at, from, ..
     } = order;
@@ -90,6 +93,7 @@ fn view(Subscription { order, status, until, cancelled_at, .. }: Subscription) -
         effective_time: from,
         expiry_time: until,
         cancel_time: cancelled_at,
+        end_time: ends_at,
     }
 }
 
@@ -114,10 +118,8 @@ struct SubscriptionQuery {
 async fn list(call: Call, (): (), query: SubscriptionQuery) -> Result<Reply<Paged<SubscriptionView>>> {
     let paging = PageQuery { page: query.page, page_size: query.page_size }.paging()?;
     let subject = call.subject(subject(query.user_id, query.customer_id)?).await?;
-    let mut all = projections::subscription::of(&call.reads, subject).await?.all;
-    all.retain(|subscription| query.status.is_none_or(|status| subscription.status == status));
-    all.reverse();
-    Ok(Reply::of(paging.cut(all).map(view).into()))
+    let page = projections::subscription::list(&call.reads, subject, query.status, paging).await?;
+    Ok(Reply::of(page.map(view).into()))
 }
 
 #[derive(Serialize, ToSchema)]

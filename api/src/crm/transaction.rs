@@ -74,7 +74,7 @@ struct RechargeBody {
 async fn recharge(call: Call, account: AccountId, body: RechargeBody) -> Result<Reply<ReceiptView>> {
     let amount = body.amount.payment("amount", call.currency())?;
     let recharge = Recharge { account, amount, method: body.payment_method, payment_id: body.payment_id };
-    let caller = call.caller.through(body.channel.map(|channel| channel.to_uppercase()).as_deref());
+    let caller = call.through(body.channel);
     Ok(Reply::done(payment::recharge(&call.services.app, &caller, recharge).await?, Into::into))
 }
 
@@ -91,7 +91,7 @@ struct DeductBody {
 async fn deduct(call: Call, id: AccountId, body: DeductBody) -> Result<Reply<ReceiptView>> {
     let amount = body.amount.payment("amount", call.currency())?;
     let memo = Memo { description: body.reason, related_order_id: body.related_order_id, ..Memo::default() };
-    let caller = call.caller.through(body.channel.map(|channel| channel.to_uppercase()).as_deref());
+    let caller = call.through(body.channel);
     Ok(Reply::done(account::deduct(&call.services.app, &caller, id, amount, memo).await?, Into::into))
 }
 

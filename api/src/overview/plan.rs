@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 use domain::agreement::Contract;
-use domain::allowance::{Cover, default_limit};
+use domain::allowance::{MonthAllowances, default_limit};
 use domain::meter::Aggregation;
 use domain::product::Product;
 use domain::subscription::{Status, Subscription, Subscriptions};
@@ -94,8 +94,8 @@ impl Plans {
         let periods = self.subscriptions.plan_periods(month, self.calendar);
         let bases =
             periods.iter().filter_map(|period| Some((self.product(&period.product)?.terms(month), period.days)));
-        let cover = Cover { subject: self.subject, month, bases: bases.collect(), add_ons: Vec::new() };
-        cover.allowance(meter, Aggregation::Sum).unwrap_or_default()
+        let all = MonthAllowances { subject: self.subject, month, bases: bases.collect(), add_ons: Vec::new() };
+        all.allowance(meter, Aggregation::Sum).unwrap_or_default()
     }
 
     pub fn view(&self) -> PlanView {

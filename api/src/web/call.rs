@@ -42,6 +42,11 @@ fn bearer(parts: &Parts) -> Result<&str, Refusal> {
         .ok_or_else(|| Reason::Unauthorized.because("the Authorization header must be Bearer TOKEN"))
 }
 
+/// A channel is known in any letter case, and stored in capitals.
+fn channel_name(channel: Option<Code>) -> Option<String> {
+    channel.map(|channel| channel.to_uppercase())
+}
+
 impl Call {
     /// Authenticates, counts the request against its limits, and checks the role.
     pub(super) async fn admit(
@@ -73,7 +78,7 @@ impl Call {
         let origin = Origin {
             actor: principal.subject.clone(),
             role: principal.role.to_string(),
-            channel: channel.map_err(|problem| problem.at("X-Channel"))?.map(|channel| channel.to_uppercase()),
+            channel: channel_name(channel.map_err(|problem| problem.at("X-Channel"))?),
             request_id: Some(exchange.request_id.clone()),
         };
         let is_eventual = text("x-consistency").is_some_and(|wanted| wanted.eq_ignore_ascii_case("eventual"));
@@ -98,6 +103,20 @@ impl Call {
         }
         self.caller = self.caller.with_key(key.as_bytes(), &request);
         Ok(self)
+    }
+
+    /// The caller, with the channel that the body names in place of the header's.
+    pub(crate) fn through(&self, channel: Option<Code>) -> Caller {
+        self.caller.clone().through(channel_name(channel).as_deref())
+    }
+
+    /// Whether the request has `Prefer: handling=strict` (RFC 7240).
+    pub(crate) fn is_strict(&self) -> bool {
+        let headers = self.headers.get_all("prefer").into_iter().filter_map(|value| value.to_str().ok());
+        let mut preferences =
+            headers.flat_map(|text| text.split(',')).filter_map(|it| it.split(';').next()?.split_once('='));
+        let handling = preferences.find(|(name, _)| name.trim().eq_ignore_ascii_case("handling"));
+        handling.is_some_and(|(_, value)| value.trim().trim_matches('"').eq_ignore_ascii_case("strict"))
     }
 
     pub fn app(&self) -> &App {

@@ -48,8 +48,10 @@ pub fn entry(reason: Reason) -> Entry {
         LineNotSuspendable => (409, 20402, ["The line cannot be suspended", "정지할 수 없는 회선 상태입니다", "用户状态不允许停机"]),
         LineNotResumable => (409, 20302, ["The line is not suspended", "정지를 해제할 수 없는 회선 상태입니다", "用户状态不允许复机"]),
         LineTerminated => (409, 20502, ["The line has been terminated", "해지된 회선입니다", "用户已销户"]),
-        BillsOverdue => (409, 20303, ["The line has an overdue bill", "미납 요금이 있어 정지를 해제할 수 없습니다", "欠费未结清，不能复机"]),
+        BillsOverdue => (409, 20303, ["There is an overdue bill", "미납 요금이 있어 정지 해제나 신청을 할 수 없습니다", "欠费未结清，不能复机或订购"]),
         PackageNotFound => (404, 20003, ["There is no such package", "존재하지 않는 요금제입니다", "套餐不存在"]),
+        TooManyChanges => (409, 20901, ["There have been too many changes this month", "이번 달 변경 횟수가 너무 많습니다", "本月变更次数过多"]),
+        NetworkBehind => (409, 20902, ["The network has yet to be told of too many earlier steps", "망에 전달되지 않은 변경이 너무 많습니다", "尚未同步到网络的操作过多"]),
         PackageUnchanged => (409, 20206, ["The line has this package already", "이미 이용 중인 요금제입니다", "用户已在使用该套餐"]),
 
         ProductNotFound => (404, 40002, ["There is no such product", "존재하지 않는 상품입니다", "产品不存在"]),
@@ -112,8 +114,11 @@ pub fn entry(reason: Reason) -> Entry {
         BillExists => (409, 70103, ["The month has a bill that is not void", "해당 월의 청구서가 이미 있습니다", "该月已有未作废的账单"]),
         NothingToBill => (409, 70104, ["The month has no charges", "해당 월에 청구할 요금이 없습니다", "该月没有费用"]),
         NotRatable => (409, 70105, ["The month cannot be rated", "해당 월의 요금을 계산할 수 없습니다", "该月费用无法计算"]),
+        BillCredited => (409, 70106, ["A later bill has already given back part of this one", "이후 청구서에서 이미 일부를 돌려주었습니다", "后续账单已退还其中一部分"]),
         BillRunNotFound => (404, 70201, ["The month has had no bill run", "해당 월의 청구 작업이 없습니다", "该月尚未出账"]),
         DiscountNotFound => (404, 70301, ["There is no such discount", "존재하지 않는 할인입니다", "优惠不存在"]),
+        InstallmentNotFound => (404, 70303, ["There is no such instalment plan", "존재하지 않는 할부입니다", "分期不存在"]),
+        ContractNotFound => (404, 70304, ["There is no such contract", "존재하지 않는 약정입니다", "合约不存在"]),
         TooManyAgreements => (409, 70302, ["At most 50 discounts and instalments can run at once", "할인과 할부는 50건까지 가능합니다", "优惠和分期最多同时有 50 项"]),
     };
     let crm_code = if crm_code == SYSTEM { 90_000 + u32::from(status) } else { crm_code };

@@ -73,7 +73,7 @@ fn operation(route: &Route, schemas: &mut Schemas) -> Value {
     let extra = route.extra_query.iter();
     parameters.extend(
         extra.map(
-            |(name, text)| json!({"name": name, "in": "query", "description": text, "schema": {"type": "integer"}}),
+            |(name, text, kind)| json!({"name": name, "in": "query", "description": text, "schema": {"type": kind}}),
         ),
     );
     let headers: &[&str] = if is_query { &["X-Consistency"] } else { &["Idempotency-Key", "X-Channel"] };

@@ -28,13 +28,14 @@ pub struct Reply<T> {
     written: Option<(i64, bool)>,
     status: Option<StatusCode>,
     location: Option<String>,
+    ignored: Vec<String>,
     success: bool,
     message: Option<&'static str>,
 }
 
 impl<T> Reply<T> {
     pub fn of(data: T) -> Self {
-        Self { data, written: None, status: None, location: None, success: true, message: None }
+        Self { data, written: None, status: None, location: None, ignored: Vec::new(), success: true, message: None }
     }
 
     /// A command's answer, shown by `view`.
@@ -48,6 +49,11 @@ impl<T> Reply<T> {
 
     pub fn location(self, path: String) -> Self {
         Self { location: Some(path), ..self }
+    }
+
+    /// Names the request's fields that have no effect. They are our own names, never a client's text.
+    pub(crate) fn ignoring(self, ignored: Vec<String>) -> Self {
+        Self { ignored, ..self }
     }
 
     /// For the envelopes that have `success` and `message`.
@@ -96,6 +102,9 @@ impl<T: Serialize + ToSchema + Send + 'static> Answer for Reply<T> {
         }
         if let Some(location) = self.location.and_then(|path| path.try_into().ok()) {
             headers.insert(LOCATION, location);
+        }
+        if let Some(ignored) = self.ignored.join(", ").try_into().ok().filter(|_| !self.ignored.is_empty()) {
+            headers.insert("x-ignored-fields", ignored);
         }
         response
     }

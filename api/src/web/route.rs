@@ -57,8 +57,8 @@ pub struct Route {
     pub(super) refusals: Vec<Reason>,
     pub(super) crm_codes: &'static [(Reason, u32)],
     pub(super) media_type: &'static str,
-    /// Query parameters of a command, with their descriptions.
-    pub(super) extra_query: Vec<(&'static str, &'static str)>,
+    /// Query parameters of a command, with their descriptions and JSON types.
+    pub(super) extra_query: Vec<(&'static str, &'static str, &'static str)>,
     pub(super) shapes: fn(&mut Schemas) -> Shapes,
     is_costly: bool,
     deadline: Duration,
@@ -107,7 +107,17 @@ impl Route {
 
     /// Documents a whole-number query parameter that a command reads with [`Call::query`].
     pub fn query(&mut self, name: &'static str, description: &'static str) -> &mut Self {
-        self.extra_query.push((name, description));
+        self.typed_query(name, "integer", description)
+    }
+
+    /// The same for a parameter of any JSON type.
+    pub(crate) fn typed_query(
+        &mut self,
+        name: &'static str,
+        kind: &'static str,
+        description: &'static str,
+    ) -> &mut Self {
+        self.extra_query.push((name, description, kind));
         self
     }
 

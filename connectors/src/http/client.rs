@@ -18,6 +18,7 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 /// For a call with all its retries. It is shorter than the grace that a request has before a worker takes over.
 const DEADLINE: Duration = Duration::from_secs(10);
 const MAX_ANSWER_BYTES: usize = 64 * 1024;
+const UNREACHABLE: &str = "it cannot be reached";
 const RETRIES: ExponentialBuilder =
     ExponentialBuilder::new().with_min_delay(Duration::from_millis(50)).with_max_times(2).with_jitter();
 
@@ -83,7 +84,17 @@ impl Client {
     /// `read` makes sense of any answer that is not a server error. An answer that it finds to be rubbish counts
     /// against the system, as a failure does.
     pub(super) async fn call<T>(&self, request: RequestBuilder, read: impl FnOnce(Reply) -> Answer<T>) -> Answer<T> {
-        if !self.breaker.admits(Instant::now()) {
+        self.call_about(None, request, read).await
+    }
+
+    /// [`Self::call`] about one customer or line, whose failures alone keep nobody else waiting.
+    pub(super) async fn call_about<T>(
+        &self,
+        subject: Option<&str>,
+        request: RequestBuilder,
+        read: impl FnOnce(Reply) -> Answer<T>,
+    ) -> Answer<T> {
+        if !self.breaker.admits(subject, Instant::now()) {
             return Err(Fault::CircuitOpen);
         }
         let mut request = request.header(ACCEPT, "application/json");
@@ -100,8 +111,12 @@ impl Client {
         let was_reached = reply.is_ok();
         let answer = reply.and_then(read);
         let is_healthy = was_reached && !matches!(answer, Err(Fault::Unknown(_)));
-        let is_open = self.breaker.report(is_healthy, Instant::now());
-        metrics::gauge!("ledgerline_breaker_open", "system" => self.name).set(u8::from(is_open));
+        match &answer {
+            _ if is_healthy => self.breaker.report_success(),
+            Err(Fault::Refused(cause)) if cause == UNREACHABLE => self.breaker.report_failure(None, Instant::now()),
+            _ => self.breaker.report_failure(subject, Instant::now()),
+        }
+        metrics::gauge!("ledgerline_breaker_open", "system" => self.name).set(u8::from(self.breaker.is_open()));
         let outcome = if is_healthy { "answered" } else { "failed" };
         metrics::counter!("ledgerline_outside_calls_total", "system" => self.name, "outcome" => outcome).increment(1);
         match answer {
@@ -114,7 +129,7 @@ impl Client {
 async fn attempt(request: &RequestBuilder) -> Answer<Reply> {
     let request = request.try_clone().ok_or_else(|| Fault::Refused("the request cannot be made".into()))?;
     let broken = |error: reqwest::Error| match error.is_connect() {
-        true => Fault::Refused("it cannot be reached".into()),
+        true => Fault::Refused(UNREACHABLE.into()),
         false => Fault::Unknown("the connection broke".into()),
     };
     let mut response = request.send().await.map_err(broken)?;

@@ -3,14 +3,14 @@
 use async_trait::async_trait;
 use commands::outside::{self, Answer, Approval, BillSource, Fault, Identity, Payments, Provisioning};
 use domain::inquiry::{BillInfo, Inquiry, Status};
-use domain::line::{Application, Notice};
+use domain::line::{Action, Application, Notice};
 use domain::payment::Order;
 use domain::profile::Profile;
-use domain::{CurrencyCode, LineId, Month};
+use domain::{Code, CurrencyCode, LineId, Month};
 use reqwest::{StatusCode, Url};
 use serde::{Deserialize, Serialize};
-use serde_json::json;
 use serde_json::value::RawValue;
+use serde_json::{Value, json};
 
 use super::client::{Reply, json};
 use super::{Client, WebhookSecret};
@@ -54,7 +54,7 @@ impl Identity for Client {
     async fn verifies(&self, profile: &Profile) -> Answer<bool> {
         let Profile { name, id_type, id_number, birth_date, .. } = profile;
         let body = json(&json!({"name": name, "idType": id_type, "idNumber": id_number, "birthDate": birth_date}))?;
-        self.call(self.post(self.url.clone(), None, body), approved).await
+        self.call_about(Some(&profile.id_key()), self.post(self.url.clone(), None, body), approved).await
     }
 }
 
@@ -81,7 +81,8 @@ impl Payments for Client {
         })?;
         // The id is a client's text, and a header cannot hold all text.
         let key: String = order.payment_id.escape_default().collect();
-        self.call(self.post(self.url.clone(), Some(&key), body), approved).await
+        self.call_about(Some(&order.customer_id.to_string()), self.post(self.url.clone(), Some(&key), body), approved)
+            .await
     }
 }
 
@@ -100,15 +101,22 @@ impl Client {
     }
 }
 
+/// The CRM's codes from here on are for a system's own faults, which may pass.
+const FIRST_SYSTEM_ERROR: i64 = 90_000;
+
 /// The CRM's envelope can carry an error inside a 200.
-fn acknowledged(reply: Reply) -> Answer<()> {
+fn error_code(reply: &Reply) -> Option<i64> {
     #[derive(Deserialize)]
     struct Envelope {
         code: i64,
     }
-    match serde_json::from_slice(&reply.successful()?.body) {
-        Ok(Envelope { code }) if code != 0 => Err(Fault::Refused(format!("it answered with code {code}"))),
-        _ => Ok(()),
+    serde_json::from_slice(&reply.body).ok().map(|Envelope { code }| code).filter(|code| *code != 0)
+}
+
+fn acknowledged(reply: Reply) -> Answer<()> {
+    match error_code(&reply.successful()?) {
+        Some(code) => Err(Fault::Refused(format!("it answered with code {code}"))),
+        None => Ok(()),
     }
 }
 
@@ -118,18 +126,41 @@ impl Provisioning for Client {
         let Application { user_id, dialled, sim, package_id, .. } = application;
         let body =
             json(&json!({"userId": user_id, "phoneNumber": dialled, "imsi": sim.imsi, "packageId": package_id}))?;
-        self.call(self.post(self.provisioning_url(""), Some(&format!("line-{user_id}-open")), body), acknowledged).await
+        let request = self.post(self.provisioning_url(""), Some(&format!("line-{user_id}-open")), body);
+        self.call_about(Some(&application.customer_id.to_string()), request, acknowledged).await
     }
 
     async fn notify(&self, line: LineId, notice: Notice) -> Answer<()> {
-        let (url, key) =
-            (self.provisioning_url(&format!("/{line}/{}", notice.action)), format!("line-{line}-{}", notice.number));
-        let read = |reply: Reply| match (notice.action, reply.status) {
-            // A line that the network does not know is as terminated as it can be.
-            (domain::line::Action::Terminate, StatusCode::NOT_FOUND) => Ok(()),
+        self.tell(line, notice, json!({})).await
+    }
+
+    async fn change_package(&self, line: LineId, notice: Notice, package: &Code) -> Answer<()> {
+        self.tell(line, notice, json!({"packageId": package})).await
+    }
+}
+
+impl Client {
+    async fn tell(&self, line: LineId, notice: Notice, body: Value) -> Answer<()> {
+        let url = self.provisioning_url(&format!("/{line}/{}", notice.action));
+        let request = self.post(url, Some(&format!("line-{line}-{}", notice.number)), json(&body)?);
+        self.call_about(Some(&line.to_string()), request, |reply| delivered(notice.action, reply)).await
+    }
+}
+
+fn delivered(action: Action, reply: Reply) -> Answer<()> {
+    match (action, reply.status) {
+        // A line that the network does not know is as terminated as it can be, and a network need not have the other two.
+        (Action::Terminate, StatusCode::NOT_FOUND)
+        | (Action::Activate | Action::ChangePackage, StatusCode::NOT_FOUND | StatusCode::METHOD_NOT_ALLOWED) => Ok(()),
+        // These two say nothing about the notice.
+        (_, StatusCode::UNAUTHORIZED | StatusCode::REQUEST_TIMEOUT) => acknowledged(reply),
+        (_, status) if status.is_client_error() => Err(Fault::Rejected(format!("it answered {status}"))),
+        (_, status) => match error_code(&reply) {
+            Some(code) if status.is_success() && code < FIRST_SYSTEM_ERROR => {
+                Err(Fault::Rejected(format!("it answered with code {code}")))
+            }
             _ => acknowledged(reply),
-        };
-        self.call(self.post(url, Some(&key), b"{}".to_vec()), read).await
+        },
     }
 }
 
@@ -137,10 +168,9 @@ impl Provisioning for Client {
 impl BillSource for Client {
     async fn bill(&self, line_number: &str, month: Month) -> Answer<Option<BillInfo>> {
         let request = self.get().query(&[("lineNumber", line_number), ("month", &month.to_string())]);
-        self.call(
-            request,
-            |reply| if reply.status == StatusCode::NOT_FOUND { Ok(None) } else { reply.json().map(Some) },
-        )
+        self.call_about(Some(line_number), request, |reply| {
+            if reply.status == StatusCode::NOT_FOUND { Ok(None) } else { reply.json().map(Some) }
+        })
         .await
     }
 }
@@ -174,6 +204,8 @@ impl outside::Callback for Callback {
         let signature = self.secret.iter().flat_map(|secret| secret.headers(id, chrono::Utc::now().timestamp(), &body));
         let request = self.client.post(self.client.url.clone(), Some(id), body.clone());
         let request = signature.fold(request, |request, (name, value)| request.header(name, value));
-        self.client.call(request, |reply| reply.successful().map(drop)).await
+        self.client
+            .call_about(Some(&inquiry.request.user_id.to_string()), request, |reply| reply.successful().map(drop))
+            .await
     }
 }

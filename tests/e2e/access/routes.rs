@@ -34,6 +34,8 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("POST users/{userId}/activate", OWNER_ACTS, ""),
     ("POST users/{userId}/suspend", OWNER_ACTS, ""),
     ("POST users/{userId}/resume", OWNER_ACTS, ""),
+    ("POST users/{userId}/notices", STAFF_ACTS, ""),
+    ("GET admin/failed-notices", STAFF_READS, ""),
     ("POST users/{userId}/change-package", OWNER_ACTS, r#"{"newPackageId": "{productId}", "effectiveType": "IMMEDIATE"}"#),
 
     ("POST accounts", STAFF_ACTS, ""),
@@ -114,7 +116,9 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("DELETE billing/users/{userId}/discounts/{discountId}", STAFF_ACTS, ""),
     ("DELETE billing/customers/{customerId}/discounts/{discountId}", STAFF_ACTS, ""),
     ("POST billing/users/{userId}/installments", STAFF_ACTS, ""),
+    ("DELETE billing/users/{userId}/installments/{installmentId}", STAFF_ACTS, ""),
     ("POST billing/users/{userId}/contracts", STAFF_ACTS, ""),
+    ("DELETE billing/users/{userId}/contracts/{contractId}", STAFF_ACTS, ""),
     ("GET billing/membership-fees", EVERYONE, ""),
     ("PUT billing/membership-fees/{tier}", ADMIN, ""),
     ("GET billing/status", STAFF_READS, ""),

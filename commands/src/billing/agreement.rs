@@ -1,0 +1,101 @@
+//! Discounts, device instalments and contracts.
+
+use domain::agreement::{Agreements, Command, Event};
+use domain::line::{Line, Status};
+use domain::subscription::Subscriptions;
+use domain::{AgreementId, CustomerId, Entity, Month, Reason, Subject, ensure};
+use store::Log;
+
+use crate::engine::history::scan;
+use crate::ownership::owned_subject;
+use crate::unbilled::{billed_since, note_change};
+use crate::{App, Caller, Decision, Done, Result, Unit};
+
+/// Gives the command the subject's customer, and returns its event, if it changed anything.
+pub async fn agree(
+    app: &App,
+    caller: &Caller,
+    subject: Subject,
+    command: impl Fn(CustomerId) -> Command + Send + 'static,
+) -> Result<Done<Option<Event>>> {
+    let decide = move |unit: &mut Unit| {
+        let (customer, line) = owned_subject(unit, subject)?;
+        let command = match command(customer) {
+            Command::Withdraw(id) => Command::EndDiscount { id, from: unit.context().month() },
+            command => command,
+        };
+        if let Some(from) = ended_from(unit, subject, line.as_deref(), &command)? {
+            return end(unit, subject, customer, command, from);
+        }
+        ensure(line.as_ref().is_none_or(|line| line.status != Status::Terminated), Reason::LineTerminated)?;
+        let command = match (command, &line) {
+            (sign @ Command::Sign { .. }, Some(line)) => Command::OverPackage(line.package().clone(), Box::new(sign)),
+            (grant @ Command::Grant { from: None, months: Some(_), .. }, _) => {
+                match first_fee(unit, subject, line.as_deref())? {
+                    Some(month) if month == unit.context().month() => grant,
+                    later => Command::AtFirstFee(later, Box::new(grant)),
+                }
+            }
+            (command, _) => command,
+        };
+        Ok(unit.execute::<Agreements>(&subject, command)?.pop())
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// The first month, from the running one on, in which the subject pays for a package or a plan, if that is known.
+fn first_fee(unit: &mut Unit, subject: Subject, line: Option<&Line>) -> Decision<Option<Month>> {
+    let context = unit.context();
+    if let Some(line) = line {
+        return Ok(line.activated_at.map(|_| context.month()));
+    }
+    let plans = unit.load::<Subscriptions>(&subject)?;
+    Ok([context.month(), context.month().next()].into_iter().find(|month| plans.has_plan_in(*month, context.calendar)))
+}
+
+/// For a command that ends an agreement: checks that the subject has it, and returns the first month that changes.
+fn ended_from(unit: &mut Unit, subject: Subject, line: Option<&Line>, command: &Command) -> Decision<Option<Month>> {
+    let mut made = |id: AgreementId| -> Decision<Option<Event>> {
+        let past = unit.event_at::<Agreements>(id.0)?;
+        Ok(past.filter(|past| past.stream == Agreements::stream(&subject)).map(|past| past.event))
+    };
+    match *command {
+        Command::EndDiscount { id, from } => match made(id)? {
+            Some(Event::DiscountGranted { discount, .. }) => Ok(Some(from.max(discount.from.previous()))),
+            _ => Err(Reason::DiscountNotFound.into()),
+        },
+        Command::EndInstallment { id, from } => match made(id)? {
+            Some(Event::InstallmentAgreed { .. }) => Ok(Some(from)),
+            _ => Err(Reason::InstallmentNotFound.into()),
+        },
+        Command::EndContract(id) => {
+            ensure(matches!(made(id)?, Some(Event::ContractSigned { .. })), Reason::ContractNotFound)?;
+            let left_at = line.and_then(|line| line.terminated_at).unwrap_or(unit.now());
+            Ok(Some(unit.context().calendar.month(left_at)))
+        }
+        _ => Ok(None),
+    }
+}
+
+/// Billed months from `from` on are corrected.
+fn end(
+    unit: &mut Unit,
+    subject: Subject,
+    customer: CustomerId,
+    command: Command,
+    from: Month,
+) -> Decision<Option<Event>> {
+    let event = unit.execute::<Agreements>(&subject, command)?.pop();
+    if event.is_some() {
+        let months = billed_since(unit, from)?;
+        note_change(unit, subject, customer, &months)?;
+    }
+    Ok(event)
+}
+
+/// All that was ever agreed with a subject. Its state keeps only the latest of what has ended.
+pub async fn history(log: &Log, subject: Subject) -> Result<Agreements> {
+    let mut all = Agreements::default();
+    scan::<Agreements>(log, &Agreements::stream(&subject), 1..=i32::MAX, |_, event| all.remember(event)).await?;
+    Ok(all)
+}

@@ -1,0 +1,69 @@
+//! One bill at a time: issuing it outside a run, and looking at it before it is issued.
+
+use std::collections::BTreeMap;
+
+use domain::bill::{Bill, BillKey, Event, Invoice, Statement};
+use domain::billing::run::{self as bill_run, BillRun};
+use domain::stored::decode;
+use domain::{BillId, CustomerId, Month, Reason, Refusal, Subject, ensure};
+use store::{Log, payload};
+
+use super::issue::{self, invoice, statement};
+use super::shared_terms::SharedTerms;
+pub use super::void::void;
+pub use super::{explain, run, simulate};
+use crate::engine::recall::{self, Recall};
+use crate::{App, Caller, Done, Result, Unit};
+
+/// Issues a void bill's month again, from the facts as they are now.
+pub async fn reissue(app: &App, caller: &Caller, id: BillId) -> Result<Done<Statement>> {
+    let Invoice { subject, month, .. } = app.writer.inspect(move |unit| invoice(unit, id)).await?;
+    issue(app, caller, BillKey(subject, month)).await
+}
+
+/// Issues one bill that a run could not, or that was voided.
+pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Statement>> {
+    let shared = SharedTerms::for_late_bill(app, key.1).await?;
+    let decide = move |unit: &mut Unit, recall: &Recall| {
+        ensure(unit.load::<Bill>(&key)?.live().is_none(), Reason::BillExists)?;
+        // The bill's later corrections must split as it does. Everyone else's come with the next run.
+        if unit.load::<BillRun>(&key.1)?.tariff.splits != shared.run.splits {
+            unit.execute::<BillRun>(&key.1, bill_run::Command::Resplit(shared.run.splits.clone()))?;
+        }
+        issue::issue(unit, recall, key, &shared)?.total.ok_or(Reason::NothingToBill)?;
+        statement(unit, key)
+    };
+    recall::run(app, caller, decide).await
+}
+
+/// The bill that a month would get if nothing more happened, and what keeps it from being whole.
+pub async fn preview(app: &App, subject: Subject, month: Option<Month>) -> Result<(Invoice, Vec<String>)> {
+    let now = app.locale.time_zone.month(app.now().await?);
+    let key = BillKey(subject, month.unwrap_or(now));
+    if key.1 > now {
+        return Err(Refusal::invalid("month", "must not be in the future").into());
+    }
+    let shared = SharedTerms::find(app, key.1, Some(subject)).await?;
+    let look = move |unit: &mut Unit, recall: &Recall| {
+        let bill = unit.load::<Bill>(&key)?;
+        ensure(bill.live().is_none(), Reason::BillExists)?;
+        let prepared = issue::prepare(unit, recall, key, &shared)?;
+        Ok((bill.invoice(prepared.draft, &unit.context()), [shared.warnings.clone(), prepared.warnings].concat()))
+    };
+    recall::inspect(app, look).await
+}
+
+/// All of a customer's bills, its lines' and void ones too, oldest first.
+pub async fn of_customer(log: &Log, customer: CustomerId) -> Result<Vec<Statement>> {
+    let clause = "where customer_id = $1 and starts_with(type, 'bill.') order by position";
+    let mut statements = BTreeMap::<BillId, Statement>::new();
+    for stored in log.select(clause, &[&customer.0]).await? {
+        let event = decode::<Bill>(payload(&stored))?;
+        if let Some((id, paid, status)) = event.standing() {
+            statements.entry(id).and_modify(|statement| (statement.paid, statement.status) = (paid, status));
+        } else if let Event::Issued(invoice) = event {
+            statements.insert(invoice.bill_id, invoice.into());
+        }
+    }
+    Ok(statements.into_values().collect())
+}

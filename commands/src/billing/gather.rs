@@ -1,0 +1,187 @@
+//! Gathering what a month is rated from.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use domain::agreement::Agreements;
+use domain::ai_price::AiModel;
+use domain::bill::{Bill, BillKey, Versions};
+use domain::billing::BillingSetup;
+use domain::billing::run::RunTerms;
+use domain::customer::Customer;
+use domain::exchange_rate::ExchangeRate;
+use domain::fee_item::FeeItems;
+use domain::line::Line;
+use domain::member::Member;
+use domain::meter::Meter;
+use domain::product::Product;
+use domain::rating::{Levy, Rating, RatingInput, Rules};
+use domain::subscription::Subscriptions;
+use domain::usage::{Usage, UsageId};
+use domain::{Entity, Month, Reason, Refusal, Schedule, Subject, Version, ensure};
+
+use super::past::Past;
+use crate::engine::recall::Recall;
+use crate::{Decision, Unit};
+
+/// What a month is gathered for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Occasion {
+    /// Its own bill, which takes all prices that are known.
+    Bill,
+    /// A correction or a simulation, under the AI prices and exchange rates that the month has kept.
+    Correction,
+    /// Like a correction, and with the line's contracts even if it does not leave.
+    Inquiry,
+}
+
+pub(super) struct Gathered {
+    pub input: RatingInput,
+    pub versions: Versions,
+    /// Part of it was read a moment ago, and has changed since.
+    pub is_outdated: bool,
+    /// It has a price that the month had lacked.
+    pub is_priced_late: bool,
+}
+
+pub(super) fn gather(
+    unit: &mut Unit,
+    recall: &Recall,
+    key: BillKey,
+    terms: &RunTerms,
+    occasion: Occasion,
+) -> Decision<Gathered> {
+    let (BillKey(subject, month), context) = (key, unit.context());
+    // All are asked for before any is waited for.
+    let line = subject.line().map(|id| unit.load::<Line>(&id));
+    let usage = unit.load_stream::<Usage>(&Usage::stream(&UsageId(subject, month)));
+    let asked = [unit.load::<Subscriptions>(&subject).map(drop), unit.load::<Agreements>(&subject).map(drop)];
+    let setup = unit.load::<BillingSetup>(BillingSetup::ID)?;
+    let mut input = RatingInput {
+        month,
+        currency: context.currency,
+        calendar: context.calendar,
+        vat_rate: terms.vat_rate,
+        rules: setup.rules(month),
+        line: line.transpose()?,
+        ..RatingInput::default()
+    };
+    asked.into_iter().collect::<Decision<()>>()?;
+
+    let needs_contracts = occasion == Occasion::Inquiry || input.needs_contracts();
+    let mut past = Past { recall, month, needs_contracts, is_outdated: false };
+    let mut versions = Versions::default();
+    (input.usage, versions.usage) = usage?;
+    add_holdings(unit, &mut past, subject, &mut input, &mut versions)?;
+    if let Subject::Customer(id) = subject {
+        let (customer, version) = unit.load_stream::<Customer>(&Customer::stream(&id))?;
+        ensure(version > 0, Reason::CustomerNotFound)?;
+        input.customer = id;
+        versions.subject = version;
+        add_fee_items(unit, &mut input, &customer, terms)?;
+    }
+    let fees = setup.tier_fees.iter().filter_map(|(tier, fees)| Some((*tier, fees.version(month)?.clone())));
+    input.tier_fees.extend(fees);
+
+    if let Some(boundaries) = input.wanted_recount() {
+        (input.usage, versions.usage) = past.usage(subject, versions.usage, boundaries)?;
+    }
+    input.carried = past.levels(unit, subject, input.carried_meters())?;
+    let usage = input.usage.clone();
+    let meters = unit.all(usage.meters.keys(), |unit, name| Ok((name.clone(), unit.load::<Meter>(name)?.aggregation)));
+    input.aggregations.extend(meters?);
+    let mut is_priced_late = false;
+    if !usage.models.is_empty() {
+        let mut prices = KeptPrices::of(unit, key, &setup, terms, occasion)?;
+        add_ai_prices(unit, &mut input, &mut prices)?;
+        is_priced_late = prices.took_a_late_one;
+    }
+    Ok(Gathered { input, versions, is_outdated: past.is_outdated, is_priced_late })
+}
+
+/// What the subject held and had agreed in the month, and those products.
+fn add_holdings(
+    unit: &mut Unit,
+    past: &mut Past,
+    subject: Subject,
+    input: &mut RatingInput,
+    versions: &mut Versions,
+) -> Decision<()> {
+    let subscriptions = past.state::<Subscriptions>(unit, &subject);
+    let agreements = past.state::<Agreements>(unit, &subject);
+    let mut member = None;
+    if let Some(present) = input.line.clone() {
+        ensure(present.was_opened(), Reason::LineNotFound)?;
+        member = Some(past.state::<Member>(unit, &present.application.phone));
+        let (line, version) = past.state::<Line>(unit, &present.id())?;
+        input.customer = line.customer();
+        input.line = Some(line);
+        versions.subject = version;
+    }
+    (input.subscriptions, versions.subscription) = subscriptions?;
+    (input.agreements, versions.agreement) = agreements?;
+    let ids = BTreeSet::from_iter(input.product_ids().cloned());
+    input.products.extend(unit.all(ids, |unit, id| Ok((id.clone(), unit.load::<Product>(&id)?)))?);
+    if let Some(member) = member {
+        (input.member, versions.member) = member?;
+    }
+    Ok(())
+}
+
+fn add_fee_items(unit: &mut Unit, input: &mut RatingInput, customer: &Customer, terms: &RunTerms) -> Decision<()> {
+    if let Some(&Version { from, position, value: Some(value) }) = customer.premises.version(input.month) {
+        input.premises = Some(Version { from, position, value });
+        for (item, version) in unit.load::<FeeItems>(FeeItems::ID)?.in_force(input.month) {
+            let split = terms.splits.iter().find(|split| split.fee_item_id == item.id).copied();
+            input.fee_items.push(Levy { id: item.id, version: version.clone(), split });
+        }
+    }
+    Ok(())
+}
+
+/// Which of the AI prices and exchange rates that were ever entered for a month count for it.
+struct KeptPrices {
+    month: Month,
+    rules: Rules,
+    /// The log positions at which the month took its prices, oldest first. A later one only fills gaps.
+    taken_at: Vec<i64>,
+    took_a_late_one: bool,
+}
+
+impl KeptPrices {
+    fn of(unit: &mut Unit, key: BillKey, setup: &BillingSetup, terms: &RunTerms, occasion: Occasion) -> Decision<Self> {
+        let bill: Arc<Bill> = unit.load(&key)?;
+        // The bills of format 1 took the prices that their run had known.
+        let issued_at =
+            bill.live().map(|issue| issue.id.0).filter(|id| setup.adopted.is_some_and(|it| it.position < *id));
+        let taken_at = match occasion {
+            Occasion::Bill => vec![i64::MAX],
+            _ => [issued_at.unwrap_or(terms.horizon)].into_iter().chain(bill.priced_late_at.iter().copied()).collect(),
+        };
+        Ok(Self { month: key.1, rules: setup.rules(key.1), taken_at, took_a_late_one: false })
+    }
+
+    fn pick<T: Clone>(&mut self, schedule: &Schedule<T>) -> Option<Version<T>> {
+        let kept = self.taken_at.iter().find_map(|position| match self.rules {
+            Rules::ByMonth => schedule.known_at(self.month, *position),
+            Rules::BySpell => schedule.known_by(self.month, *position),
+        });
+        let late = schedule.version(self.month).filter(|_| kept.is_none());
+        self.took_a_late_one |= late.is_some();
+        kept.or(late).cloned()
+    }
+}
+
+fn add_ai_prices(unit: &mut Unit, input: &mut RatingInput, kept: &mut KeptPrices) -> Decision<()> {
+    let rate = unit.load::<ExchangeRate>(&input.currency.code);
+    for model in unit.all(input.usage.models.keys(), |unit, name| unit.load::<AiModel>(name))? {
+        input.model_prices.extend(kept.pick(&model.prices).map(|prices| (model.name.clone(), prices)));
+    }
+    input.per_usd = kept.pick(&rate?.per_usd);
+    Ok(())
+}
+
+pub(super) fn rate(input: &RatingInput) -> Result<Rating, Refusal> {
+    let refuse = |problem| Reason::NotRatable.because(format!("a charge for {} {problem}", input.month));
+    domain::rating::rate(input).map_err(refuse)
+}

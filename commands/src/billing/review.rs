@@ -1,0 +1,141 @@
+//! Looking through all lines and customers, ended ones too, for those whom something concerns.
+//!
+//! Each slice moves the review's cursor in the unit of work that marks its subjects, as a run's slices do.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use domain::billing::enrolment::{self, Enrolment};
+use domain::billing::review::{Cause, Command, Review, Scope};
+use domain::billing::run::BillRun;
+use domain::billing::{self, BillingSetup};
+use domain::line::Line;
+use domain::stored::split_stream;
+use domain::subscription::Subscriptions;
+use domain::usage::{Usage, UsageId};
+use domain::{Code, Forgetful, Job, Month, Subject};
+use store::timers::{self, Place};
+
+use super::close::{Due, can_owe};
+use super::roll::{self, Entry, SLICE};
+use crate::customers::holdings::follow_requirements;
+use crate::engine::history::PAGE;
+use crate::money::collection::settle;
+use crate::unbilled::{billed_since, next_run, note_change};
+use crate::{App, Caller, Decision, Result, Unit};
+
+/// How long a request waits for the review that it started. It is well within a request's deadline.
+const PATIENCE: Duration = Duration::from_secs(20);
+
+/// Brings a log of format 1 under the present rules, from the first month whose run has not begun.
+pub(crate) fn upgrade(unit: &mut Unit) -> Decision<()> {
+    let setup = unit.load::<BillingSetup>(BillingSetup::ID)?;
+    if setup.adopted.is_none() {
+        let from = next_run(unit)?;
+        unit.execute::<BillingSetup>(BillingSetup::ID, billing::Command::AdoptRules(from))?;
+        unit.create::<Review>(Command::Start(Scope { cause: Cause::Upgrade, product_id: None, from: setup.next }))?;
+    }
+    Ok(())
+}
+
+/// Starts the review that a restatement needs, if it reaches a month that has been billed.
+pub(crate) fn start(unit: &mut Unit, scope: Scope) -> Decision<Option<i64>> {
+    let Some(&from) = billed_since(unit, scope.from)?.first() else { return Ok(None) };
+    unit.create::<Review>(Command::Start(Scope { from, ..scope })).map(Some)
+}
+
+/// Lets a request answer with its review done, if that is quick. The review is committed, so a worker finishes it
+/// whatever happens here.
+pub(crate) async fn wait_a_while(app: &App, id: Option<i64>) {
+    if let Some(id) = id {
+        let _ = tokio::time::timeout(PATIENCE, carry_out(app, id)).await;
+    }
+}
+
+pub(super) async fn carry_out_all(app: &App) -> Result<()> {
+    let now = app.now().await?.utc();
+    for timer in timers::due_after(app.log.database(), Job::Review.into(), now, &Place::default(), PAGE as i64).await? {
+        if let Ok(id) = split_stream(&timer.stream).1.parse() {
+            carry_out(app, id).await?;
+        }
+    }
+    Ok(())
+}
+
+/// Safe to repeat, and to race.
+pub(crate) async fn carry_out(app: &App, id: i64) -> Result<()> {
+    let system = Caller::system();
+    let mut cursor = app.writer.inspect(move |unit| Ok(unit.load::<Review>(&id)?.cursor)).await?;
+    loop {
+        let page: Arc<[Entry]> = roll::after(&app.log, cursor, id).await?.into();
+        let Some(last) = page.last().map(|last| last.position) else { break };
+        while cursor < last {
+            let page = page.clone();
+            cursor = app.writer.run(&system, move |unit| advance(unit, id, &page)).await?.value;
+        }
+    }
+    app.writer.run(&system, move |unit| unit.execute::<Review>(&id, Command::Finish).map(drop)).await.map(drop)
+}
+
+/// Looks at the next slice of a page that begins at or before the cursor, and returns the cursor.
+fn advance(unit: &mut Unit, id: i64, page: &[Entry]) -> Decision<i64> {
+    let review = unit.load::<Review>(&id)?;
+    let (scope, months) = (&review.scope, billed_since(unit, review.scope.from)?);
+    let waiting = &page[page.partition_point(|next| next.position <= review.cursor)..];
+    let Some(next @ [.., last]) = waiting.chunks((SLICE / months.len().max(1)).max(1)).next() else {
+        return Ok(review.cursor);
+    };
+    // A subject whose streams cannot be read holds up nobody else.
+    unit.each(next, |unit, entry| {
+        let concerned = match (scope.cause, &scope.product_id) {
+            (Cause::Upgrade, _) => return take_over(unit, entry, scope.from),
+            (Cause::Product, Some(product)) => months_with_product(unit, entry.subject, product, &months)?,
+            _ => months_with_tokens(unit, entry.subject, &months)?,
+        };
+        note_change(unit, entry.subject, entry.customer, &concerned)
+    })?;
+    unit.execute::<Review>(&id, Command::Advance { cursor: last.position })?;
+    Ok(last.position)
+}
+
+/// The months in which the subject may have paid for a product. A package's contract can outlast the package.
+fn months_with_product(unit: &mut Unit, subject: Subject, product: &Code, months: &[Month]) -> Decision<Vec<Month>> {
+    let calendar = unit.context().calendar;
+    let line = subject.line().map(|id| unit.load::<Line>(&id));
+    let (subscriptions, line) = (unit.load::<Subscriptions>(&subject)?, line.transpose()?);
+    let is_subscribed = subscriptions.all.iter().any(|it| it.order.product_id == *product);
+    let was_taken = |line: &Arc<Line>| !line.knows_contracts() || line.tenures.iter().any(|it| it.package == *product);
+    let lived_in = |line: &Arc<Line>, month: Month| {
+        calendar.month(line.opened_at) <= month
+            && line.terminated_at.is_none_or(|end| month <= calendar.month(end).next())
+    };
+    let is_concerned = |month: &Month| {
+        (is_subscribed || !subscriptions.knows(*month, calendar) || line.as_ref().is_some_and(was_taken))
+            && line.as_ref().is_none_or(|line| lived_in(line, *month))
+    };
+    Ok(months.iter().copied().filter(is_concerned).collect())
+}
+
+fn months_with_tokens(unit: &mut Unit, subject: Subject, months: &[Month]) -> Decision<Vec<Month>> {
+    let found = unit.all(months, |unit, &month| {
+        Ok((!unit.load::<Usage>(&UsageId(subject, month))?.models.is_empty()).then_some(month))
+    });
+    Ok(found?.into_iter().flatten().collect())
+}
+
+/// Enrols a subject of format 1, and applies the rules that format 1 lacked to what it holds and owes.
+fn take_over(unit: &mut Unit, &Entry { position, subject, customer }: &Entry, oldest: Month) -> Decision<()> {
+    // Where a run was under way, those whom it has passed are done with its month.
+    let run = unit.find::<BillRun>(&oldest)?;
+    let is_passed = run.is_some_and(|run| position <= run.progress.cursor || position > run.tariff.horizon);
+    let month = if is_passed { oldest.next() } else { oldest };
+    let asked = unit.load::<Enrolment>(&subject.number());
+    if can_owe(unit, Due { subject, customer }, month)? {
+        unit.execute::<Enrolment>(&subject.number(), enrolment::Command::Enrol { subject, customer, month })?;
+    }
+    asked?;
+    match subject {
+        Subject::Line(id) => follow_requirements(unit, id),
+        Subject::Customer(id) => settle(unit, id, &[]),
+    }
+}

@@ -1,0 +1,181 @@
+//! The monthly run.
+//!
+//! The run takes those who are due from their timers. Each slice bills some of them and closes their month in one unit
+//! of work. So any number of processes can work on a run at once, any of them can die, and nobody is billed twice.
+
+use std::sync::Arc;
+
+use domain::bill::BillKey;
+use domain::billing::enrolment::Enrolment;
+use domain::billing::receivables::Receivables;
+use domain::billing::run::{BillRun, Command, MAX_WARNINGS, Slice, Warning};
+use domain::billing::{self, BillingSetup};
+use domain::fee_item::FeeItems;
+use domain::stored::split_stream;
+use domain::{Instant, Job, Month, Subject};
+use store::timers::{self, Place};
+
+use super::close::{Due, close, prefetch};
+use super::issue::{Issued, to_correct};
+use super::review;
+use super::roll::SLICE;
+use super::shared_terms::SharedTerms;
+use crate::engine::history::PAGE;
+use crate::engine::recall::{self, Recall};
+use crate::unbilled::enrol;
+use crate::{App, Caller, Decision, Done, Result, Unit};
+
+/// So that a slice's warnings fit its event.
+const WARNINGS_EACH: usize = 3;
+
+/// Closes every month whose run is due, oldest first, and returns the runs. `report` hears of each slice.
+pub async fn run_due(app: &App, caller: &Caller, mut report: impl FnMut(&BillRun)) -> Result<Vec<Arc<BillRun>>> {
+    let (caller, mut runs) = (caller.follow_up(), Vec::new());
+    loop {
+        let (billing, now) =
+            app.writer.inspect(|unit| Ok((unit.load::<BillingSetup>(BillingSetup::ID)?, unit.now()))).await?;
+        let Some(due) = billing.due.filter(|due| *due <= now) else { return Ok(runs) };
+        let month = billing.next;
+        if billing.is_on(month) {
+            runs.push(run(app, &caller, month, due, &mut report).await?);
+        } else {
+            app.writer.run(&caller, move |unit| close_month(unit, month, None)).await?;
+        }
+    }
+}
+
+/// [`run_due`] for a client, who may leave meanwhile. Returns the months that were billed.
+pub async fn request(app: &App, caller: &Caller) -> Result<Done<Vec<Month>>> {
+    let caller = caller.clone();
+    let steps = |app: App| async move {
+        let known = app.writer.rehearse(&caller, |_| Ok(Vec::new())).await?;
+        if known.replayed {
+            return Ok(known);
+        }
+        let months = Vec::from_iter(run_due(&app, &caller, |_| ()).await?.iter().map(|run| run.month));
+        app.writer.run(&caller, move |_| Ok(months.clone())).await
+    };
+    app.detach(steps).await
+}
+
+/// Whether billing is on, and the runs of the last `count` months, newest first.
+pub async fn status(app: &App, count: i32) -> Result<(Arc<BillingSetup>, Vec<Arc<BillRun>>)> {
+    let look = move |unit: &mut Unit| {
+        let billing = unit.load::<BillingSetup>(BillingSetup::ID)?;
+        let runs = unit.all(0..=count, |unit, back| unit.find::<BillRun>(&billing.next.plus(-back)))?;
+        Ok((billing, runs.into_iter().flatten().take(count.unsigned_abs() as usize).collect()))
+    };
+    app.writer.inspect(look).await
+}
+
+fn close_month(unit: &mut Unit, month: Month, horizon: Option<i64>) -> Decision<()> {
+    unit.execute::<BillingSetup>(BillingSetup::ID, billing::Command::Close { month, horizon }).map(drop)
+}
+
+async fn run(
+    app: &App,
+    caller: &Caller,
+    month: Month,
+    due: Instant,
+    report: &mut impl FnMut(&BillRun),
+) -> Result<Arc<BillRun>> {
+    // A review enrols those whom the run would otherwise pass over.
+    review::carry_out_all(app).await?;
+    let (mut run, mut place) = (start(app, caller, month, due).await?, Place::default());
+    report(&run);
+    while let page =
+        timers::due_after(app.log.database(), Job::CloseCycle.into(), due.utc(), &place, PAGE as i64).await?
+        && let Some(last) = page.last()
+    {
+        place = last.clone();
+        let ids = Vec::from_iter(page.iter().filter_map(|timer| split_stream(&timer.stream).1.parse::<i64>().ok()));
+        let mut waiting = ids.as_slice();
+        while !waiting.is_empty() {
+            let next = Vec::from_iter(waiting.iter().copied().take(SLICE));
+            let slice = move |unit: &mut Unit, recall: &Recall| advance(unit, recall, month, &next);
+            let (advanced, done) = recall::run(app, caller, slice).await?.value;
+            run = advanced;
+            waiting = &waiting[done..];
+            report(&run);
+        }
+    }
+    let horizon = run.tariff.horizon;
+    let finish = move |unit: &mut Unit| {
+        unit.execute::<BillRun>(&month, Command::Finish)?;
+        close_month(unit, month, Some(horizon))?;
+        unit.load::<BillRun>(&month)
+    };
+    let run = app.writer.run(caller, finish).await?.value;
+    let Slice { rated, issued, failed, .. } = run.progress;
+    tracing::info!(%month, rated, issued, failed, warnings = run.warning_count, "a bill run has finished");
+    Ok(run)
+}
+
+async fn start(app: &App, caller: &Caller, month: Month, due: Instant) -> Result<Arc<BillRun>> {
+    let shared = SharedTerms::find(app, month, None).await?;
+    for customers in Vec::from_iter(shared.corrected_customers(app).await?).chunks(SLICE).map(Vec::from) {
+        let enrol_all =
+            move |unit: &mut Unit| unit.all(&customers, |unit, id| enrol(unit, Subject::Customer(*id), *id, month));
+        app.writer.run(caller, enrol_all).await?;
+    }
+    let subjects = timers::count_due(app.log.database(), Job::CloseCycle.into(), due.utc()).await?;
+    let decide = move |unit: &mut Unit| {
+        let SharedTerms { run: tariff, corrects, resplits, warnings } = shared.clone();
+        let warnings = warnings.iter().take(MAX_WARNINGS).map(|message| Warning::new(None, message)).collect();
+        if !unit.execute::<BillRun>(&month, Command::Start { month, tariff, corrects, subjects, warnings })?.is_empty()
+        {
+            unit.all(resplits, |unit, (earlier, splits)| unit.execute::<BillRun>(&earlier, Command::Resplit(splits)))?;
+        }
+        unit.load::<BillRun>(&month)
+    };
+    Ok(app.writer.run(caller, decide).await?.value)
+}
+
+/// Closes the month for the first of these enrolments, and returns how many of them it is done with.
+fn advance(unit: &mut Unit, recall: &Recall, month: Month, ids: &[i64]) -> Decision<(Arc<BillRun>, usize)> {
+    let run = unit.load::<BillRun>(&month)?;
+    let (next, done) = next_slice(unit, &run, ids)?;
+    let Some(last) = next.last() else { return Ok((run, done)) };
+    prefetch(unit, recall, &next, &run)?;
+    let shared = SharedTerms::of(&run);
+    let outcomes = unit.each(&next, |unit, due| close(unit, recall, *due, month, &shared))?;
+
+    let total = unit.context().currency.zero();
+    let mut slice = Slice { cursor: last.subject.number(), rated: next.len() as i64, total, ..Slice::default() };
+    for (due, outcome) in next.iter().zip(outcomes) {
+        let Issued { total, warnings, .. } = outcome.flatten().unwrap_or_else(|refusal| {
+            slice.failed += 1;
+            Issued { warnings: vec![format!("no bill was issued: {refusal}")], ..Issued::default() }
+        });
+        slice.issued += i64::from(total.is_some());
+        slice.total = slice.total + total.unwrap_or_default();
+        slice.warnings.extend(warnings.iter().take(WARNINGS_EACH).map(|text| Warning::new(Some(due.subject), text)));
+    }
+    unit.execute::<BillRun>(&month, Command::Advance(slice))?;
+    Ok((unit.load::<BillRun>(&month)?, done))
+}
+
+/// Those of the first enrolments that are still due, and how many were looked at. Corrections and fee items multiply
+/// the work for a subject, so they make a slice smaller.
+fn next_slice(unit: &mut Unit, run: &BillRun, ids: &[i64]) -> Decision<(Vec<Due>, usize)> {
+    let items = unit.load::<FeeItems>(FeeItems::ID)?.in_force(run.month).count();
+    let weighed = unit.each(ids, |unit, id| {
+        let enrolment = unit.load::<Enrolment>(id)?;
+        let Some(subject) = enrolment.subject.filter(|_| enrolment.is_due_for(run.month)) else { return Ok(None) };
+        let receivables = unit.attempt(|unit| unit.load::<Receivables>(&enrolment.customer))?.unwrap_or_default();
+        let (corrected, _) = to_correct(&receivables, BillKey(subject, run.month), &run.corrects);
+        Ok(Some((Due { subject, customer: enrolment.customer }, (1 + items / 10) * (1 + corrected.len()))))
+    })?;
+    let (mut next, mut work, mut done) = (Vec::new(), 0, 0);
+    for subject in weighed {
+        if let Ok(Some((due, weight))) = subject {
+            work += weight;
+            if work > SLICE && !next.is_empty() {
+                break;
+            }
+            next.push(due);
+        }
+        done += 1;
+    }
+    Ok((next, done))
+}

@@ -1,0 +1,29 @@
+//! Turning our own billing on and off, and pricing membership tiers.
+
+use domain::Month;
+use domain::billing::{BillingSetup, Command, Event, TierFee};
+use domain::member::Tier;
+
+use crate::{App, Caller, Done, Result, Unit};
+
+/// Returns the month from which it holds: by default the running one.
+pub async fn switch(app: &App, caller: &Caller, enabled: bool, from: Option<Month>) -> Result<Done<Month>> {
+    let decide = move |unit: &mut Unit| {
+        let from = from.unwrap_or(unit.context().month());
+        unit.execute::<BillingSetup>(BillingSetup::ID, Command::Switch { enabled, from })?;
+        Ok(from)
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// Returns the month from which the fee holds.
+pub async fn price_tier(app: &App, caller: &Caller, tier: Tier, fee: TierFee) -> Result<Done<Month>> {
+    let decide = move |unit: &mut Unit| match unit
+        .execute::<BillingSetup>(BillingSetup::ID, Command::PriceTier(tier, fee))?
+        .pop()
+    {
+        Some(Event::TierPriced { from, .. }) => Ok(from),
+        _ => Ok(unit.context().month()),
+    };
+    app.writer.run(caller, decide).await
+}

@@ -1,0 +1,10 @@
+//! Customers, their lines, and what they order.
+
+pub mod customer;
+pub mod export;
+pub(crate) mod holdings;
+pub mod line;
+pub mod member;
+mod package;
+pub mod provisioning;
+pub mod subscription;

@@ -1,0 +1,217 @@
+//! Accounts: moving, holding and giving back money.
+
+use std::sync::Arc;
+
+use domain::account::{Account, AccountType, Command, Entry, Event, Memo, Purpose};
+use domain::billing::receivables::Receivables;
+use domain::customer::{self, Customer};
+use domain::{
+    AccountId, CustomerId, Entity, HoldId, Instant, LineId, Money, Reason, Refusal, Remark, TransactionId, ensure,
+};
+use serde::{Deserialize, Serialize};
+
+use super::collection;
+pub use super::payers::paying_for;
+pub use super::transaction::{Receipt, collect, transact};
+use crate::ownership::owned_line;
+use crate::{App, Caller, Decision, Done, Result, Unit};
+
+fn owned(unit: &mut Unit, id: AccountId) -> Decision<Arc<Account>> {
+    unit.owned::<Account>(&id, Reason::AccountNotFound)
+}
+
+/// Like [`transact`], for a command that frees money: bills that wait for it take it in the same unit of work.
+fn transact_and_settle(unit: &mut Unit, id: AccountId, command: Command) -> Decision<Receipt> {
+    let receipt = transact(unit, id, command)?;
+    collection::settle_account(unit, id).map(|()| receipt)
+}
+
+/// Returns the id and the time of opening.
+pub async fn open(
+    app: &App,
+    caller: &Caller,
+    customer: CustomerId,
+    account_type: AccountType,
+    credit_limit: Money,
+) -> Result<Done<(AccountId, Instant)>> {
+    app.writer.run(caller, move |unit| Ok((open_in(unit, customer, account_type, credit_limit)?, unit.now()))).await
+}
+
+pub fn open_in(
+    unit: &mut Unit,
+    customer: CustomerId,
+    account_type: AccountType,
+    credit_limit: Money,
+) -> Decision<AccountId> {
+    ensure(!unit.owned::<Customer>(&customer, Reason::CustomerNotFound)?.erased, Reason::CustomerErased)?;
+    let id = unit.create::<Account>(Command::Open { customer, account_type, credit_limit })?;
+    let is_first = !unit.execute::<Customer>(&customer, customer::Command::AddAccount(id))?.is_empty();
+    if is_first || !unit.load::<Receivables>(&customer)?.fallen_back.is_empty() {
+        collection::settle(unit, customer, &[id])?;
+    }
+    Ok(id)
+}
+
+pub async fn set_credit_limit(app: &App, caller: &Caller, id: AccountId, limit: Money) -> Result<Done<()>> {
+    let decide = move |unit: &mut Unit| {
+        owned(unit, id)?;
+        unit.execute::<Account>(&id, Command::SetCreditLimit(limit))?;
+        collection::settle_account(unit, id)
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// Every recharge comes through here, whoever vouches for the money.
+pub fn recharge_in(unit: &mut Unit, id: AccountId, amount: Money, memo: Memo) -> Decision<Receipt> {
+    owned(unit, id)?;
+    transact_and_settle(unit, id, Command::Recharge(amount, memo))
+}
+
+pub async fn deduct(app: &App, caller: &Caller, id: AccountId, amount: Money, memo: Memo) -> Result<Done<Receipt>> {
+    let decide = move |unit: &mut Unit| {
+        owned(unit, id)?;
+        transact(unit, id, Command::Deduct(amount, memo.clone()))
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// One item of a batch. Without an account, the first of the line's accounts that can pay all of it does.
+pub struct Deduction {
+    pub line: Option<LineId>,
+    pub account: Option<AccountId>,
+    pub amount: Money,
+    pub memo: Memo,
+}
+
+/// Settles each item on its own. One that could not be read keeps its place in the answer.
+pub async fn deduct_each(
+    app: &App,
+    caller: &Caller,
+    items: Vec<Result<Deduction, Refusal>>,
+) -> Result<Done<Vec<Result<Receipt, Refusal>>>> {
+    let decide = move |unit: &mut Unit| {
+        unit.each(&items, |unit, item| {
+            let item = item.as_ref().map_err(Refusal::clone)?;
+            let account = payer(unit, item)?;
+            transact(unit, account, Command::Deduct(item.amount, item.memo.clone()))
+        })
+    };
+    app.writer.run(caller, decide).await
+}
+
+fn payer(unit: &mut Unit, item: &Deduction) -> Decision<AccountId> {
+    let line = item.line.map(|id| owned_line(unit, id)).transpose()?;
+    match (item.account, line) {
+        (Some(id), line) => {
+            let owner = owned(unit, id)?.customer;
+            ensure(line.is_none_or(|line| line.customer() == owner), Reason::AccountOfAnotherCustomer)?;
+            Ok(id)
+        }
+        (None, Some(line)) => {
+            let accounts = paying_for(unit, &line)?;
+            let accounts = unit.all(accounts, owned)?;
+            ensure(!accounts.is_empty(), Reason::AccountNotFound)?;
+            Ok(accounts
+                .iter()
+                .find(|account| account.available() >= item.amount)
+                .ok_or(Reason::InsufficientBalance)?
+                .id)
+        }
+        (None, None) => Err(Refusal::invalid("accountId", "is required where there is no userId").into()),
+    }
+}
+
+pub async fn refund(
+    app: &App,
+    caller: &Caller,
+    id: AccountId,
+    transaction: TransactionId,
+    amount: Money,
+    reason: Option<Remark>,
+) -> Result<Done<Receipt>> {
+    let decide = move |unit: &mut Unit| {
+        owned(unit, id)?;
+        let deduction = match own_event(unit, id, transaction.0)? {
+            Some(Event::Deducted(entry)) => entry,
+            Some(Event::Recharged(_) | Event::Refunded(_)) => return Err(Reason::NotRefundable.into()),
+            _ => return Err(Reason::TransactionNotFound.into()),
+        };
+        let refunded = match unit.keyed::<Account>(&Account::refund_key(transaction))?.map(|past| past.event) {
+            Some(Event::Refunded(Entry { purpose: Some(Purpose::Refund { total, .. }), .. })) => total,
+            _ => Money::ZERO,
+        };
+        transact_and_settle(unit, id, Command::Refund { deduction, refunded, amount, reason: reason.clone() })
+    };
+    app.writer.run(caller, decide).await
+}
+
+fn own_event(unit: &mut Unit, id: AccountId, position: i64) -> Decision<Option<Event>> {
+    Ok(unit.event_at::<Account>(position)?.filter(|past| past.stream == Account::stream(&id)).map(|past| past.event))
+}
+
+/// A hold, and its account right after the command.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Held {
+    pub hold: HoldId,
+    pub amount: Money,
+    pub frozen: Money,
+    pub available: Money,
+}
+
+fn held(unit: &mut Unit, id: AccountId, hold: HoldId, amount: Money) -> Decision<Held> {
+    let account = unit.load::<Account>(&id)?;
+    Ok(Held { hold, amount, frozen: account.frozen, available: account.available() })
+}
+
+pub async fn hold(
+    app: &App,
+    caller: &Caller,
+    id: AccountId,
+    amount: Money,
+    expires_at: Option<Instant>,
+    reason: Option<Remark>,
+) -> Result<Done<Held>> {
+    let decide = move |unit: &mut Unit| {
+        owned(unit, id)?;
+        let hold = unit.context().position.into();
+        unit.execute::<Account>(&id, Command::Hold { amount, expires_at, reason: reason.clone() })?;
+        held(unit, id, hold, amount)
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// The amount of a hold that this account has or once had.
+fn known_hold(unit: &mut Unit, id: AccountId, hold: HoldId) -> Decision<Money> {
+    if let Some(open) = owned(unit, id)?.holds.iter().find(|open| open.id == hold) {
+        return Ok(open.amount);
+    }
+    match own_event(unit, id, hold.0)? {
+        Some(Event::HoldPlaced { amount, .. }) => Ok(amount),
+        _ => Err(Reason::HoldNotFound.into()),
+    }
+}
+
+pub async fn capture(
+    app: &App,
+    caller: &Caller,
+    id: AccountId,
+    hold: HoldId,
+    amount: Option<Money>,
+    reason: Option<Remark>,
+) -> Result<Done<Receipt>> {
+    let decide = move |unit: &mut Unit| {
+        known_hold(unit, id, hold)?;
+        transact_and_settle(unit, id, Command::Capture { hold, amount, reason: reason.clone() })
+    };
+    app.writer.run(caller, decide).await
+}
+
+pub async fn release(app: &App, caller: &Caller, id: AccountId, hold: HoldId) -> Result<Done<Held>> {
+    let decide = move |unit: &mut Unit| {
+        let amount = known_hold(unit, id, hold)?;
+        unit.execute::<Account>(&id, Command::Release(hold))?;
+        collection::settle_account(unit, id)?;
+        held(unit, id, hold, amount)
+    };
+    app.writer.run(caller, decide).await
+}

@@ -1,0 +1,122 @@
+//! Getting bills paid, and what follows when they are not.
+//!
+//! An account that an open bill waits for is marked `in_arrears`, and a marked account that has money has a job due.
+//! So [`settle`] may stop after some bills, or leave an account unasked: the job goes on from there.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use domain::account::{self, Account};
+use domain::bill::{Bill, BillKey, Command};
+use domain::billing::receivables::{Mark, Receivables};
+use domain::line::{self, Line};
+use domain::{AccountId, CustomerId, Money, Reason, Subject};
+
+use super::credit::{self, memo};
+use super::payers::Payers;
+use super::transaction::collect;
+use crate::unbilled::mark;
+use crate::{App, Caller, Decision, Result, Unit};
+
+/// The open bills that one unit of work looks at.
+const MAX_BILLS: usize = 48;
+
+/// Moves what it can towards the bill's total, and returns what is still outstanding.
+fn pay(unit: &mut Unit, key: BillKey, accounts: &[AccountId]) -> Decision<Money> {
+    credit::spread_excess(unit, key)?;
+    let bill = unit.load::<Bill>(&key)?;
+    let Some(issue) = bill.live() else { return Ok(Money::ZERO) };
+    for receipt in collect(unit, accounts, bill.outstanding(), &memo(key, issue.id))? {
+        unit.execute::<Bill>(&key, Command::Pay(receipt.into()))?;
+    }
+    Ok(unit.load::<Bill>(&key)?.outstanding())
+}
+
+/// Collects a bill that was just issued. It does not pass older ones that wait for the same money.
+pub(crate) fn collect_new(unit: &mut Unit, customer: CustomerId, key: BillKey) -> Decision<()> {
+    let others_wait = !unit.load::<Receivables>(&customer)?.open.is_empty();
+    let accounts = Payers::of(unit, key.0)?.accounts;
+    credit::cancel_corrected(unit, key)?;
+    let is_open = pay(unit, key, if others_wait { &[] } else { &accounts })? != Money::ZERO;
+    if is_open {
+        mark(unit, customer, key, Mark::Open)?;
+    }
+    if is_open || others_wait { settle(unit, customer, &accounts) } else { Ok(()) }
+}
+
+/// Pays the customer's open bills, oldest first, and marks the accounts that the rest wait for. Those in `offered` also
+/// pay for terminated lines, and lose their mark unless something waits for them.
+pub(crate) fn settle(unit: &mut Unit, customer: CustomerId, offered: &[AccountId]) -> Decision<()> {
+    let receivables = unit.load::<Receivables>(&customer)?;
+    let debtors = unit.all(subjects(&receivables), |unit, subject| {
+        let payers = Payers::of(unit, subject)?.offered(offered);
+        let accounts = unit.all(&payers.accounts, |unit, id| unit.load::<Account>(id))?;
+        Ok((subject, (payers, accounts.iter().any(|account| account.available().is_positive()))))
+    })?;
+    let debtors = BTreeMap::from_iter(debtors);
+
+    let payable = receivables.open.iter().filter_map(|&(month, subject)| {
+        let (payers, has_money) = debtors.get(&subject)?;
+        has_money.then_some((BillKey(subject, month), &payers.accounts))
+    });
+    let payable = Vec::from_iter(payable.take(MAX_BILLS));
+    unit.all(&payable, |unit, (key, _)| unit.load::<Bill>(key))?;
+    for (key, accounts) in payable {
+        if pay(unit, key, accounts)? == Money::ZERO {
+            mark(unit, customer, key, Mark::Settled)?;
+        }
+    }
+
+    let owing = subjects(&*unit.load::<Receivables>(&customer)?);
+    let mut in_arrears = BTreeMap::from_iter(offered.iter().map(|account| (*account, false)));
+    let mut any_will_do = false;
+    for (subject, (payers, _)) in &debtors {
+        let owes = owing.contains(subject);
+        payers.accounts.iter().for_each(|account| *in_arrears.entry(*account).or_default() |= owes);
+        if owes && payers.falls_back {
+            any_will_do = true;
+            mark(unit, customer, BillKey(*subject, unit.context().month()), Mark::FallBack)?;
+        }
+    }
+    let set = |unit: &mut Unit, (id, is_awaited): (AccountId, bool)| {
+        unit.execute::<Account>(&id, account::Command::SetArrears(is_awaited || any_will_do))
+    };
+    unit.all(in_arrears, set).map(drop)
+}
+
+fn subjects(receivables: &Receivables) -> BTreeSet<Subject> {
+    receivables.open.iter().map(|(_, subject)| *subject).collect()
+}
+
+/// For when money may have come free on an account. Unless a bill waits for it, nothing else is loaded.
+pub(crate) fn settle_account(unit: &mut Unit, id: AccountId) -> Decision<()> {
+    let account = unit.load::<Account>(&id)?;
+    if account.in_arrears { settle(unit, account.customer, &[id]) } else { Ok(()) }
+}
+
+/// Refuses while a bill is past due: any of the customer's and its lines', or with `only`, that subject's.
+pub(crate) fn check_arrears(unit: &mut Unit, customer: CustomerId, only: Option<Subject>) -> Decision<()> {
+    let receivables = unit.load::<Receivables>(&customer)?;
+    let concerned = receivables.open.iter().filter(|(_, whose)| only.is_none_or(|subject| subject == *whose));
+    for &(month, subject) in concerned.take(MAX_BILLS) {
+        let bill = unit.load::<Bill>(&BillKey(subject, month))?;
+        if bill.is_overdue(unit.now()) {
+            return Err(Reason::BillsOverdue.because(format!("{} is owed for {month}", bill.outstanding())).into());
+        }
+    }
+    Ok(())
+}
+
+/// After a last try to collect it, marks a bill overdue and suspends its line.
+pub(crate) async fn mark_overdue(app: &App, key: BillKey) -> Result<()> {
+    let notify = app.outside.provisioning.is_some();
+    let decide = move |unit: &mut Unit| {
+        let customer = unit.load::<Bill>(&key)?.customer;
+        settle(unit, customer, &[])?;
+        let fell = !unit.execute::<Bill>(&key, Command::FallOverdue)?.is_empty();
+        if let Some(id) = key.0.line().filter(|_| fell) {
+            unit.execute::<Line>(&id, line::Command::SuspendOverdue { month: key.1, notify })?;
+        }
+        Ok(())
+    };
+    app.writer.run(&Caller::system(), decide).await.map(drop)
+}

@@ -1,0 +1,77 @@
+//! How much usage a month's products include, all together.
+
+use crate::meter::{self, Aggregation};
+use crate::product::Terms;
+pub use crate::values::period::Period;
+use crate::{Exact, Month, Quantity, Subject, exact};
+
+/// What a customer may use where no plan says otherwise. There is no limit on users.
+pub fn default_limit(meter: &str) -> Option<Quantity> {
+    match meter {
+        meter::AI_TOKENS => Some(1_000_000.into()),
+        meter::STORAGE => Quantity::new(100_u64 << 30).ok(),
+        _ => None,
+    }
+}
+
+/// A subject's products in one month.
+pub struct MonthAllowances<'a> {
+    pub subject: Subject,
+    pub month: Month,
+    /// Packages or plans in order, each with its days.
+    pub bases: Vec<(&'a Terms, u32)>,
+    /// Add-ons count in whole, as their fees do.
+    pub add_ons: Vec<&'a Terms>,
+}
+
+pub use self::MonthAllowances as Cover;
+
+impl MonthAllowances<'_> {
+    /// The month's allowance on a meter, or `None` where nothing sets one.
+    ///
+    /// What adds up is prorated by days. A level, such as users or storage, cannot be: the last product's holds.
+    /// A customer without a plan has the default limits for the whole month.
+    pub fn allowance(&self, meter: &str, aggregation: Aggregation) -> Option<Exact> {
+        let default = matches!(self.subject, Subject::Customer(_)).then(|| default_limit(meter)).flatten();
+        let included = |terms: &Terms| terms.included(meter).or(default).map(exact);
+        let base = match (aggregation, self.bases.last()) {
+            (_, None) => default.map(exact),
+            (Aggregation::Sum, _) => {
+                let shares = self.bases.iter().filter_map(|(terms, days)| Some(included(terms)? * exact(*days)));
+                shares.reduce(|sum, share| sum + share).map(|sum| sum / exact(self.month.days()))
+            }
+            (_, Some((last, _))) => included(last),
+        };
+        let extras = self.add_ons.iter().filter_map(|terms| terms.included(meter).map(exact));
+        base.into_iter().chain(extras).reduce(|sum, part| sum + part)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::month;
+
+    #[test]
+    fn packages_are_prorated_and_add_ons_count_whole() {
+        let voice = |minutes: u32| Terms { included_voice_min: Some(minutes.into()), ..Terms::default() };
+        let (small, large, extra) = (voice(300), voice(900), voice(50));
+        let (subject, month) = (Subject::Line(1.into()), month("2027-04"));
+        let cover = MonthAllowances { subject, month, bases: vec![(&small, 10), (&large, 10)], add_ons: vec![&extra] };
+        assert_eq!(cover.allowance(meter::VOICE, Aggregation::Sum), Some(exact(100 + 300 + 50)));
+        assert_eq!(cover.allowance(meter::AI_TOKENS, Aggregation::Sum), None);
+    }
+
+    #[test]
+    fn a_customer_without_a_plan_has_the_default_limits() {
+        let cover = MonthAllowances {
+            subject: Subject::Customer(1.into()),
+            month: month("2027-04"),
+            bases: vec![],
+            add_ons: vec![],
+        };
+        assert_eq!(cover.allowance(meter::AI_TOKENS, Aggregation::Sum), Some(exact(1_000_000)));
+        assert_eq!(cover.allowance(meter::STORAGE, Aggregation::Latest), Some(exact(107_374_182_400_u64)));
+        assert_eq!(cover.allowance(meter::USERS, Aggregation::Latest), None);
+    }
+}

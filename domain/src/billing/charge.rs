@@ -1,0 +1,163 @@
+//! The lines of a bill.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::{Code, Instant, Money, Month, Quantity, codes};
+
+/// What a bill's lines may take of its event, as JSON.
+const MAX_BYTES: usize = 200_000;
+
+codes! {
+    #[schema(as = BillLineKind)]
+    pub enum Kind {
+        Package, Plan, AddOn, Usage, FeeItem, Membership, Discount, Installment, Termination, Vat, Adjustment
+    }
+}
+
+/// One line of a bill.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Charge {
+    pub kind: Kind,
+    pub description: String,
+    pub amount: Money,
+    /// How the amount came about, before it was rounded.
+    pub formula: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub meter: Option<Code>,
+    /// What was charged for: days, units beyond the allowance, an area or a share.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quantity: Option<Quantity>,
+    /// The position of the event that set the price.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub price_version: Option<i64>,
+    /// The positions of further events that it rests on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sources: Vec<i64>,
+    /// Whether VAT applies to it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub taxed: bool,
+    /// The month that an ADJUSTMENT is for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corrects: Option<Month>,
+    /// The package, plan or add-on that it is for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub product_id: Option<Code>,
+    /// Of a discount over taxed and untaxed fees, the part that VAT applies to.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub taxed_part: Option<Money>,
+    /// Where only some of the month's records on its meter are behind it, the times that those fall in.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub during: Vec<Stretch>,
+}
+
+/// From one instant up to another.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Stretch {
+    pub from: Instant,
+    pub until: Instant,
+}
+
+impl Charge {
+    pub fn new(kind: Kind, description: impl ToString, amount: Money, formula: String) -> Self {
+        Self {
+            kind,
+            description: description.to_string(),
+            amount,
+            formula,
+            meter: None,
+            quantity: None,
+            price_version: None,
+            sources: Vec::new(),
+            taxed: false,
+            corrects: None,
+            product_id: None,
+            taxed_part: None,
+            during: Vec::new(),
+        }
+    }
+
+    /// How much of it VAT applies to.
+    pub fn taxed_amount(&self) -> Money {
+        self.taxed_part.unwrap_or(if self.taxed { self.amount } else { Money::ZERO })
+    }
+
+    /// Whether a record of this time on its meter is behind it.
+    pub fn rests_on(&self, time: Instant) -> bool {
+        self.during.is_empty() || self.during.iter().any(|stretch| (stretch.from..stretch.until).contains(&time))
+    }
+
+    fn bytes(&self) -> usize {
+        serde_json::to_vec(self).map_or(0, |json| json.len())
+    }
+
+    /// Never below [`Self::bytes`], and much quicker: JSON takes at most six bytes for one of text.
+    fn most_bytes(&self) -> usize {
+        1800 + 6 * (self.description.len() + self.formula.len()) + 24 * self.sources.len() + 96 * self.during.len()
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Rating {
+    /// None is 0.
+    pub lines: Vec<Charge>,
+    pub total: Money,
+    /// What could not be charged for want of a price.
+    pub warnings: Vec<String>,
+}
+
+/// Shortens lines that would not fit an event, with the same sum for each kind. Adjustments stay as they are.
+pub(super) fn fit(mut lines: Vec<Charge>) -> Vec<Charge> {
+    let fits = |lines: &[Charge], size: fn(&Charge) -> usize| lines.iter().map(size).sum::<usize>() <= MAX_BYTES;
+    if fits(&lines, Charge::most_bytes) || fits(&lines, Charge::bytes) {
+        return lines;
+    }
+    for line in lines.iter_mut().filter(|line| line.kind != Kind::Adjustment) {
+        line.formula = line.amount.to_string();
+        line.sources.truncate(1);
+        line.during.clear();
+    }
+    let mut room = MAX_BYTES;
+    let (mut kept, mut sums) = (Vec::new(), Vec::<Charge>::new());
+    for line in lines {
+        room = room.saturating_sub(line.bytes());
+        if room > 0 || matches!(line.kind, Kind::Vat | Kind::Adjustment) {
+            kept.push(line);
+        } else if let Some(sum) = sums.iter_mut().find(|sum| sum.kind == line.kind) {
+            sum.taxed_part = Some(sum.taxed_amount() + line.taxed_amount());
+            sum.amount = sum.amount + line.amount;
+        } else {
+            let sum = Charge::new(line.kind, "Further lines", line.amount, "the sum of the lines left out".to_owned());
+            sums.push(Charge { taxed_part: Some(line.taxed_amount()), ..sum });
+        }
+    }
+    let before_vat = kept.iter().position(|line| matches!(line.kind, Kind::Vat | Kind::Adjustment));
+    let place = before_vat.unwrap_or(kept.len());
+    kept.splice(place..place, sums);
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::money;
+
+    #[test]
+    fn any_number_of_lines_fits_with_the_same_sums() {
+        let line =
+            |kind| Charge { taxed: true, ..Charge::new(kind, "데".repeat(200), money("1.5"), "×".repeat(900)) };
+        for count in [1, 90, 5000] {
+            let kinds = [Kind::AddOn, Kind::Usage].into_iter().flat_map(|kind| std::iter::repeat_n(kind, count));
+            let lines = Vec::from_iter(kinds.chain([Kind::Vat, Kind::Adjustment]).map(line));
+            let sums = |lines: &[Charge]| {
+                let of = |kind| lines.iter().filter(|line| line.kind == kind).map(|line| line.amount).sum::<Money>();
+                (of(Kind::AddOn), of(Kind::Usage), lines.iter().map(Charge::taxed_amount).sum::<Money>())
+            };
+            let fitted = fit(lines.clone());
+            assert_eq!((sums(&fitted), fitted.last()), (sums(&lines), lines.last()));
+            assert_eq!(fitted.len() < lines.len(), count == 5000);
+            assert!(serde_json::to_vec(&fitted).unwrap().len() < MAX_BYTES + 10_000);
+        }
+    }
+}

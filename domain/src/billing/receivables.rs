@@ -1,0 +1,115 @@
+//! What is unsettled between us and a customer: open bills, and months that must be rated again.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::engine::entity::{aggregate, events};
+use crate::{Context, CustomerId, Entity, Instant, Job, Month, Refusal, Subject, Timer};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Receivables {
+    pub customer: CustomerId,
+    /// Oldest first. A bill that is paid as it is issued never gets here.
+    pub open: BTreeSet<(Month, Subject)>,
+    pub stale: BTreeSet<(Month, Subject)>,
+    /// The terminated lines with open bills, which fall back on all the customer's accounts.
+    pub fallen_back: BTreeSet<Subject>,
+    /// How many lines have ever done so, and for how many of them all accounts have been marked as in arrears.
+    pub fallbacks: u32,
+    arranged: u32,
+}
+
+pub use self::Receivables as Ledger;
+
+impl Receivables {
+    pub fn stale_months(&self, subject: Subject) -> impl Iterator<Item = Month> {
+        self.stale.iter().filter(move |(_, whose)| *whose == subject).map(|(month, _)| *month)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub enum Mark {
+    Open,
+    Settled,
+    Stale,
+    Rerated,
+    FallBack,
+    /// All accounts have been offered to so many fallbacks. It concerns no one subject or month.
+    Arranged(u32),
+}
+
+/// Setting a mark that is set changes nothing.
+pub struct Command {
+    pub customer: CustomerId,
+    pub subject: Subject,
+    pub month: Month,
+    pub mark: Mark,
+}
+
+events! {
+    /// A month's bill could not be settled at once, and waits for money.
+    BillOpened { customer_id: CustomerId, subject: Subject, month: Month },
+    /// It was paid or voided.
+    BillSettled { subject: Subject, month: Month },
+    /// A month's facts changed after its run began. The next bill rates it again.
+    CorrectionNoted { customer_id: CustomerId, subject: Subject, month: Month },
+    /// The month was rated again.
+    CorrectionMade { subject: Subject, month: Month },
+    /// A terminated line has open bills, which any of the customer's accounts is to pay.
+    FellBack { subject: Subject },
+    /// All the customer's accounts have been offered to the first so many lines that fell back.
+    FallbackArranged { fallbacks: u32 },
+}
+
+aggregate!(Receivables, "ledger");
+
+impl Entity for Receivables {
+    type Id = CustomerId;
+
+    fn decide(&self, command: Command, _: &Context) -> Result<Vec<Event>, Refusal> {
+        let Command { customer: customer_id, subject, month, mark } = command;
+        let (is_open, is_stale) = (self.open.contains(&(month, subject)), self.stale.contains(&(month, subject)));
+        Ok(Vec::from_iter(match mark {
+            Mark::Open => (!is_open).then_some(Event::BillOpened { customer_id, subject, month }),
+            Mark::Settled => is_open.then_some(Event::BillSettled { subject, month }),
+            Mark::Stale => (!is_stale).then_some(Event::CorrectionNoted { customer_id, subject, month }),
+            Mark::Rerated => is_stale.then_some(Event::CorrectionMade { subject, month }),
+            Mark::FallBack => (!self.fallen_back.contains(&subject)).then_some(Event::FellBack { subject }),
+            Mark::Arranged(fallbacks) => (fallbacks > self.arranged).then_some(Event::FallbackArranged { fallbacks }),
+        }))
+    }
+
+    fn evolve(&mut self, event: Event) {
+        match event {
+            Event::BillOpened { customer_id, subject, month } => {
+                self.customer = customer_id;
+                self.open.insert((month, subject));
+            }
+            Event::BillSettled { subject, month } => {
+                self.open.remove(&(month, subject));
+                self.fallen_back.retain(|line| self.open.iter().any(|(_, whose)| whose == line));
+            }
+            Event::CorrectionNoted { customer_id, subject, month } => {
+                self.customer = customer_id;
+                self.stale.insert((month, subject));
+            }
+            Event::CorrectionMade { subject, month } => {
+                self.stale.remove(&(month, subject));
+            }
+            Event::FellBack { subject } => {
+                self.fallen_back.insert(subject);
+                self.fallbacks += 1;
+            }
+            Event::FallbackArranged { fallbacks } => self.arranged = fallbacks,
+        }
+    }
+
+    fn jobs(&self) -> Vec<Timer> {
+        Vec::from_iter((self.arranged < self.fallbacks).then(|| Job::FallBack.at(Instant::default())))
+    }
+
+    fn owner(&self) -> Option<CustomerId> {
+        Some(self.customer)
+    }
+}

@@ -1,0 +1,320 @@
+//! The catalog: packages, add-ons and plans, with their terms by month.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::engine::entity::{aggregate, events};
+use crate::{
+    Code, Context, Entity, Money, Month, Name, Price, Quantity, Reason, Refusal, Schedule, Version, codes, meter,
+};
+
+/// The longest that any list in a product may be.
+const MAX_ITEMS: usize = 100;
+
+codes! {
+    #[derive(Default)]
+    pub enum ProductType { #[default] Package, ValueAdded, Plan }
+}
+
+codes! {
+    #[derive(Default)]
+    pub enum Availability { #[default] Available, Unavailable }
+}
+
+/// The price of the units, counted from the end of the allowance, up to `up_to`. The last tier has no end.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct PriceTier {
+    pub up_to: Option<Quantity>,
+    pub unit_price: Price,
+}
+
+/// A meter's allowance and the price beyond it. A flat price is one tier; with no tiers, the meter is not charged.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Rate {
+    pub meter: Code,
+    pub included: Option<Quantity>,
+    pub tiers: Vec<PriceTier>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Limits {
+    pub users: Option<Quantity>,
+    pub storage_bytes: Option<Quantity>,
+    pub ai_tokens: Option<Quantity>,
+}
+
+/// All about a product that bears on a bill.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Terms {
+    pub monthly_fee: Money,
+    pub included_traffic_mb: Option<Quantity>,
+    pub included_voice_min: Option<Quantity>,
+    pub included_sms: Option<Quantity>,
+    pub rates: Vec<Rate>,
+    pub limits: Limits,
+    pub renews: bool,
+    pub vat_applicable: bool,
+    pub term_months: Option<u32>,
+    pub termination_fee: Option<Money>,
+    /// The LATEST meters whose level lasts into later months.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub carry_over: Vec<Code>,
+}
+
+impl Terms {
+    pub fn rate(&self, meter: &str) -> Option<&Rate> {
+        self.rates.iter().find(|rate| *rate.meter == *meter)
+    }
+
+    /// A whole month's allowance. A rate's own `included` goes before the shorthand fields and the limits.
+    pub fn included(&self, meter: &str) -> Option<Quantity> {
+        self.rate(meter).and_then(|rate| rate.included).or(match meter {
+            meter::DATA => self.included_traffic_mb,
+            meter::VOICE => self.included_voice_min,
+            meter::SMS => self.included_sms,
+            meter::USERS => self.limits.users,
+            meter::STORAGE => self.limits.storage_bytes,
+            meter::AI_TOKENS => self.limits.ai_tokens,
+            _ => None,
+        })
+    }
+
+    pub fn check(&self) -> Result<(), Refusal> {
+        check_length("rates", self.rates.len())?;
+        let mut meters = BTreeSet::new();
+        for (index, rate) in self.rates.iter().enumerate() {
+            if !meters.insert(&rate.meter) {
+                return Err(Refusal::invalid(format!("rates[{index}].meter"), "has a rate already"));
+            }
+            check_tiers(&format!("rates[{index}].tiers"), &rate.tiers)?;
+        }
+        match (self.term_months, self.termination_fee) {
+            (Some(months), _) if months > 120 => Err(Refusal::invalid("termMonths", "must be at most 120")),
+            (None | Some(0), Some(fee)) if fee.is_positive() => {
+                Err(Refusal::invalid("terminationFee", "needs termMonths"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn check_length(field: &str, length: usize) -> Result<(), Refusal> {
+    if length > MAX_ITEMS {
+        Err(Refusal::invalid(field, format!("must have at most {MAX_ITEMS} items")))
+    } else {
+        Ok(())
+    }
+}
+
+fn check_tiers(field: &str, tiers: &[PriceTier]) -> Result<(), Refusal> {
+    check_length(field, tiers.len())?;
+    let mut floor = Quantity::ZERO;
+    for (index, tier) in tiers.iter().enumerate() {
+        let invalid = |problem: &str| Err(Refusal::invalid(format!("{field}[{index}].upTo"), problem));
+        match (tier.up_to, index + 1 == tiers.len()) {
+            (None, true) => {}
+            (None, false) => return invalid("only the last tier may leave it out"),
+            (Some(_), true) => return invalid("the last tier must leave it out, so that every quantity has a price"),
+            (Some(end), false) if end <= floor => return invalid("must be above the tier before"),
+            (Some(end), false) => floor = end,
+        }
+    }
+    Ok(())
+}
+
+/// All about a product that changes at once.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Listing {
+    pub product_id: Code,
+    pub product_name: Name,
+    #[serde(rename = "type")]
+    pub product_type: ProductType,
+    pub status: Availability,
+    pub excludes: Vec<Code>,
+    pub requires: Vec<Code>,
+}
+
+impl Listing {
+    fn check(&self) -> Result<(), Refusal> {
+        for (field, products) in [("excludes", &self.excludes), ("requires", &self.requires)] {
+            check_length(field, products.len())?;
+            if products.contains(&self.product_id) {
+                return Err(Refusal::invalid(field, "must not name the product itself"));
+            }
+        }
+        match self.requires.iter().find(|required| self.excludes.contains(required)) {
+            Some(both) => Err(Refusal::invalid("requires", format!("{both} is also excluded"))),
+            None => Ok(()),
+        }
+    }
+
+    /// An exclusion counts whichever side declares it.
+    pub fn check_exclusions(&self, others: &[&Listing]) -> Result<(), Refusal> {
+        let clash =
+            |other: &&&Listing| self.excludes.contains(&other.product_id) || other.excludes.contains(&self.product_id);
+        match others.iter().find(clash) {
+            Some(other) => {
+                Err(Reason::ProductExcluded.because(format!("{} excludes {}", self.product_id, other.product_id)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub fn check_requirements(&self, others: &[&Listing]) -> Result<(), Refusal> {
+        match self.requires.iter().find(|required| others.iter().all(|other| other.product_id != **required)) {
+            Some(missing) => Err(Reason::ProductRequired.because(format!("{} requires {missing}", self.product_id))),
+            None => Ok(()),
+        }
+    }
+
+    /// Checks that none of the products that stay needs this one.
+    pub fn can_leave(&self, staying: &[&Listing], otherwise: Reason) -> Result<(), Refusal> {
+        let another_stays = staying.iter().any(|other| other.product_id == self.product_id);
+        match staying.iter().find(|other| !another_stays && other.requires.contains(&self.product_id)) {
+            Some(other) => Err(otherwise.because(format!("{} requires {}", other.product_id, self.product_id))),
+            None => Ok(()),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Product {
+    pub listing: Listing,
+    first: Version<Terms>,
+    changes: Schedule<Terms>,
+}
+
+impl Product {
+    pub fn version(&self, month: Month) -> &Version<Terms> {
+        self.changes.version(month).unwrap_or(&self.first)
+    }
+
+    pub fn terms(&self, month: Month) -> &Terms {
+        &self.version(month).value
+    }
+
+    /// The product as if it had always had these terms.
+    pub fn with_terms(&self, terms: Terms) -> Self {
+        let first = Version { from: self.first.from, position: self.first.position, value: terms };
+        Self { listing: self.listing.clone(), first, changes: Schedule::default() }
+    }
+
+    pub fn created_position(&self) -> i64 {
+        self.first.position
+    }
+
+    pub fn ensure_available(&self) -> Result<(), Refusal> {
+        crate::ensure(self.listing.status == Availability::Available, Reason::ProductUnavailable)
+    }
+}
+
+pub enum Command {
+    Create(Listing, Terms),
+    Update(Listing, Terms),
+    /// The terms hold from the running month or an earlier one.
+    Restate(Listing, Terms, Month),
+}
+
+events! {
+    /// A product entered the catalog.
+    Created { listing: Listing, from: Month, position: i64, terms: Terms },
+    /// A product's name, availability, exclusions or dependencies changed.
+    Relisted { listing: Listing },
+    /// A product has new terms from this month on, which is the one after the change.
+    Repriced { from: Month, position: i64, terms: Terms },
+    /// These terms replace all that the product had, or was to have, from this month on. Billed months are corrected.
+    Restated { from: Month, position: i64, terms: Terms },
+}
+
+aggregate!(Product, "product");
+
+impl Entity for Product {
+    type Id = Code;
+
+    fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
+        let (Command::Create(listing, terms) | Command::Update(listing, terms) | Command::Restate(listing, terms, _)) =
+            &command;
+        listing.check()?;
+        terms.check()?;
+        if listing.product_type == ProductType::ValueAdded && !terms.carry_over.is_empty() {
+            return Err(Refusal::invalid(
+                "rates",
+                "carryOver is for packages and plans, since an add-on has no prices",
+            ));
+        }
+        let position = context.position;
+        let (listing, new_terms) = match command {
+            Command::Create(..) if self.created_position() > 0 => return Err(Reason::ProductExists.into()),
+            Command::Create(listing, terms) => {
+                return Ok(vec![Event::Created { listing, from: context.month(), position, terms }]);
+            }
+            Command::Update(listing, terms) => {
+                let from = context.month().next();
+                (listing, (terms != *self.terms(from)).then_some(Event::Repriced { from, position, terms }))
+            }
+            Command::Restate(_, _, from) if from > context.month() => {
+                return Err(Refusal::invalid("restateFrom", format!("must be {} or earlier", context.month())));
+            }
+            Command::Restate(listing, terms, from) => {
+                let from = from.max(self.first.from);
+                let differs = from.through(context.month().next()).any(|month| *self.terms(month) != terms);
+                (listing, differs.then_some(Event::Restated { from, position, terms }))
+            }
+        };
+        if listing.product_type != self.listing.product_type {
+            return Err(Refusal::invalid("type", format!("cannot change from {}", self.listing.product_type)));
+        }
+        let relisted = (listing != self.listing).then_some(Event::Relisted { listing });
+        Ok(new_terms.into_iter().chain(relisted).collect())
+    }
+
+    fn evolve(&mut self, event: Event) {
+        match event {
+            Event::Created { listing, from, position, terms } => {
+                self.listing = listing;
+                self.first = Version { from, position, value: terms };
+            }
+            Event::Relisted { listing } => self.listing = listing,
+            Event::Repriced { from, position, terms } | Event::Restated { from, position, terms } => {
+                self.changes.set_onward(from, position, terms);
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::{Story, money, month};
+
+    #[test]
+    fn a_new_price_holds_from_next_month() {
+        let terms = |fee| Terms { monthly_fee: money(fee), ..Terms::default() };
+        let mut story = Story::<Product>::at("2027-01-10T12:00:00Z");
+        story.then(Command::Create(Listing::default(), terms("10")));
+        story.then(Command::Update(Listing::default(), terms("20")));
+        let product = story.then(Command::Update(Listing::default(), terms("30"))).state();
+        let fees = ["2027-01", "2027-02", "2028-01"].map(|when| product.terms(month(when)).monthly_fee);
+        assert_eq!(fees, ["10", "30", "30"].map(money));
+    }
+
+    #[test]
+    fn a_restatement_replaces_what_held_and_what_was_planned() {
+        let terms = |fee| Terms { monthly_fee: money(fee), ..Terms::default() };
+        let restate = |fee, from| Command::Restate(Listing::default(), terms(fee), month(from));
+        let mut story = Story::<Product>::at("2027-01-10T12:00:00Z");
+        story.then(Command::Create(Listing::default(), terms("10"))).later("2027-03-10T12:00:00Z");
+        story.then(Command::Update(Listing::default(), terms("20")));
+        assert_eq!(story.attempt(restate("30", "2027-04")), Err(Reason::ValidationError));
+        let product = story.then(restate("30", "2027-02")).state();
+        let fees = ["2027-01", "2027-02", "2027-04"].map(|when| product.terms(month(when)).monthly_fee);
+        assert_eq!(fees, ["10", "30", "30"].map(money));
+        assert_eq!(story.attempt(restate("30", "2027-02")), Ok(Vec::new()));
+    }
+}

@@ -1,0 +1,68 @@
+//! Work that an aggregate's state says is still to be done.
+
+use std::time::Duration;
+
+use crate::Instant;
+
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    PartialEq,
+    Eq,
+    Hash,
+    strum::Display,
+    strum::EnumString,
+    strum::IntoStaticStr,
+    strum::VariantArray,
+)]
+#[strum(serialize_all = "snake_case")]
+pub enum Job {
+    /// Apply what has fallen due inside one aggregate.
+    Lapse,
+    /// Pay open bills from money that came free on an account.
+    Collect,
+    RunBills,
+    MarkOverdue,
+    OpenLine,
+    NotifyNetwork,
+    ConfirmPayment,
+    AnswerInquiry,
+    SendCallback,
+    BuildExport,
+    /// Look through all subjects for those whom a restated price concerns.
+    Review,
+    /// Offer all of a customer's accounts to the bills of a terminated line.
+    FallBack,
+    /// Bill one subject. The month's run takes these timers, many at a time; no worker leases one.
+    CloseCycle,
+}
+
+impl Job {
+    /// Real time for which the request that started the job has it to itself, before a worker takes it as abandoned.
+    pub fn grace(self) -> Duration {
+        match self {
+            Self::OpenLine | Self::ConfirmPayment => Duration::from_secs(12),
+            Self::AnswerInquiry => Duration::from_secs(5),
+            _ => Duration::ZERO,
+        }
+    }
+
+    /// Whether the calendar drives the job, so that moving a sandbox's clock must wait for it.
+    pub fn follows_the_clock(self) -> bool {
+        matches!(self, Self::Lapse | Self::Collect | Self::RunBills | Self::MarkOverdue | Self::Review | Self::FallBack)
+    }
+}
+
+/// An aggregate has at most one timer for each job.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Timer {
+    pub job: Job,
+    pub due: Instant,
+}
+
+impl Job {
+    pub fn at(self, due: Instant) -> Timer {
+        Timer { job: self, due }
+    }
+}

@@ -1,0 +1,264 @@
+//! Money. Whatever happens, available = balance − frozen + credit limit stays at or above 0.
+
+mod entry;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::entry::{Entry, Memo, Purpose};
+use crate::engine::entity::{aggregate, events};
+use crate::{
+    AccountId, Context, CurrencyCode, CustomerId, Entity, HoldId, Instant, Job, Money, Reason, Refusal, Remark, Timer,
+    TransactionId, codes, ensure,
+};
+
+/// Open holds are part of the state, which is copied for every command.
+pub const MAX_HOLDS: usize = 1000;
+
+codes! {
+    #[derive(Default)]
+    pub enum AccountType { #[default] Prepaid, Postpaid }
+}
+
+codes! {
+    pub enum HoldOutcome { Captured, Released, Expired }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Hold {
+    pub id: HoldId,
+    pub amount: Money,
+    pub expires_at: Option<Instant>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Account {
+    pub id: AccountId,
+    pub customer: CustomerId,
+    pub account_type: AccountType,
+    pub opened_at: Instant,
+    pub balance: Money,
+    pub frozen: Money,
+    pub credit_limit: Money,
+    pub transactions: i64,
+    pub holds: Vec<Hold>,
+    /// Whether it pays for a bill that is open. It saves every other recharge from looking for one.
+    pub in_arrears: bool,
+}
+
+pub enum Command {
+    Open {
+        customer: CustomerId,
+        account_type: AccountType,
+        credit_limit: Money,
+    },
+    SetCreditLimit(Money),
+    Recharge(Money, Memo),
+    Deduct(Money, Memo),
+    /// Gives back part of a deduction, of which `refunded` has come back before.
+    Refund {
+        deduction: Entry,
+        refunded: Money,
+        amount: Money,
+        reason: Option<Remark>,
+    },
+    /// Gives back money that a bill took.
+    Return(Money, Memo),
+    Hold {
+        amount: Money,
+        expires_at: Option<Instant>,
+        reason: Option<Remark>,
+    },
+    /// Without an amount, the whole hold.
+    Capture {
+        hold: HoldId,
+        amount: Option<Money>,
+        reason: Option<Remark>,
+    },
+    Release(HoldId),
+    Expire(HoldId),
+    SetArrears(bool),
+}
+
+events! {
+    /// An account was opened, with a balance of 0.
+    Opened {
+        account_id: AccountId,
+        customer_id: CustomerId,
+        account_type: AccountType,
+        credit_limit: Money,
+        currency: CurrencyCode,
+        at: Instant,
+    },
+    /// A postpaid account's credit limit was changed.
+    CreditLimitSet { credit_limit: Money },
+    /// Money came in.
+    Recharged(Entry),
+    /// Money went out: by request, by a captured hold, for an upgrade or for a bill.
+    Deducted(Entry),
+    /// Money that had gone out came back.
+    Refunded(Entry),
+    /// An amount was frozen.
+    HoldPlaced {
+        hold_id: HoldId,
+        amount: Money,
+        frozen_after: Money,
+        expires_at: Option<Instant>,
+        reason: Option<Remark>,
+    },
+    /// A hold's whole amount was unfrozen. A capture's `account.deducted` follows.
+    HoldEnded { hold_id: HoldId, outcome: HoldOutcome, frozen_after: Money, at: Instant },
+    /// Whether a bill waits for this account's money from now on.
+    ArrearsSet { in_arrears: bool },
+}
+
+aggregate!(Account, "account");
+
+impl Account {
+    pub fn available(&self) -> Money {
+        self.balance - self.frozen + self.credit_limit
+    }
+
+    /// The key of the latest refund of a deduction.
+    pub fn refund_key(deduction: TransactionId) -> String {
+        format!("refund:{}", deduction.0)
+    }
+
+    fn cover(&self, amount: Money) -> Result<(), Refusal> {
+        if amount <= self.available() {
+            Ok(())
+        } else {
+            Err(Reason::InsufficientBalance.because(format!("{} is available", self.available())))
+        }
+    }
+
+    fn entry(&self, change: Money, memo: Memo, context: &Context) -> Entry {
+        Entry::new(context, self.transactions + 1, change.max(-change), self.balance + change, memo)
+    }
+
+    fn hold(&self, id: HoldId) -> Result<Hold, Refusal> {
+        self.holds.iter().find(|hold| hold.id == id).copied().ok_or(Reason::HoldClosed.into())
+    }
+
+    fn end(&self, hold: Hold, outcome: HoldOutcome, at: Instant) -> Event {
+        Event::HoldEnded { hold_id: hold.id, outcome, frozen_after: self.frozen - hold.amount, at }
+    }
+}
+
+fn check_credit(account_type: AccountType, credit_limit: Money) -> Result<(), Refusal> {
+    if account_type == AccountType::Prepaid && credit_limit.is_positive() {
+        return Err(Refusal::invalid("creditLimit", "only a POSTPAID account has one"));
+    }
+    Ok(())
+}
+
+impl Entity for Account {
+    type Id = AccountId;
+
+    fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
+        let event = match command {
+            Command::Open { customer, account_type, credit_limit } => {
+                check_credit(account_type, credit_limit)?;
+                let (account_id, currency, at) = (context.position.into(), context.currency.code, context.now);
+                Event::Opened { account_id, customer_id: customer, account_type, credit_limit, currency, at }
+            }
+            Command::SetCreditLimit(credit_limit) => {
+                check_credit(self.account_type, credit_limit)?;
+                self.cover(self.credit_limit - credit_limit)?;
+                Event::CreditLimitSet { credit_limit }
+            }
+            Command::Recharge(amount, memo) => Event::Recharged(self.entry(amount, memo, context)),
+            Command::Deduct(amount, memo) => {
+                self.cover(amount)?;
+                Event::Deducted(self.entry(-amount, memo, context))
+            }
+            Command::Refund { deduction, refunded, amount, reason } => {
+                ensure(matches!(deduction.purpose, None | Some(Purpose::Hold { .. })), Reason::NotRefundable)?;
+                if refunded + amount > deduction.amount {
+                    return Err(Reason::RefundExceeded.because(format!("{} is left", deduction.amount - refunded)));
+                }
+                let purpose = Purpose::Refund { transaction_id: deduction.transaction_id, total: refunded + amount };
+                let memo = Memo { related_order_id: deduction.related_order_id, ..Memo::of(purpose, reason) };
+                Event::Refunded(self.entry(amount, memo, context))
+            }
+            Command::Return(amount, memo) => Event::Refunded(self.entry(amount, memo, context)),
+            Command::Hold { amount, expires_at, reason } => {
+                if expires_at.is_some_and(|expiry| expiry <= context.now) {
+                    return Err(Refusal::invalid("expiresAt", "must be in the future"));
+                }
+                ensure(self.holds.len() < MAX_HOLDS, Reason::TooManyHolds)?;
+                self.cover(amount)?;
+                let (hold_id, frozen_after) = (context.position.into(), self.frozen + amount);
+                Event::HoldPlaced { hold_id, amount, frozen_after, expires_at, reason }
+            }
+            Command::Capture { hold, amount, reason } => {
+                let hold = self.hold(hold)?;
+                let amount = amount.unwrap_or(hold.amount);
+                if amount > hold.amount {
+                    return Err(Reason::HoldExceeded.because(format!("{} is held", hold.amount)));
+                }
+                let second = Context { position: context.position + 1, ..*context };
+                let entry = self.entry(-amount, Memo::of(Purpose::Hold { hold_id: hold.id }, reason), &second);
+                return Ok(vec![self.end(hold, HoldOutcome::Captured, context.now), Event::Deducted(entry)]);
+            }
+            Command::Release(hold) => self.end(self.hold(hold)?, HoldOutcome::Released, context.now),
+            Command::Expire(hold) => {
+                let hold = self.hold(hold)?;
+                self.end(hold, HoldOutcome::Expired, hold.expires_at.unwrap_or(context.now))
+            }
+            Command::SetArrears(in_arrears) if in_arrears == self.in_arrears => return Ok(Vec::new()),
+            Command::SetArrears(in_arrears) => Event::ArrearsSet { in_arrears },
+        };
+        Ok(vec![event])
+    }
+
+    fn evolve(&mut self, event: Event) {
+        match event {
+            Event::Opened { account_id, customer_id, account_type, credit_limit, at, .. } => {
+                (self.id, self.customer, self.account_type) = (account_id, customer_id, account_type);
+                (self.credit_limit, self.opened_at) = (credit_limit, at);
+            }
+            Event::ArrearsSet { in_arrears } => self.in_arrears = in_arrears,
+            Event::CreditLimitSet { credit_limit } => self.credit_limit = credit_limit,
+            // Summing the amounts, and not copying `balance_after`, is what lets a replay check the stored balances.
+            Event::Recharged(entry) | Event::Refunded(entry) => {
+                (self.balance, self.transactions) = (self.balance + entry.amount, self.transactions + 1);
+            }
+            Event::Deducted(entry) => {
+                (self.balance, self.transactions) = (self.balance - entry.amount, self.transactions + 1);
+            }
+            Event::HoldPlaced { hold_id, amount, expires_at, .. } => {
+                self.holds.push(Hold { id: hold_id, amount, expires_at });
+                self.frozen = self.frozen + amount;
+            }
+            Event::HoldEnded { hold_id, .. } => {
+                let ended = self.holds.extract_if(.., |hold| hold.id == hold_id);
+                self.frozen = self.frozen - ended.map(|hold| hold.amount).sum();
+            }
+        }
+    }
+
+    fn owner(&self) -> Option<CustomerId> {
+        Some(self.customer)
+    }
+
+    fn next_lapse(&self) -> Option<(Instant, Command)> {
+        let expiries = self.holds.iter().filter_map(|hold| Some((hold.expires_at?, hold.id)));
+        expiries.min().map(|(due, hold)| (due, Command::Expire(hold)))
+    }
+
+    /// However money comes free, a bill that waits for it gets it. The job is due at once.
+    fn jobs(&self) -> Vec<Timer> {
+        Vec::from_iter((self.in_arrears && self.available().is_positive()).then(|| Job::Collect.at(self.opened_at)))
+    }
+
+    fn key(event: &Event) -> Option<String> {
+        match event {
+            Event::Refunded(Entry { purpose: Some(Purpose::Refund { transaction_id, .. }), .. }) => {
+                Some(Self::refund_key(*transaction_id))
+            }
+            _ => None,
+        }
+    }
+}

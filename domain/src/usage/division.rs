@@ -1,0 +1,186 @@
+//! A month's usage, counted apart for the stretches between changes of product.
+//!
+//! The state is cut when a change happens, and each record is counted in the part of its time. That is all that rating
+//! needs, unless a part holds records from both sides of a change (one was sent ahead of its time, or the cut is
+//! missing), or a record was voided. The state can tell when that is so, and a [`Recount`] then goes through the stream.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Event, ModelUse, Reading, Record, Tally, Usage};
+use crate::meter::Aggregation;
+use crate::{Code, Entity, Instant};
+
+/// The state is copied for every record, so a month with more changes than this is left to a recount.
+const MAX_PARTS: usize = 16;
+
+/// When some records happened.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+struct Times {
+    first: Instant,
+    last: Instant,
+    last_above_zero: Option<Instant>,
+}
+
+impl Times {
+    fn of(record: &Record) -> Self {
+        let time = record.time;
+        Self { first: time, last: time, last_above_zero: (!record.quantity.is_zero()).then_some(time) }
+    }
+
+    fn with(self, others: Option<Self>) -> Self {
+        others.map_or(self, |others| Self {
+            first: self.first.min(others.first),
+            last: self.last.max(others.last),
+            last_above_zero: self.last_above_zero.max(others.last_above_zero),
+        })
+    }
+}
+
+/// What some of the month's records come to. A reading with a time is the latest record's, and one without is a sum.
+/// That of a MAX meter means nothing: its largest record counts for the whole month.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Share {
+    times: Option<Times>,
+    pub meters: BTreeMap<Code, Reading>,
+    pub models: BTreeMap<Code, ModelUse>,
+}
+
+impl Share {
+    pub(super) fn of_all(
+        meters: &BTreeMap<Code, Tally>,
+        models: &BTreeMap<Code, ModelUse>,
+        division: &Division,
+    ) -> Self {
+        let meters = meters.iter().map(|(meter, tally)| (meter.clone(), tally.reading)).collect();
+        Self { times: division.times, meters, models: models.clone() }
+    }
+
+    pub fn reading(&self, meter: &str) -> Reading {
+        self.meters.get(meter).copied().unwrap_or_default()
+    }
+
+    /// The time of the last record above 0.
+    pub fn last_used(&self) -> Option<Instant> {
+        self.times?.last_above_zero
+    }
+
+    /// Takes in the records of a later stretch.
+    pub fn append(&mut self, later: &Self) {
+        self.times = later.times.map(|times| times.with(self.times)).or(self.times);
+        for (meter, added) in &later.meters {
+            let reading = self.meters.entry(meter.clone()).or_default();
+            match added.time {
+                Some(_) => *reading = *added,
+                None => reading.quantity = reading.quantity.plus(added.quantity).unwrap_or(reading.quantity),
+            }
+        }
+        for (model, added) in &later.models {
+            self.models.entry(model.clone()).or_default().add(*added);
+        }
+    }
+
+    fn count(&mut self, record: &Record, aggregation: Aggregation) {
+        self.times = Some(Times::of(record).with(self.times));
+        let reading = self.meters.entry(record.meter.clone()).or_default();
+        // A part's sum fits where the month's does, so only a MAX meter's can fail.
+        *reading = reading.with(record, aggregation).unwrap_or(*reading);
+        if let Some(call) = &record.call {
+            self.models.entry(call.model.clone()).or_default().add(ModelUse { requests: 1, tokens: call.tokens });
+        }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Division {
+    /// Of all the month's records, voided ones too.
+    times: Option<Times>,
+    /// Each with its first instant. There are none until the first cut.
+    parts: Vec<(Instant, Share)>,
+    /// A void changes only the month's totals.
+    has_voids: bool,
+}
+
+impl Division {
+    /// `total` shows whether the meter is LATEST.
+    pub fn count(&mut self, record: &Record, total: Reading) {
+        self.times = Some(Times::of(record).with(self.times));
+        if let Some((_, part)) = self.parts.iter_mut().rfind(|(from, _)| *from <= record.time) {
+            part.count(record, if total.time.is_some() { Aggregation::Latest } else { Aggregation::Sum });
+        }
+    }
+
+    pub fn note_void(&mut self) {
+        self.has_voids = true;
+    }
+
+    /// A month without records needs no cut, unless some come late.
+    pub fn can_cut(&self, at: Instant) -> bool {
+        self.times.is_some() && self.parts.len() < MAX_PARTS && self.parts.last().is_none_or(|(from, _)| *from < at)
+    }
+
+    pub fn cut(&mut self, at: Instant, so_far: Share) {
+        if self.parts.is_empty() {
+            self.parts.push((Instant::default(), so_far));
+        }
+        self.parts.push((at, Share::default()));
+    }
+}
+
+impl Usage {
+    pub(crate) fn has_voids(&self) -> bool {
+        self.division.has_voids
+    }
+
+    /// The usage before the first of these instants, between each two, and from the last on. `None` if only a
+    /// [`Recount`] can tell.
+    pub(crate) fn shares(&self, boundaries: &[Instant]) -> Option<Vec<Share>> {
+        let division = &self.division;
+        let whole = [(Instant::default(), Share::of_all(&self.meters, &self.models, division))];
+        if boundaries.is_empty() {
+            return Some(Vec::from_iter(whole.map(|(_, share)| share)));
+        }
+        if division.has_voids {
+            return None;
+        }
+        let stretch = |time: Instant| boundaries.partition_point(|boundary| *boundary <= time);
+        let mut shares = vec![Share::default(); boundaries.len() + 1];
+        for (_, part) in if division.parts.is_empty() { &whole[..] } else { &division.parts } {
+            let Some(times) = part.times else { continue };
+            if stretch(times.first) != stretch(times.last) {
+                return None;
+            }
+            shares[stretch(times.first)].append(part);
+        }
+        Some(shares)
+    }
+}
+
+/// Counts a month's records again, cut at any instants.
+pub struct Recount {
+    usage: Usage,
+    division: Division,
+}
+
+impl Recount {
+    pub fn new(boundaries: &[Instant]) -> Self {
+        let mut division = Division::default();
+        boundaries.iter().for_each(|boundary| division.cut(*boundary, Share::default()));
+        Self { usage: Usage::default(), division }
+    }
+
+    /// Takes the stream's next event. `is_void` knows the records that later events take back.
+    pub fn take_in(&mut self, event: Event, is_void: impl Fn(&Record) -> bool) {
+        if let Event::Recorded { record, total, .. } = &event
+            && !is_void(record)
+        {
+            self.division.count(record, *total);
+        }
+        self.usage.evolve(event);
+    }
+
+    pub fn finish(self) -> Usage {
+        Usage { division: self.division, ..self.usage }
+    }
+}

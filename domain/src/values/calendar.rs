@@ -1,0 +1,216 @@
+//! Instants, and the months and days of the deployment's time zone.
+
+use std::fmt;
+use std::ops::{Add, Range};
+use std::str::FromStr;
+
+use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, SecondsFormat, SubsecRound, TimeDelta, TimeZone, Utc};
+use chrono_tz::Tz;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::code::stored_as_text;
+use crate::Invalid;
+
+/// Far enough inside chrono's range that date arithmetic on what was parsed cannot overflow.
+const YEARS: Range<i32> = 1970..9000;
+
+/// A point in time, to the microsecond, as PostgreSQL keeps it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
+#[schema(value_type = String, format = DateTime, example = "2027-01-10T12:00:00Z")]
+pub struct Instant(DateTime<Utc>);
+
+impl Instant {
+    pub fn utc(self) -> DateTime<Utc> {
+        self.0
+    }
+}
+
+impl From<DateTime<Utc>> for Instant {
+    fn from(time: DateTime<Utc>) -> Self {
+        Self(time.trunc_subsecs(6))
+    }
+}
+
+impl Add<TimeDelta> for Instant {
+    type Output = Self;
+    fn add(self, delta: TimeDelta) -> Self {
+        (self.0 + delta).into()
+    }
+}
+
+impl FromStr for Instant {
+    type Err = Invalid;
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let time = DateTime::parse_from_rfc3339(text.trim())
+            .map_err(|_| Invalid::new("must be a time with its offset, such as 2027-01-10T12:00:00Z"))?;
+        // Going through the timestamp folds a leap second into the next minute.
+        match DateTime::from_timestamp_micros(time.timestamp_micros()) {
+            Some(time) if YEARS.contains(&time.year()) => Ok(Self(time)),
+            _ => Err(Invalid::new("must be in the years 1970 to 8999")),
+        }
+    }
+}
+
+impl fmt::Display for Instant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.to_rfc3339_opts(SecondsFormat::AutoSi, true))
+    }
+}
+
+/// A calendar month, written `2027-01`. `202701` is read too.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
+#[schema(value_type = String, example = "2027-01")]
+pub struct Month(i32);
+
+impl Month {
+    pub fn of(day: NaiveDate) -> Self {
+        Self((day.year() - YEARS.start) * 12 + day.month0() as i32)
+    }
+
+    pub fn plus(self, months: i32) -> Self {
+        Self(self.0.saturating_add(months))
+    }
+
+    pub fn next(self) -> Self {
+        self.plus(1)
+    }
+
+    pub fn previous(self) -> Self {
+        self.plus(-1)
+    }
+
+    pub fn since(self, earlier: Self) -> i32 {
+        self.0 - earlier.0
+    }
+
+    /// This month and those after it, up to and with `last`.
+    pub fn through(self, last: Self) -> impl DoubleEndedIterator<Item = Self> + Clone {
+        (self.0..=last.0).map(Self)
+    }
+
+    pub fn first_day(self) -> NaiveDate {
+        self.day(1)
+    }
+
+    /// One of the days that every month has, 1 to 28.
+    pub fn day(self, day: u32) -> NaiveDate {
+        let (year, month) = (YEARS.start + self.0.div_euclid(12), self.0.rem_euclid(12) as u32 + 1);
+        NaiveDate::from_ymd_opt(year, month, day).unwrap_or(NaiveDate::MAX)
+    }
+
+    pub fn days(self) -> u32 {
+        self.first_day().num_days_in_month().into()
+    }
+
+    /// How many of the days `from..until` lie in this month.
+    pub fn days_within(self, from: NaiveDate, until: Option<NaiveDate>) -> u32 {
+        let end = self.next().first_day();
+        let days = until.map_or(end, |until| until.min(end)) - from.max(self.first_day());
+        days.num_days().try_into().unwrap_or(0)
+    }
+}
+
+impl FromStr for Month {
+    type Err = Invalid;
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        let first_day = text.trim().split_at_checked(4).and_then(|(year, month)| {
+            let month = month.strip_prefix('-').unwrap_or(month);
+            let well_formed = month.len() == 2 && month.bytes().all(|byte| byte.is_ascii_digit());
+            let year = year.parse().ok().filter(|year| well_formed && YEARS.contains(year))?;
+            NaiveDate::from_ymd_opt(year, month.parse().ok()?, 1)
+        });
+        first_day.map(Self::of).ok_or(Invalid::new("must be a month, such as 2027-01"))
+    }
+}
+
+impl fmt::Display for Month {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:04}-{:02}", YEARS.start + self.0.div_euclid(12), self.0.rem_euclid(12) + 1)
+    }
+}
+
+stored_as_text!(Instant, Month);
+
+/// Turns instants into local days and months, and back.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[schema(value_type = String, example = "Asia/Seoul")]
+pub struct Calendar(Tz);
+
+impl Calendar {
+    pub fn zone(self) -> Tz {
+        self.0
+    }
+
+    pub fn day(self, instant: Instant) -> NaiveDate {
+        instant.0.with_timezone(&self.0).date_naive()
+    }
+
+    pub fn month(self, instant: Instant) -> Month {
+        Month::of(self.day(instant))
+    }
+
+    /// The first instant of a day. Where daylight saving skips midnight, that is the end of the gap.
+    pub fn start_of_day(self, day: NaiveDate) -> Instant {
+        let midnight = day.and_time(NaiveTime::MIN);
+        let quarters = (0..=96).filter_map(|quarter| midnight.checked_add_signed(TimeDelta::minutes(15 * quarter)));
+        let start = quarters.filter_map(|local| self.0.from_local_datetime(&local).earliest()).next();
+        Instant(start.map_or(midnight.and_utc(), |start| start.to_utc()))
+    }
+
+    pub fn start(self, month: Month) -> Instant {
+        self.start_of_day(month.first_day())
+    }
+
+    /// From a month's first instant up to the next month's.
+    pub fn span(self, month: Month) -> Range<Instant> {
+        self.start(month)..self.start(month.next())
+    }
+
+    /// Local midnight on the next 1st.
+    pub fn end_of_month(self, instant: Instant) -> Instant {
+        self.start(self.month(instant).next())
+    }
+}
+
+impl FromStr for Calendar {
+    type Err = Invalid;
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        text.trim().parse().map(Self).map_err(|_| Invalid::new("must be an IANA time zone, such as Asia/Seoul"))
+    }
+}
+
+impl fmt::Display for Calendar {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::at;
+
+    #[test]
+    fn months_end_at_local_midnight() {
+        for (zone, now, end) in [
+            ("Asia/Seoul", "2027-01-31T14:59:59Z", "2027-01-31T15:00:00Z"),
+            ("Asia/Seoul", "2027-01-31T15:00:00Z", "2027-02-28T15:00:00Z"),
+            ("UTC", "2028-02-29T23:59:59Z", "2028-03-01T00:00:00Z"),
+            ("America/New_York", "2027-03-01T05:00:00Z", "2027-04-01T04:00:00Z"),
+            // Paraguay's clocks went from 00:00 to 01:00 on 1 October 2023.
+            ("America/Asuncion", "2023-09-15T00:00:00Z", "2023-10-01T04:00:00Z"),
+        ] {
+            assert_eq!(zone.parse::<Calendar>().unwrap().end_of_month(at(now)), at(end), "{zone} {now}");
+        }
+    }
+
+    #[test]
+    fn months_are_read_in_both_spellings_and_know_their_length() {
+        assert_eq!("202802".parse::<Month>().unwrap().days(), 29);
+        assert_eq!("2027-12".parse::<Month>().unwrap().next().to_string(), "2028-01");
+        for bad in ["2027-13", "2027-00", "2027-1", "2027-+1", "0001-01", "２０２７-01", "2027-01-01", ""] {
+            assert!(bad.parse::<Month>().is_err(), "{bad}");
+        }
+    }
+}
