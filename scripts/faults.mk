@@ -3,11 +3,12 @@
 SEED ?= $(shell date +%s)
 ROUNDS ?= 10
 
-soak: ## Run the fault test for longer: make soak SEED=7 ROUNDS=10
+soak: ## Run the fault test and the reference model for longer: make soak SEED=7 ROUNDS=10
 	@scripts/setup test
 	@scripts/setup kafka
 	@! command -v pgbouncer >/dev/null || $(CARGO) test --workspace --locked --test e2e faults::pooler -- --ignored
 	SOAK_SEED=$(SEED) SOAK_ROUNDS=$(ROUNDS) $(CARGO) test --workspace --locked --test e2e faults::storm -- --nocapture
+	SOAK_SEED=$(SEED) SOAK_ROUNDS=$(ROUNDS) $(CARGO) test --workspace --locked --test e2e billing::reference_model -- --ignored --nocapture
 
 fuzz: ## Run Schemathesis against a throwaway server (ARGS passes its options)
 	@scripts/setup test

@@ -2,6 +2,7 @@
 
 mod agreement;
 mod bill;
+mod membership_fee;
 mod run;
 mod simulation;
 
@@ -12,6 +13,7 @@ pub(crate) fn routes(routes: &mut Routes) {
     routes.tag("Bills");
     bill::routes(routes);
     agreement::routes(routes);
+    membership_fee::routes(routes);
     routes.tag("Bill runs");
     run::routes(routes);
     simulation::routes(routes);

@@ -12,6 +12,7 @@ pub mod openapi;
 mod paging;
 mod problem;
 mod reply;
+mod restating;
 pub mod route;
 pub mod server;
 pub mod swagger;

@@ -17,4 +17,4 @@ mod shared_terms;
 pub mod simulate;
 mod void;
 
-pub use self::setup::{price_tier, switch};
+pub use self::setup::{price_tier, restate_tier, switch};

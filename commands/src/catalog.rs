@@ -12,7 +12,6 @@ use domain::{Code, CurrencyCode, Month, Price, Reason};
 
 use crate::billing::review;
 use crate::usage::check_meters;
-use crate::writer::Output;
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
 pub async fn create_product(
@@ -58,7 +57,7 @@ pub async fn restate_product(
         let product_id = Some(listing.product_id.clone());
         Ok((replaced, review::start(unit, Scope { cause: Cause::Product, product_id, from })?))
     };
-    restating(app, caller, decide).await
+    review::run_and_wait(app, caller, decide).await
 }
 
 /// A product's listing, this month's terms, and next month's.
@@ -78,17 +77,6 @@ fn replace(
     let events = unit.execute::<Product>(id, command(listing.clone(), terms.clone()))?;
     let present = unit.load::<Product>(id)?.terms(unit.context().month()).clone();
     Ok(((listing, present, terms.clone()), events))
-}
-
-/// Runs a command that may start a review, and gives that a moment to finish.
-async fn restating<T: Output>(
-    app: &App,
-    caller: &Caller,
-    decide: impl Fn(&mut Unit) -> Decision<(T, Option<i64>)> + Send + 'static,
-) -> Result<Done<T>> {
-    let done = app.writer.run(caller, decide).await?;
-    review::wait_a_while(app, done.value.1).await;
-    Ok(done.map(|(value, _)| value))
 }
 
 /// Without an id, adds a channel under the next number.
@@ -188,5 +176,5 @@ async fn restate_ai_cost(
         restate(unit, from)?;
         Ok((from, review::start(unit, Scope { cause: Cause::AiCost, product_id: None, from })?))
     };
-    restating(app, caller, decide).await
+    review::run_and_wait(app, caller, decide).await
 }

@@ -7,7 +7,7 @@ use domain::billing::receivables::{self, Mark, Receivables};
 use domain::billing::run::BillRun;
 use domain::meter::{Aggregation, Meter};
 use domain::usage::{self, Usage, UsageId};
-use domain::{CustomerId, LineId, Month, Subject};
+use domain::{CustomerId, Month, Subject};
 
 use crate::{Decision, Unit};
 
@@ -28,12 +28,6 @@ pub(crate) fn enrol(unit: &mut Unit, subject: Subject, customer: CustomerId, mon
         unit.execute::<Enrolment>(&subject.number(), Command::Enrol { subject, customer, month })?;
     }
     Ok(())
-}
-
-/// [`enrol`] for a line that this unit has made.
-pub(crate) fn enrol_new(unit: &mut Unit, line: LineId, customer: CustomerId) -> Decision<()> {
-    let month = unit.context().month();
-    unit.begin::<Enrolment>(&line.0, Command::Enrol { subject: Subject::Line(line), customer, month })
 }
 
 /// The oldest month whose run has not begun.

@@ -94,7 +94,8 @@ pub struct Usage {
     pub meters: BTreeMap<Code, Tally>,
     pub models: BTreeMap<Code, ModelUse>,
     #[serde(default)]
-    division: Division,
+    #[doc(hidden)]
+    pub division: Division,
 }
 
 impl Usage {
@@ -195,6 +196,10 @@ impl Entity for Usage {
             Event::ThresholdCrossed { meter, percent, .. } => self.meters.entry(meter).or_default().announced = percent,
             Event::Divided { at } => self.division.cut(at, Share::of_all(&self.meters, &self.models, &self.division)),
         }
+    }
+
+    fn not_before(id: &UsageId) -> Option<i64> {
+        Some(id.0.number())
     }
 
     fn owner(&self) -> Option<CustomerId> {

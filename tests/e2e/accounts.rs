@@ -181,3 +181,17 @@ async fn a_customers_recharge_counts_once_for_each_confirmed_payment() {
     eventually(|| async { node.balance(account).await == dec("37.50") }).await;
     assert_eq!(payments.calls().last().unwrap().body["paymentId"], "card-8");
 }
+
+#[tokio::test]
+async fn one_customers_failing_payments_keep_nobody_else_from_paying() {
+    let payments = Outside::start(Answer::raw(500, "")).await;
+    let node = Node::with([("PAYMENT_URL", payments.url())]).await;
+    let (unlucky, other) = (node.customer().await, node.customer().await);
+    let accounts = [node.account(unlucky, 0).await, node.account(other, 0).await];
+    let approve = || Answer::json(200, json!({"approved": true}));
+    payments.answer_with(move |call| if call.body["customerId"] == unlucky { Answer::raw(500, "") } else { approve() });
+    for _ in 0..7 {
+        node.recharge(accounts[0], 5).customer(unlucky).await.refused(502, "PAYMENT_UNAVAILABLE");
+    }
+    node.recharge(accounts[1], 5).customer(other).await.ok();
+}

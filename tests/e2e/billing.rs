@@ -2,12 +2,18 @@
 
 mod collection;
 mod corrections;
+mod credits;
+mod long_histories;
 mod random_months;
+mod reference_model;
 mod runs;
+mod spells;
+mod terms;
+mod ways_back;
 
 use serde_json::{Value, json};
 
-use crate::harness::{Node, dec, money, scratch_folder, usage};
+use crate::harness::{Node, Reply, dec, money, scratch_folder, usage};
 
 impl Node {
     /// `whose` is `users/7` or `customers/3`. Newest first.
@@ -21,6 +27,24 @@ impl Node {
         bills.as_array_mut().unwrap().retain(|bill| bill["status"] != "VOID");
         assert_eq!(bills.as_array().unwrap().len(), 1, "{whose} {month}: {bills}");
         bills[0].take()
+    }
+
+    /// Each of a subject's bills as [`charges`] shows it, oldest first.
+    pub async fn all_charges(&self, whose: &str) -> Vec<String> {
+        self.bills_of(whose).await.iter().rev().map(charges).collect()
+    }
+
+    async fn previewed(&self, whose: &str) -> String {
+        charges(&self.get(format!("billing/{whose}/preview")).await.ok())
+    }
+
+    /// `action` is `void` or `reissue`.
+    async fn act_on(&self, bill: &Value, action: &str) -> Reply {
+        self.post(format!("billing/bills/{}/{action}", bill["billId"]), json!({})).await
+    }
+
+    async fn void_record(&self, record: &Value) {
+        self.post("usage-records/void", json!({"source": record["source"], "id": record["id"]})).await.ok();
     }
 
     async fn metered_package(&self, fee: u32) -> String {
@@ -52,6 +76,26 @@ struct Subscriber {
     line: i64,
     package: String,
     path: String,
+}
+
+impl Subscriber {
+    /// A step on its line, with the customer's own token.
+    async fn own(&self, step: &str, body: Value) -> Reply {
+        self.node.post(format!("{}/{step}", self.path), body).customer(self.customer).await
+    }
+
+    async fn change(&self, package: &str, when: &str) -> Reply {
+        self.own("change-package", json!({"newPackageId": package, "effectiveType": when})).await
+    }
+
+    async fn order(&self, add_on: &str, when: &str) -> Reply {
+        let order = json!({"userId": self.line, "productId": add_on, "effectiveType": when});
+        self.node.post("subscriptions", order).customer(self.customer).await
+    }
+
+    async fn cancel(&self, order: &Value) -> Reply {
+        self.node.delete(format!("subscriptions/{}", order["subscriptionId"])).customer(self.customer).await
+    }
 }
 
 async fn subscriber(balance: u32) -> Subscriber {

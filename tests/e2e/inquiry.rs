@@ -71,7 +71,16 @@ async fn the_breaker_opens_after_five_failures_and_closes_when_the_source_is_bac
     let refused = inquire(&node, "2027-01").key("ask").await;
     assert_eq!(refused.refused(503, "SERVICE_UNAVAILABLE").body["error"]["code"], "SERVICE_UNAVAILABLE");
     assert_eq!(source.calls().len(), 5);
-    assert_eq!(node.get("admin/status").await.ok()["breakers"], json!([{"system": "bill_source", "open": true}]));
+
+    // So far only one line has failed, so another is still asked about.
+    let breakers = async || node.get("admin/status").await.ok()["breakers"].take();
+    assert_eq!(breakers().await, json!([{"system": "bill_source", "open": false}]));
+    node.line_with_phone(node.customer().await, &node.package(10).await, "01099990002").await;
+    for _ in 0..2 {
+        let other = node.post("/bills/inquiry", json!({"lineNumber": "010-9999-0002"})).await;
+        assert_eq!(outcome(&node, other).await["status"], "FAILED");
+    }
+    assert_eq!(breakers().await, json!([{"system": "bill_source", "open": true}]));
 
     source.answer(Answer::json(200, bill()));
     eventually(|| async { inquire(&node, "2027-01").key("ask").await.body["data"]["status"] == "COMPLETED" }).await;

@@ -1,5 +1,7 @@
 //! Lines: opening, provisioning, status changes, package changes and reissued numbers.
 
+mod notices;
+
 use futures_util::future::join_all;
 use serde_json::json;
 
@@ -123,39 +125,6 @@ async fn a_worker_finishes_an_opening_whose_node_died_during_the_call() {
 }
 
 #[tokio::test]
-async fn notices_survive_a_restart_arrive_in_order_and_hold_up_no_other_line() {
-    let network = Outside::start(accept()).await;
-    let node = Node::with([("PROVISIONING_URL", network.url())]).await;
-    let (customer, package) = (node.customer().await, node.package(10).await);
-    let (stuck, free) = (node.line(customer, &package).await, node.line(customer, &package).await);
-    let actions = |line: i64| {
-        let calls = network
-            .calls()
-            .into_iter()
-            .filter_map(|call| Some(call.path.split_once(&format!("/users/{line}/"))?.1.to_owned()));
-        let mut actions = Vec::from_iter(calls);
-        actions.dedup();
-        actions
-    };
-    network.answer_with(
-        move |call| if call.path.contains(&format!("/{stuck}/")) { Answer::raw(409, "") } else { accept() },
-    );
-    for (line, action) in
-        [(stuck, "suspend"), (stuck, "resume"), (stuck, "terminate"), (free, "suspend"), (free, "resume")]
-    {
-        node.post(format!("users/{line}/{action}"), json!({})).await.ok();
-    }
-    eventually(|| async { actions(free) == ["suspend", "resume"] && !actions(stuck).is_empty() }).await;
-    assert_eq!(actions(stuck), ["suspend"]);
-
-    node.kill();
-    network.answer(accept());
-    node.restart().await;
-    eventually(|| async { node.events("line.network_notified").await.len() == 5 }).await;
-    assert_eq!(actions(stuck), ["suspend", "resume", "terminate"]);
-}
-
-#[tokio::test]
 async fn an_upgrade_takes_its_fee_by_priority_in_the_same_unit_of_work_or_not_at_all() {
     let node = Node::with([("TEST_CLOCK", "2027-04-11T09:00:00Z")]).await;
     let (customer, small, large) = (node.customer().await, node.package(30).await, node.package(90).await);
@@ -234,8 +203,14 @@ async fn a_reissued_number_shows_nothing_of_its_last_holder() {
         .await
         .refused(403, "FORBIDDEN");
     assert_eq!(inquire(new, "2027-01").await.ok()["status"], "FAILED");
-    assert_eq!(inquire(new, "2027-02").await.ok()["billInfo"]["totalAmount"], 222);
-    // Nor does the last holder see the new one's.
-    assert_eq!(inquire(old, "2027-02").await.ok()["status"], "FAILED");
+    // The source's bill for the month of the handover is partly the other's, whoever asks.
+    for customer in [new, old] {
+        assert_eq!(inquire(customer, "2027-02").await.ok()["status"], "FAILED");
+    }
+    assert_eq!(source.calls().len(), 1);
+    node.clock("2027-03-10T00:00:00Z").await;
+    source.answer(Answer::json(200, json!({"productName": "Basic", "billingMonth": "2027-03", "totalAmount": 333})));
+    assert_eq!(inquire(new, "2027-03").await.ok()["billInfo"]["totalAmount"], 333);
+    assert_eq!(inquire(old, "2027-03").await.ok()["status"], "FAILED");
     node.get(format!("subscribe-history?phone={phone}")).customer(old).await.refused(403, "FORBIDDEN");
 }

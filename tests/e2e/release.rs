@@ -3,6 +3,8 @@
 mod first_run;
 mod formats;
 mod postman;
+mod rust_paths;
+mod upgrade;
 
 use std::path::{Path, PathBuf};
 

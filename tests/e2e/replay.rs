@@ -180,3 +180,21 @@ async fn a_command_that_panics_fails_alone_and_leaves_no_trace() {
     assert_eq!(Vec::from_iter(outcomes.iter().map(Result::is_ok)), [true, false, true]);
     assert_eq!(node.balance(id.0).await, dec("2"));
 }
+
+#[tokio::test]
+async fn commands_are_decided_in_the_order_in_which_they_came_even_where_one_must_wait_for_a_fetch() {
+    let node = Node::start().await;
+    let customer = node.customer().await;
+    let accounts = join_all((0..20).map(|_| node.account(customer, 0))).await;
+    let (app, caller) = (app(&node).await, Caller::system());
+    let amount = app.locale.currency.minor_units(100);
+    let recharge = |id: &i64| {
+        let id = AccountId(*id);
+        app.writer.run(&caller, move |unit| account::recharge_in(unit, id, amount, Memo::default()))
+    };
+    // This writer has every second account in memory, and must fetch the others.
+    join_all(accounts.iter().skip(1).step_by(2).map(recharge)).await;
+    let positions =
+        Vec::from_iter(join_all(accounts.iter().map(recharge)).await.into_iter().map(|it| it.unwrap().position));
+    assert!(positions.is_sorted(), "{positions:?}");
+}

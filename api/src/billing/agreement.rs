@@ -1,12 +1,10 @@
-//! Setting up discounts, device instalments, contracts and membership fees.
+//! Setting up discounts, device instalments and contracts.
 
 use chrono::NaiveDate;
 use commands::agreement::{agree, history};
 use domain::Reason::*;
 use domain::agreement::{Command, Contract, Discount, Event, Installment, Reduction};
-use domain::billing::TierFee;
-use domain::member::Tier;
-use domain::{AgreementId, Code, CustomerId, LineId, Month, Name, Refusal, Subject, parse_code};
+use domain::{AgreementId, CustomerId, LineId, Month, Name, Refusal, Subject};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -82,10 +80,6 @@ pub fn routes(routes: &mut Routes) {
         .doc("Withdraw a customer's discount, from the running month on")
         .typed_query("from", "string", FROM)
         .refuses(&[CustomerNotFound, DiscountNotFound]);
-    routes.get("/api/v1/billing/membership-fees", Anyone, tier_fees).doc("List the membership tiers' fees");
-    routes
-        .put("/api/v1/billing/membership-fees/{tier}", Admin, price_tier)
-        .doc("Price BASIC or PREMIUM: at once the first time, and then from next month");
 }
 
 #[derive(Serialize, ToSchema)]
@@ -279,46 +273,4 @@ async fn sign(call: Call, id: LineId, body: NewContract) -> Result<Reply<SignedC
         _ => None,
     })
     .await
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct TierFeeBody {
-    monthly_fee: Number,
-    vat_applicable: Option<bool>,
-}
-
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct MembershipFee {
-    tier: Tier,
-    from: Month,
-    monthly_fee: Number,
-    vat_applicable: bool,
-}
-
-fn membership_fee(tier: Tier, from: Month, fee: TierFee) -> MembershipFee {
-    MembershipFee { tier, from, monthly_fee: Number::of(fee.monthly_fee), vat_applicable: fee.vat_applicable }
-}
-
-async fn price_tier(call: Call, tier: Code, body: TierFeeBody) -> Result<Reply<MembershipFee>> {
-    let tier = parse_code(&tier).map_err(|_| Refusal::invalid("tier", "must be BASIC or PREMIUM"))?;
-    let monthly_fee = body.monthly_fee.amount("monthlyFee", call.currency())?;
-    let fee = TierFee { monthly_fee, vat_applicable: body.vat_applicable.unwrap_or(false) };
-    let done = commands::billing::price_tier(call.app(), &call.caller, tier, fee).await?;
-    Ok(Reply::done(done, |from| membership_fee(tier, from, fee)))
-}
-
-#[derive(Serialize, ToSchema)]
-struct MembershipFees {
-    /// Each tier's versions, newest first.
-    items: Vec<MembershipFee>,
-}
-
-async fn tier_fees(call: Call, (): (), _: Nothing) -> Result<Reply<MembershipFees>> {
-    let fees = projections::billing::status(&call.reads).await?.tier_fees;
-    let versions = fees.iter().flat_map(|(tier, fees)| fees.versions().iter().rev().map(move |it| (*tier, it)));
-    Ok(Reply::of(MembershipFees {
-        items: versions.map(|(tier, it)| membership_fee(tier, it.from, it.value)).collect(),
-    }))
 }

@@ -22,11 +22,7 @@ pub fn routes(routes: &mut Routes) {
     routes
         .put("/api/v1/products/{productId}", Admin, replace)
         .doc("Replace a product; new prices and allowances hold from next month")
-        .typed_query(
-            "restateFrom",
-            "string",
-            "Has them hold from this month on instead, such as 2027-01, and corrects its bills",
-        )
+        .restates()
         .refuses(&[ProductNotFound]);
 }
 
@@ -244,12 +240,6 @@ async fn create(call: Call, (): (), body: ProductBody) -> Result<Reply<ProductVi
     Ok(Reply::done(done, |(listing, terms)| ProductView::new(&listing, &terms, &terms)).ignoring(ignored))
 }
 
-#[derive(Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct Restating {
-    restate_from: Option<Month>,
-}
-
 async fn replace(call: Call, id: Code, body: ProductBody) -> Result<Reply<ProductView>> {
     if body.product_id.as_ref().is_some_and(|named| *named != id) {
         return Err(Refusal::invalid("productId", "must be the one in the path").into());
@@ -260,7 +250,7 @@ async fn replace(call: Call, id: Code, body: ProductBody) -> Result<Reply<Produc
         None => projections::catalog::product(&call.reads, &id).await?.map(|product| product.listing.product_type),
     };
     let (ignored, listing) = (body.ignored(known_type.unwrap_or_default(), &call)?, body.listing(id));
-    let done = match call.query::<Restating>()?.restate_from {
+    let done = match call.restate_from()? {
         Some(from) => catalog::restate_product(call.app(), &call.caller, product_type, (listing, terms), from).await?,
         None => catalog::update_product(call.app(), &call.caller, product_type, listing, terms).await?,
     };

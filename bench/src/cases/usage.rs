@@ -17,7 +17,20 @@ use crate::rig::Rig;
 const BATCH: usize = 1000;
 const SENDERS: usize = 4;
 
-/// A sandbox in January with so many active lines, each with its own customer and a funded account.
+/// An active line on the package P, with its own customer and a funded account.
+pub async fn open_line(connection: &mut Connection) -> Result<i64> {
+    let (customer, n) = (connection.customer().await?, serial());
+    let account = connection.account(customer).await?;
+    connection.call(&format!("accounts/{account}/recharge"), Some(json!({"amount": 100}))).await?;
+    let sim = json!({"iccid": format!("8982{n:016}"), "imsi": format!("45000{n:010}")});
+    let request =
+        json!({"customerId": customer, "phoneNumber": format!("010{n:08}"), "packageId": "P", "simCard": sim});
+    let line = connection.create("users", request, "userId").await?;
+    connection.call(&format!("users/{line}/activate"), Some(json!({}))).await?;
+    Ok(line)
+}
+
+/// A sandbox in January with so many lines.
 async fn operator(rig: &Rig, count: usize, included_minutes: u32) -> Result<(Ledger<'_>, Vec<i64>)> {
     eprintln!("opening {count} lines");
     let ledger = Ledger::ours(rig, &[("TEST_CLOCK", "2027-01-01T00:00:00Z")]).await?;
@@ -26,15 +39,9 @@ async fn operator(rig: &Rig, count: usize, included_minutes: u32) -> Result<(Led
     ledger.server.connect().await?.call("products", Some(package)).await?;
     let lines = RefCell::new(Vec::new());
     let open = async |connection: &mut Connection, _| {
-        let (customer, n) = (connection.customer().await?, serial());
-        let account = connection.account(customer).await?;
-        connection.call(&format!("accounts/{account}/recharge"), Some(json!({"amount": 100}))).await?;
-        let sim = json!({"iccid": format!("8982{n:016}"), "imsi": format!("45000{n:010}")});
-        let request =
-            json!({"customerId": customer, "phoneNumber": format!("010{n:08}"), "packageId": "P", "simCard": sim});
-        let line = connection.create("users", request, "userId").await?;
+        let line = open_line(connection).await?;
         lines.borrow_mut().push(line);
-        connection.call(&format!("users/{line}/activate"), Some(json!({}))).await.map(drop)
+        Ok(())
     };
     drive(&[ledger.server.port], CLIENTS, times(count), open).await?;
     ledger.server.connect().await?.call("admin/clock", Some(json!({"now": "2027-01-31T00:00:00Z"}))).await?;

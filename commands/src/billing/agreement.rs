@@ -3,7 +3,7 @@
 use domain::agreement::{Agreements, Command, Event};
 use domain::line::{Line, Status};
 use domain::subscription::Subscriptions;
-use domain::{AgreementId, CustomerId, Entity, Month, Reason, Subject, ensure};
+use domain::{CustomerId, Entity, Month, Reason, Subject, ensure};
 use store::Log;
 
 use crate::engine::history::scan;
@@ -55,25 +55,23 @@ fn first_fee(unit: &mut Unit, subject: Subject, line: Option<&Line>) -> Decision
 
 /// For a command that ends an agreement: checks that the subject has it, and returns the first month that changes.
 fn ended_from(unit: &mut Unit, subject: Subject, line: Option<&Line>, command: &Command) -> Decision<Option<Month>> {
-    let mut made = |id: AgreementId| -> Decision<Option<Event>> {
-        let past = unit.event_at::<Agreements>(id.0)?;
-        Ok(past.filter(|past| past.stream == Agreements::stream(&subject)).map(|past| past.event))
+    let (Command::EndDiscount { id, .. } | Command::EndInstallment { id, .. } | Command::EndContract(id)) = *command
+    else {
+        return Ok(None);
     };
-    match *command {
-        Command::EndDiscount { id, from } => match made(id)? {
-            Some(Event::DiscountGranted { discount, .. }) => Ok(Some(from.max(discount.from.previous()))),
-            _ => Err(Reason::DiscountNotFound.into()),
-        },
-        Command::EndInstallment { id, from } => match made(id)? {
-            Some(Event::InstallmentAgreed { .. }) => Ok(Some(from)),
-            _ => Err(Reason::InstallmentNotFound.into()),
-        },
-        Command::EndContract(id) => {
-            ensure(matches!(made(id)?, Some(Event::ContractSigned { .. })), Reason::ContractNotFound)?;
-            let left_at = line.and_then(|line| line.terminated_at).unwrap_or(unit.now());
-            Ok(Some(unit.context().calendar.month(left_at)))
+    let calendar = unit.context().calendar;
+    let past = unit.event_at::<Agreements>(id.0)?.filter(|past| past.stream == Agreements::stream(&subject));
+    match (command, past.map(|past| (past.event, calendar.month(past.time)))) {
+        (Command::EndDiscount { from, .. }, Some((Event::DiscountGranted { .. }, agreed_in)))
+        | (Command::EndInstallment { from, .. }, Some((Event::InstallmentAgreed { .. }, agreed_in))) => {
+            Ok(Some(agreed_in.max(*from)))
         }
-        _ => Ok(None),
+        (Command::EndContract(_), Some((Event::ContractSigned { .. }, _))) => {
+            Ok(Some(calendar.month(line.and_then(|line| line.terminated_at).unwrap_or(unit.now()))))
+        }
+        (Command::EndDiscount { .. }, _) => Err(Reason::DiscountNotFound.into()),
+        (Command::EndInstallment { .. }, _) => Err(Reason::InstallmentNotFound.into()),
+        _ => Err(Reason::ContractNotFound.into()),
     }
 }
 

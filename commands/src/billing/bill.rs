@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use domain::bill::{Bill, BillKey, Event, Invoice, Statement};
 use domain::billing::run::{self as bill_run, BillRun};
+use domain::fee_item::Split;
 use domain::stored::decode;
 use domain::{BillId, CustomerId, Month, Reason, Refusal, Subject, ensure};
 use store::{Log, payload};
@@ -27,7 +28,8 @@ pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Stat
     let decide = move |unit: &mut Unit, recall: &Recall| {
         ensure(unit.load::<Bill>(&key)?.live().is_none(), Reason::BillExists)?;
         // The bill's later corrections must split as it does. Everyone else's come with the next run.
-        if unit.load::<BillRun>(&key.1)?.tariff.splits != shared.run.splits {
+        let newest = |splits: &[Split]| splits.iter().map(|split| split.position).max();
+        if newest(&shared.run.splits) > newest(&unit.load::<BillRun>(&key.1)?.tariff.splits) {
             unit.execute::<BillRun>(&key.1, bill_run::Command::Resplit(shared.run.splits.clone()))?;
         }
         issue::issue(unit, recall, key, &shared)?.total.ok_or(Reason::NothingToBill)?;

@@ -10,10 +10,11 @@ use domain::billing::review::{Cause, Command, Review, Scope};
 use domain::billing::run::BillRun;
 use domain::billing::{self, BillingSetup};
 use domain::line::Line;
+use domain::member::Member;
 use domain::stored::split_stream;
 use domain::subscription::Subscriptions;
 use domain::usage::{Usage, UsageId};
-use domain::{Code, Forgetful, Job, Month, Subject};
+use domain::{Calendar, Code, Forgetful, Job, Month, Subject};
 use store::timers::{self, Place};
 
 use super::close::{Due, can_owe};
@@ -22,7 +23,8 @@ use crate::customers::holdings::follow_requirements;
 use crate::engine::history::PAGE;
 use crate::money::collection::settle;
 use crate::unbilled::{billed_since, next_run, note_change};
-use crate::{App, Caller, Decision, Result, Unit};
+use crate::writer::Output;
+use crate::{App, Caller, Decision, Done, Result, Unit};
 
 /// How long a request waits for the review that it started. It is well within a request's deadline.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -44,12 +46,18 @@ pub(crate) fn start(unit: &mut Unit, scope: Scope) -> Decision<Option<i64>> {
     unit.create::<Review>(Command::Start(Scope { from, ..scope })).map(Some)
 }
 
-/// Lets a request answer with its review done, if that is quick. The review is committed, so a worker finishes it
-/// whatever happens here.
-pub(crate) async fn wait_a_while(app: &App, id: Option<i64>) {
-    if let Some(id) = id {
+/// Runs a command that may [`start`] a review, and answers with that done, if it is quick.
+pub(crate) async fn run_and_wait<T: Output>(
+    app: &App,
+    caller: &Caller,
+    decide: impl Fn(&mut Unit) -> Decision<(T, Option<i64>)> + Send + 'static,
+) -> Result<Done<T>> {
+    let done = app.writer.run(caller, decide).await?;
+    if let (_, Some(id)) = done.value {
+        // The review is committed, so a worker finishes it whatever happens here.
         let _ = tokio::time::timeout(PATIENCE, carry_out(app, id)).await;
     }
+    Ok(done.map(|(value, _)| value))
 }
 
 pub(super) async fn carry_out_all(app: &App) -> Result<()> {
@@ -90,6 +98,7 @@ fn advance(unit: &mut Unit, id: i64, page: &[Entry]) -> Decision<i64> {
         let concerned = match (scope.cause, &scope.product_id) {
             (Cause::Upgrade, _) => return take_over(unit, entry, scope.from),
             (Cause::Product, Some(product)) => months_with_product(unit, entry.subject, product, &months)?,
+            (Cause::Membership, _) => months_with_a_tier(unit, entry.subject, &months)?,
             _ => months_with_tokens(unit, entry.subject, &months)?,
         };
         note_change(unit, entry.subject, entry.customer, &concerned)
@@ -105,14 +114,25 @@ fn months_with_product(unit: &mut Unit, subject: Subject, product: &Code, months
     let (subscriptions, line) = (unit.load::<Subscriptions>(&subject)?, line.transpose()?);
     let is_subscribed = subscriptions.all.iter().any(|it| it.order.product_id == *product);
     let was_taken = |line: &Arc<Line>| !line.knows_contracts() || line.tenures.iter().any(|it| it.package == *product);
-    let lived_in = |line: &Arc<Line>, month: Month| {
-        calendar.month(line.opened_at) <= month
-            && line.terminated_at.is_none_or(|end| month <= calendar.month(end).next())
-    };
     let is_concerned = |month: &Month| {
         (is_subscribed || !subscriptions.knows(*month, calendar) || line.as_ref().is_some_and(was_taken))
-            && line.as_ref().is_none_or(|line| lived_in(line, *month))
+            && line.as_ref().is_none_or(|line| may_be_charged(line, *month, calendar))
     };
+    Ok(months.iter().copied().filter(is_concerned).collect())
+}
+
+/// A record that was sent ahead can lie in the month after the termination.
+fn may_be_charged(line: &Line, month: Month, calendar: Calendar) -> bool {
+    calendar.month(line.opened_at) <= month && line.terminated_at.is_none_or(|end| month <= calendar.month(end).next())
+}
+
+fn months_with_a_tier(unit: &mut Unit, subject: Subject, months: &[Month]) -> Decision<Vec<Month>> {
+    let Subject::Line(id) = subject else { return Ok(Vec::new()) };
+    let (line, calendar) = (unit.load::<Line>(&id)?, unit.context().calendar);
+    let member = unit.load::<Member>(&line.application.phone)?;
+    let has_stepped = member.spells.iter().any(|spell| spell.line == Some(id));
+    let is_concerned =
+        |month: &Month| (has_stepped || !member.knows(*month, calendar)) && may_be_charged(&line, *month, calendar);
     Ok(months.iter().copied().filter(is_concerned).collect())
 }
 

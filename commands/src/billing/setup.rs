@@ -1,9 +1,11 @@
 //! Turning our own billing on and off, and pricing membership tiers.
 
 use domain::Month;
+use domain::billing::review::{Cause, Scope};
 use domain::billing::{BillingSetup, Command, Event, TierFee};
 use domain::member::Tier;
 
+use super::review;
 use crate::{App, Caller, Done, Result, Unit};
 
 /// Returns the month from which it holds: by default the running one.
@@ -26,4 +28,13 @@ pub async fn price_tier(app: &App, caller: &Caller, tier: Tier, fee: TierFee) ->
         _ => Ok(unit.context().month()),
     };
     app.writer.run(caller, decide).await
+}
+
+/// Has the fee hold from the running month or an earlier one, whose bills are corrected.
+pub async fn restate_tier(app: &App, caller: &Caller, tier: Tier, fee: TierFee, from: Month) -> Result<Done<Month>> {
+    let decide = move |unit: &mut Unit| {
+        unit.execute::<BillingSetup>(BillingSetup::ID, Command::RestateTier(tier, fee, from))?;
+        Ok((from, review::start(unit, Scope { cause: Cause::Membership, product_id: None, from })?))
+    };
+    review::run_and_wait(app, caller, decide).await
 }

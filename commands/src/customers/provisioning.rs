@@ -12,7 +12,8 @@ use super::{line, package};
 use crate::money::collection::check_arrears;
 use crate::outside::Fault;
 use crate::ownership::owned_line;
-use crate::{App, Caller, Decision, Done, Result, Unit, unbilled};
+use crate::unbilled::enrol;
+use crate::{App, Caller, Decision, Done, Result, Unit};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Opened {
@@ -47,7 +48,6 @@ pub async fn open(app: &App, caller: &Caller, application: Application) -> Resul
 pub fn open_in(unit: &mut Unit, application: &Application) -> Decision<Opened> {
     let opened = apply(unit, application, Command::Open)?;
     join(unit, &opened.application)?;
-    unbilled::enrol_new(unit, opened.application.user_id, application.customer_id)?;
     Ok(opened)
 }
 
@@ -68,9 +68,11 @@ fn apply(unit: &mut Unit, application: &Application, start: fn(Application) -> C
     Ok(Opened { application, package_name, terms, at: context.now })
 }
 
+/// An open line is a member, and is billed.
 fn join(unit: &mut Unit, application: &Application) -> Decision<()> {
     let link = member::Command::Link { line: application.user_id, customer: application.customer_id };
-    unit.execute::<Member>(&application.phone, link).map(drop)
+    unit.execute::<Member>(&application.phone, link)?;
+    enrol(unit, Subject::Line(application.user_id), application.customer_id, unit.context().month())
 }
 
 /// Asks the network about a reserved line, then opens it or frees what it took. Safe to repeat, and to race.
@@ -88,7 +90,6 @@ pub(crate) async fn finish_opening(app: &App, caller: &Caller, id: LineId) -> Re
         if line.status == Status::Opening && succeeded {
             unit.execute::<Line>(&id, Command::Open(line.application.clone()))?;
             join(unit, &line.application)?;
-            unbilled::enrol(unit, Subject::Line(id), line.customer(), unit.context().month())?;
         } else if line.status == Status::Opening {
             unit.execute::<Line>(&id, Command::Abandon { notify })?;
             line::give_up(unit, &line, || claim::Command::Withdraw)?;

@@ -73,13 +73,18 @@ pub struct Agreements {
     pub installments: Vec<Installment>,
     pub contracts: Vec<(AgreementId, Contract)>,
     /// The discounts whose months count from the first fee, and how many they have.
-    floating: Vec<(AgreementId, u32)>,
+    #[doc(hidden)]
+    pub floating: Vec<(AgreementId, u32)>,
     /// The instalments that were withdrawn, each with the first month without it.
-    withdrawn: Vec<(AgreementId, Month)>,
-    signings: Vec<(AgreementId, Signing)>,
+    #[doc(hidden)]
+    pub withdrawn: Vec<(AgreementId, Month)>,
+    #[doc(hidden)]
+    pub signings: Vec<(AgreementId, Signing)>,
     /// What ran before this month may no longer be in the lists.
-    forgotten_until: Option<Month>,
-    has_forgotten_contracts: bool,
+    #[doc(hidden)]
+    pub forgotten_until: Option<Month>,
+    #[doc(hidden)]
+    pub has_forgotten_contracts: bool,
 }
 
 /// Nothing starts before the running month. The three that end something take its id on trust, since the state may
@@ -266,6 +271,10 @@ impl Entity for Agreements {
     fn evolve(&mut self, event: Event) {
         self.remember(event);
         self.forget_the_oldest();
+    }
+
+    fn not_before(id: &Subject) -> Option<i64> {
+        Some(id.number())
     }
 
     fn owner(&self) -> Option<CustomerId> {

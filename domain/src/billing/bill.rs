@@ -331,6 +331,10 @@ impl Entity for Bill {
         }
     }
 
+    fn not_before(id: &BillKey) -> Option<i64> {
+        Some(id.0.number())
+    }
+
     fn owner(&self) -> Option<CustomerId> {
         Some(self.customer)
     }

@@ -106,6 +106,10 @@ impl Entity for Enrolment {
         }
     }
 
+    fn not_before(id: &i64) -> Option<i64> {
+        Some(*id)
+    }
+
     fn owner(&self) -> Option<CustomerId> {
         Some(self.customer)
     }

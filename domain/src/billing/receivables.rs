@@ -17,7 +17,8 @@ pub struct Receivables {
     pub fallen_back: BTreeSet<Subject>,
     /// How many lines have ever done so, and for how many of them all accounts have been marked as in arrears.
     pub fallbacks: u32,
-    arranged: u32,
+    #[doc(hidden)]
+    pub arranged: u32,
 }
 
 pub use self::Receivables as Ledger;
@@ -107,6 +108,10 @@ impl Entity for Receivables {
 
     fn jobs(&self) -> Vec<Timer> {
         Vec::from_iter((self.arranged < self.fallbacks).then(|| Job::FallBack.at(Instant::default())))
+    }
+
+    fn not_before(id: &CustomerId) -> Option<i64> {
+        Some(id.0)
     }
 
     fn owner(&self) -> Option<CustomerId> {

@@ -15,6 +15,7 @@ codes! {
         Upgrade,
         Product,
         AiCost,
+        Membership,
     }
 }
 

@@ -64,6 +64,8 @@ pub enum Command {
         from: Month,
     },
     PriceTier(Tier, TierFee),
+    /// The fee holds from the running month or an earlier one.
+    RestateTier(Tier, TierFee, Month),
     /// `horizon` is that of the month's run, if it had one.
     Close {
         month: Month,
@@ -109,12 +111,18 @@ impl Entity for BillingSetup {
                 return Err(Refusal::invalid("from", format!("must be {now} or later")));
             }
             Command::Switch { enabled, from } => Event::Switched { from, enabled, position },
-            Command::PriceTier(Tier::None, _) => return Err(Refusal::invalid("tier", "must be BASIC or PREMIUM")),
+            Command::PriceTier(Tier::None, _) | Command::RestateTier(Tier::None, ..) => {
+                return Err(Refusal::invalid("tier", "must be BASIC or PREMIUM"));
+            }
             // As in the catalog: a first price holds at once, and a change from next month.
             Command::PriceTier(tier, fee) => {
                 let from = if self.tier_fees.contains_key(&tier) { now.next() } else { now };
                 Event::TierPriced { tier, from, position, fee }
             }
+            Command::RestateTier(.., from) if from > now => {
+                return Err(Refusal::invalid("restateFrom", format!("must be {now} or earlier")));
+            }
+            Command::RestateTier(tier, fee, from) => Event::TierPriced { tier, from, position, fee },
             Command::AdoptRules(_) if self.adopted.is_some() => return Ok(Vec::new()),
             Command::AdoptRules(from) => Event::RulesAdopted { from, position },
             Command::Close { month, .. } if month != self.next => return Ok(Vec::new()),

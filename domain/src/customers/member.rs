@@ -54,7 +54,8 @@ pub struct Member {
     /// The latest, of all the number's lines, for their bills.
     pub spells: Vec<Spell>,
     /// What was held before this instant is no longer among them.
-    forgotten_until: Option<Instant>,
+    #[doc(hidden)]
+    pub forgotten_until: Option<Instant>,
 }
 
 impl Member {

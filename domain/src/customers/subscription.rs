@@ -140,7 +140,8 @@ pub struct Subscriptions {
     /// The live ones and those that ended recently, oldest first.
     pub all: Vec<Subscription>,
     /// What was held before this instant is no longer among them.
-    forgotten_until: Option<Instant>,
+    #[doc(hidden)]
+    pub forgotten_until: Option<Instant>,
 }
 
 impl Subscriptions {
@@ -356,6 +357,10 @@ impl Entity for Subscriptions {
         let at = event.at();
         self.take_in(event);
         self.forget_what_ended_long_before(at);
+    }
+
+    fn not_before(id: &Subject) -> Option<i64> {
+        Some(id.number())
     }
 
     fn owner(&self) -> Option<CustomerId> {

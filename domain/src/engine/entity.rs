@@ -49,6 +49,12 @@ pub trait Entity:
         None
     }
 
+    /// For a stream that is named after a line or a customer, the position of the event that made that. The stream can
+    /// have no event before it, which spares looking for one.
+    fn not_before(_id: &Self::Id) -> Option<i64> {
+        None
+    }
+
     /// When time alone next changes the state, and the command that does it.
     fn next_lapse(&self) -> Option<(Instant, Self::Command)> {
         None

@@ -93,7 +93,7 @@ impl Share {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Division {
+pub struct Division {
     /// Of all the month's records, voided ones too.
     times: Option<Times>,
     /// Each with its first instant. There are none until the first cut.
@@ -104,23 +104,23 @@ pub(super) struct Division {
 
 impl Division {
     /// `total` shows whether the meter is LATEST.
-    pub fn count(&mut self, record: &Record, total: Reading) {
+    pub(super) fn count(&mut self, record: &Record, total: Reading) {
         self.times = Some(Times::of(record).with(self.times));
         if let Some((_, part)) = self.parts.iter_mut().rfind(|(from, _)| *from <= record.time) {
             part.count(record, if total.time.is_some() { Aggregation::Latest } else { Aggregation::Sum });
         }
     }
 
-    pub fn note_void(&mut self) {
+    pub(super) fn note_void(&mut self) {
         self.has_voids = true;
     }
 
     /// A month without records needs no cut, unless some come late.
-    pub fn can_cut(&self, at: Instant) -> bool {
+    pub(super) fn can_cut(&self, at: Instant) -> bool {
         self.times.is_some() && self.parts.len() < MAX_PARTS && self.parts.last().is_none_or(|(from, _)| *from < at)
     }
 
-    pub fn cut(&mut self, at: Instant, so_far: Share) {
+    pub(super) fn cut(&mut self, at: Instant, so_far: Share) {
         if self.parts.is_empty() {
             self.parts.push((Instant::default(), so_far));
         }

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{Subscriber, charges, standing, subscriber};
 use crate::harness::{Node, dec};
 
-async fn standings(node: &Node, whose: &str) -> Vec<String> {
+pub(super) async fn standings(node: &Node, whose: &str) -> Vec<String> {
     node.bills_of(whose).await.iter().rev().map(standing).collect()
 }
 
@@ -83,4 +83,79 @@ async fn an_upgrade_fee_counts_as_paid_and_what_termination_saves_goes_back() {
     let bill = node.bill_for(&path, "202704").await;
     assert_eq!([charges(&bill), standing(&bill)], ["PACKAGE 6.67, PACKAGE 8", "PAID 14.67 of 14.67"]);
     assert_eq!(node.balance(account).await, dec("125.33"));
+}
+
+#[tokio::test]
+async fn a_terminated_lines_bills_fall_back_on_every_account() {
+    let it = subscriber(3).await;
+    let (node, customer) = (&it.node, it.customer);
+    let (empty, other, later) =
+        (node.account(customer, 0).await, node.account(customer, 5).await, node.account(customer, 0).await);
+    node.post(format!("accounts/{empty}/bind-user"), json!({"userId": it.line})).customer(customer).await.ok();
+    node.clock("2027-02-02T00:00:00Z").await;
+    assert_eq!(standings(node, &it.path).await, ["UNPAID 0 of 20"]);
+
+    it.own("terminate", json!({})).await.ok();
+    node.clock("2027-02-03T00:00:00Z").await;
+    assert_eq!((standings(node, &it.path).await, node.balance(other).await), (vec!["UNPAID 8 of 20".into()], dec("0")));
+    node.recharge(later, 2).await.ok();
+    let newest = node.account(customer, 100).await;
+    node.clock("2027-03-02T00:00:00Z").await;
+    assert_eq!(standings(node, &it.path).await, ["PAID 20 of 20", "PAID 0.71 of 0.71"]);
+    assert_eq!([node.balance(later).await, node.balance(newest).await], ["0", "89.29"].map(dec));
+}
+
+#[tokio::test]
+async fn an_overdue_bill_stops_all_that_would_add_to_the_debt() {
+    let it = subscriber(0).await;
+    let node = &it.node;
+    let idle =
+        node.post("users", node.line_request(it.customer, &it.package, "01012340000")).await.ok()["userId"].take();
+    node.post(format!("billing/users/{idle}/installments"), json!({"name": "Handset", "total": 10, "months": 1}))
+        .await
+        .ok();
+    node.put("billing/membership-fees/premium", json!({"monthlyFee": 5})).await.ok();
+    let (add_on, plan) = (node.product(1, "VALUE_ADDED", json!({})).await, node.product(1, "PLAN", json!({})).await);
+    let (dearer, cheaper) = (node.package(21).await, node.package(19).await);
+    node.clock("2027-02-26T00:00:00Z").await;
+
+    let attempts = async || {
+        [
+            node.post(format!("users/{idle}/activate"), json!({})).await,
+            it.own("resume", json!({})).await,
+            it.order(&add_on, "IMMEDIATE").await,
+            it.change(&dearer, "NEXT_MONTH").await,
+            node.post("subscriptions", json!({"customerId": it.customer, "productId": plan})).await,
+            node.post("users", node.line_request(it.customer, &it.package, "01012340001")).await,
+            node.post("subscribe", json!({"phone": "01012345678", "channelId": 1, "type": "PREMIUM"})).await,
+        ]
+    };
+    for reply in attempts().await {
+        reply.refused(409, "BILLS_OVERDUE");
+    }
+    it.change(&cheaper, "NEXT_MONTH").await.ok();
+    node.recharge(it.account, 30).await.ok();
+    for reply in attempts().await {
+        reply.ok();
+    }
+}
+
+#[tokio::test]
+async fn a_bar_holds_over_the_customers_own_suspension_and_through_arrears() {
+    let it = subscriber(0).await;
+    let bar = || it.node.post(format!("{}/suspend", it.path), json!({"reason": "FRAUD"}));
+    it.own("suspend", json!({})).await.ok();
+    it.own("suspend", json!({"reason": "LOST"})).await.refused(409, "LINE_NOT_SUSPENDABLE");
+    bar().await.ok();
+    it.own("resume", json!({})).await.refused(403, "FORBIDDEN");
+
+    it.node.clock("2027-02-26T00:00:00Z").await;
+    it.node.recharge(it.account, 20).await.ok();
+    it.own("resume", json!({})).await.refused(403, "FORBIDDEN");
+    it.node.post(format!("{}/resume", it.path), json!({})).await.ok();
+
+    it.node.clock("2027-03-26T00:00:00Z").await;
+    assert_eq!(bar().await.ok()["status"], "SUSPENDED_ARREARS");
+    it.node.recharge(it.account, 20).await.ok();
+    it.own("resume", json!({})).await.refused(403, "FORBIDDEN");
 }

@@ -1,13 +1,9 @@
 //! Late facts, and voiding.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{Subscriber, charges, minutes, standing, subscriber};
-use crate::harness::{Node, Reply, dec};
-
-async fn act(node: &Node, bill: &Value, action: &str) -> Reply {
-    node.post(format!("billing/bills/{}/{action}", bill["billId"]), json!({})).await
-}
+use crate::harness::dec;
 
 #[tokio::test]
 async fn late_usage_is_rated_under_its_own_months_terms_however_old() {
@@ -40,11 +36,11 @@ async fn a_record_voided_after_termination_gets_a_bill_that_gives_money_back() {
     node.record([record.clone()]).await;
     node.clock("2027-02-01T02:00:00Z").await;
     node.post(format!("{path}/terminate"), json!({})).await.ok();
-    node.post("usage-records/void", json!({"source": record["source"], "id": record["id"]})).await.ok();
+    node.void_record(&record).await;
     node.clock("2027-03-02T00:00:00Z").await;
     let credit = node.bill_for(&path, "202702").await;
     assert_eq!((standing(&credit).as_str(), node.balance(account).await), ("PAID -10 of -10", dec("80")));
-    act(&node, &credit, "void").await.ok();
+    node.act_on(&credit, "void").await.ok();
     assert_eq!(node.balance(account).await, dec("70"));
     node.clock("2027-04-02T00:00:00Z").await;
     assert_eq!(
@@ -60,14 +56,14 @@ async fn voiding_returns_the_money_and_reissuing_charges_each_thing_once() {
     node.record([minutes(line, "2027-01-15", 120)]).await;
     node.clock("2027-03-02T00:00:00Z").await;
     let (january, february) = (node.bill_for(&path, "202701").await, node.bill_for(&path, "202702").await);
-    act(&node, &january, "reissue").await.refused(409, "BILL_EXISTS");
+    node.act_on(&january, "reissue").await.refused(409, "BILL_EXISTS");
 
-    assert_eq!(standing(&act(&node, &january, "void").await.ok()), "VOID 0 of 20");
+    assert_eq!(standing(&node.act_on(&january, "void").await.ok()), "VOID 0 of 20");
     assert_eq!(node.balance(account).await, dec("78"));
-    assert_eq!(charges(&act(&node, &january, "reissue").await.ok()), "PACKAGE 20, USAGE 2, ADJUSTMENT -2");
-    act(&node, &january, "void").await.refused(409, "BILL_VOID");
-    act(&node, &february, "void").await.ok();
-    assert_eq!(charges(&act(&node, &february, "reissue").await.ok()), "PACKAGE 20, ADJUSTMENT 2");
+    assert_eq!(charges(&node.act_on(&january, "reissue").await.ok()), "PACKAGE 20, USAGE 2, ADJUSTMENT -2");
+    node.act_on(&january, "void").await.refused(409, "BILL_VOID");
+    node.act_on(&february, "void").await.ok();
+    assert_eq!(charges(&node.act_on(&february, "reissue").await.ok()), "PACKAGE 20, ADJUSTMENT 2");
     node.clock("2027-04-02T00:00:00Z").await;
     assert_eq!((node.bills_of(&path).await.len(), node.balance(account).await), (5, dec("38")));
 }

@@ -4,7 +4,7 @@ use futures_util::future::join_all;
 use serde_json::json;
 
 use super::{Subscriber, charges, minutes, standing, subscriber};
-use crate::harness::{Node, eventually};
+use crate::harness::{Node, column, eventually, usage};
 
 #[tokio::test]
 async fn a_month_is_billed_once_an_hour_after_its_local_end() {
@@ -47,7 +47,7 @@ async fn a_run_that_is_killed_is_finished_by_several_processes_and_bills_nobody_
     assert_eq!((first.code, second.code), (0, 0), "{}{}", first.stderr, second.stderr);
     assert_eq!((count("bill.issued").await, count("bill_run.finished").await), ((300, 300), (1, 1)));
     let status = node.cli(&["bills", "status"]).await.stdout;
-    assert!(status.contains("2027-01 finished: 600 of 600 rated, 300 billed for 6000.00 USD, 0 failed"), "{status}");
+    assert!(status.contains("2027-01 finished: 300 of 300 rated, 300 billed for 6000.00 USD, 0 failed"), "{status}");
 }
 
 #[tokio::test]
@@ -67,7 +67,7 @@ async fn one_subscribers_bad_data_holds_up_nobody_else() {
     node.post("billing/runs/2027-01/bills", by_hand).await.refused(409, "NOT_RATABLE");
 
     for record in absurd {
-        node.post("usage-records/void", json!({"source": record["source"], "id": record["id"]})).await.ok();
+        node.void_record(&record).await;
     }
     node.clock("2027-03-02T00:00:00Z").await;
     assert_eq!(charges(&node.bill_for(&path, "202702").await), "PACKAGE 20, ADJUSTMENT 20");
@@ -90,4 +90,25 @@ async fn months_with_billing_off_are_never_billed_or_corrected() {
     // Nothing calls the source here: the node's own address only has to be set.
     let outsourced = Node::with([("BILL_SOURCE_URL", node.url())]).await;
     assert_eq!(outsourced.get("billing/status").await.ok()["enabled"], false);
+}
+
+#[tokio::test]
+async fn a_run_visits_only_those_who_can_owe_something() {
+    let Subscriber { node, line, path, .. } = subscriber(100).await;
+    let (former, idle) = (node.customer().await, node.customer().await);
+    let order = json!({"customerId": former, "productId": node.product(0, "PLAN", json!({})).await});
+    let order = node.post("subscriptions", order).await.ok();
+    node.clock("2027-01-20T00:00:00Z").await;
+    node.delete(format!("subscriptions/{}", order["subscriptionId"])).await.ok();
+    node.post(format!("{path}/terminate"), json!({})).await.ok();
+
+    node.clock("2027-03-10T00:00:00Z").await;
+    node.record([minutes(line, "2027-01-10", 200)]).await;
+    // Sent a moment before the month that it belongs to.
+    node.clock("2027-03-31T23:00:00Z").await;
+    let tokens = json!({"model": "coder", "promptTokens": 1, "completionTokens": 0});
+    node.record([usage(format!("customer:{idle}"), "ai_tokens", "2027-04-01T00:00:00Z", tokens)]).await;
+    node.clock("2027-06-02T00:00:00Z").await;
+    assert_eq!(column(&node.get("billing/runs").await.ok()["items"], "rated"), [0, 1, 1, 0, 2]);
+    assert_eq!(node.all_charges(&path).await, ["PACKAGE 12.26", "ADJUSTMENT 13.87"]);
 }

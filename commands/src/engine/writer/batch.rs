@@ -148,6 +148,14 @@ impl<'a> Batch<'a> {
         Ok(current)
     }
 
+    /// Notes that a stream has no event before a position. If that is in this batch, the database has none of it.
+    pub fn note_start(&mut self, stream: &str, not_before: i64, blank: impl FnOnce() -> Arc<dyn State>) {
+        if (self.cache.head.position + 1..=self.position()).contains(&not_before) && !self.slots.contains_key(stream) {
+            let current = Versioned { state: blank(), version: 0 };
+            self.slots.insert(stream.to_owned(), Slot { current, stored: None, is_cached: false });
+        }
+    }
+
     pub fn set_state(&mut self, stream: String, current: Versioned) {
         let before = match self.slots.get_mut(&stream) {
             Some(slot) => Some(std::mem::replace(&mut slot.current, current)),

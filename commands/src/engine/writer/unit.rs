@@ -87,12 +87,23 @@ impl<'u, 'b> Unit<'u, 'b> {
 
     /// The aggregate, blank if it has no events. Whatever is overdue on it is applied first.
     pub fn load<E: Entity>(&mut self, id: &E::Id) -> Decision<Arc<E>> {
-        Ok(self.load_stream(&E::stream(id))?.0)
+        let stream = self.stream_of::<E>(id);
+        Ok(self.load_stream(&stream)?.0)
     }
 
     pub fn find<E: Entity>(&mut self, id: &E::Id) -> Decision<Option<Arc<E>>> {
-        let (state, version) = self.load_stream(&E::stream(id))?;
+        let stream = self.stream_of::<E>(id);
+        let (state, version) = self.load_stream(&stream)?;
         Ok((version > 0).then_some(state))
+    }
+
+    /// The ids that a batch makes differ each time that it runs, so fetching their streams would take a round trip each.
+    fn stream_of<E: Entity>(&mut self, id: &E::Id) -> String {
+        let stream = E::stream(id);
+        if let Some(position) = E::not_before(id) {
+            self.batch.note_start(&stream, position, || Arc::new(E::default()));
+        }
+        stream
     }
 
     /// An aggregate that exists and that the caller may act on.
@@ -132,7 +143,7 @@ impl<'u, 'b> Unit<'u, 'b> {
 
     /// Has an aggregate decide a command, and appends its events.
     pub fn execute<E: Entity>(&mut self, id: &E::Id, command: E::Command) -> Decision<Vec<E::Event>> {
-        let stream = E::stream(id);
+        let stream = self.stream_of::<E>(id);
         let (state, version) = self.load_stream::<E>(&stream)?;
         self.apply(stream, &*state, version, command, &self.origin.clone())
     }
@@ -140,13 +151,8 @@ impl<'u, 'b> Unit<'u, 'b> {
     /// Starts an aggregate whose id is the position of its first event.
     pub fn create<E: Entity<Id: From<i64> + Sized>>(&mut self, command: E::Command) -> Decision<E::Id> {
         let id = E::Id::from(self.context().position);
-        self.begin::<E>(&id, command)?;
+        self.apply(E::stream(&id), &E::default(), 0, command, &self.origin.clone())?;
         Ok(id)
-    }
-
-    /// Starts an aggregate without looking for it first: its id must be that of something that this unit has made.
-    pub(crate) fn begin<E: Entity>(&mut self, id: &E::Id, command: E::Command) -> Decision<()> {
-        self.apply(E::stream(id), &E::default(), 0, command, &self.origin.clone()).map(drop)
     }
 
     fn apply<E: Entity>(

@@ -1,3 +1,5 @@
+mod spells;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -14,15 +16,15 @@ fn code(text: &str) -> Code {
 }
 
 /// A line that is activated on its first package, and changes to each of the others.
-fn line(rated: &str, packages: Vec<(Instant, Terms)>, terminated_at: Option<Instant>) -> Facts {
-    let (mut facts, mut line) = (Facts { month: month(rated), ..Facts::default() }, Line::default());
+fn line(rated: &str, packages: Vec<(Instant, Terms)>, terminated_at: Option<Instant>) -> RatingInput {
+    let (mut facts, mut line) = (RatingInput { month: month(rated), ..RatingInput::default() }, Line::default());
     (line.activated_at, line.terminated_at) = (Some(packages[0].0), terminated_at);
     for (index, (from, terms)) in packages.into_iter().enumerate() {
         let package = code(&index.to_string());
         facts.products.insert(package.clone(), Arc::new(Product::default().with_terms(terms)));
         line.tenures.push(Tenure { package, from, paid: Money::ZERO });
     }
-    Facts { line: Some(Arc::new(line)), ..facts }
+    RatingInput { line: Some(Arc::new(line)), rules: Rules::BySpell, ..facts }
 }
 
 fn fee(amount: &str) -> Terms {
@@ -33,7 +35,7 @@ fn noon(day: &str) -> Instant {
     at(&format!("{day}T12:00:00Z"))
 }
 
-fn using(mut facts: Facts, meter: &str, quantity: u32) -> Facts {
+fn using(mut facts: RatingInput, meter: &str, quantity: u32) -> RatingInput {
     let tally = Tally { reading: Reading { quantity: quantity.into(), time: None }, ..Tally::default() };
     Arc::make_mut(&mut facts.usage).meters.insert(code(meter), tally);
     facts
@@ -45,7 +47,7 @@ fn graduated(included: u32) -> Vec<Rate> {
     vec![Rate { meter: code("voice"), included: Some(included.into()), tiers }]
 }
 
-fn bill(facts: &Facts) -> String {
+fn bill(facts: &RatingInput) -> String {
     Vec::from_iter(rate(facts).unwrap().lines.iter().map(|line| format!("{} {}", line.kind, line.amount))).join(", ")
 }
 
@@ -86,7 +88,7 @@ fn days_are_local_and_a_short_one_counts_whole() {
         ("America/New_York", "2027-03", "2027-03-15T03:59:59Z", "PACKAGE 18.00"),
         ("America/New_York", "2027-03", "2027-03-15T04:00:00Z", "PACKAGE 17.00"),
     ] {
-        let facts = Facts { calendar: zone.parse().unwrap(), ..line(rated, vec![(at(from), fee("31"))], None) };
+        let facts = RatingInput { calendar: zone.parse().unwrap(), ..line(rated, vec![(at(from), fee("31"))], None) };
         assert_eq!(bill(&facts), expected, "{zone} {from}");
     }
 }
@@ -99,15 +101,15 @@ fn each_line_is_rounded_once_to_its_currency() {
         let currency: Currency = currency.parse().unwrap();
         let terms = Terms { monthly_fee: currency.amount(1000).unwrap(), vat_applicable: true, ..Terms::default() };
         let facts = line("2027-04", vec![(noon("2027-04-11"), terms)], None);
-        assert_eq!(bill(&Facts { currency, vat_rate: price("0.1"), ..facts }), expected);
+        assert_eq!(bill(&RatingInput { currency, vat_rate: price("0.1"), ..facts }), expected);
     }
 }
 
 #[test]
-fn usage_beyond_the_prorated_allowance_climbs_the_last_packages_tiers() {
+fn by_month_usage_beyond_the_prorated_allowance_climbs_the_last_packages_tiers() {
     let first = Terms { included_voice_min: Some(300.into()), ..fee("0") };
     let packages = vec![(noon("2027-04-01"), first), (noon("2027-04-11"), Terms { rates: graduated(150), ..fee("0") })];
-    let facts = line("2027-04", packages, None);
+    let facts = RatingInput { rules: Rules::ByMonth, ..line("2027-04", packages, None) };
     for (used, expected) in [(200, ""), (201, "USAGE 0.10"), (300, "USAGE 10.00"), (401, "USAGE 15.02")] {
         assert_eq!(bill(&using(facts.clone(), "voice", used)), expected);
     }
@@ -117,7 +119,7 @@ fn usage_beyond_the_prorated_allowance_climbs_the_last_packages_tiers() {
 
 #[test]
 fn tokens_beyond_the_limit_cost_their_part_with_cached_ones_charged_once() {
-    let mut facts = using(Facts { month: month("2027-04"), ..Facts::default() }, "ai_tokens", 2_000_000);
+    let mut facts = using(RatingInput { month: month("2027-04"), ..RatingInput::default() }, "ai_tokens", 2_000_000);
     let tokens = Tokens { prompt: 2_000_000, completion: 0, cached: 1_600_000 };
     Arc::make_mut(&mut facts.usage).models.insert(code("coder"), ModelUse { requests: 1, tokens });
     assert_eq!(rate(&facts).unwrap().warnings, ["the AI model coder has no price for 2027-04"]);
@@ -135,14 +137,14 @@ fn tokens_beyond_the_limit_cost_their_part_with_cached_ones_charged_once() {
     assert_eq!(bill(&facts), "USAGE 1040");
 }
 
-fn discounted(mut facts: Facts, reductions: &[Reduction]) -> Facts {
+fn discounted(mut facts: RatingInput, reductions: &[Reduction]) -> RatingInput {
     let (name, from) = (crate::Name::default(), facts.month);
     let discount = |&reduction| Discount { discount_id: 1.into(), name: name.clone(), reduction, from, until: None };
     Arc::make_mut(&mut facts.agreements).discounts = reductions.iter().map(discount).collect();
     facts
 }
 
-fn financed(mut facts: Facts, total: Money, months: u32) -> Facts {
+fn financed(mut facts: RatingInput, total: Money, months: u32) -> RatingInput {
     let plan =
         Installment { installment_id: 1.into(), name: Default::default(), total, months, from: month("2027-01") };
     Arc::make_mut(&mut facts.agreements).installments = vec![plan];
@@ -152,7 +154,7 @@ fn financed(mut facts: Facts, total: Money, months: u32) -> Facts {
 #[test]
 fn discounts_never_pass_the_fee_and_lower_the_vat() {
     let facts = line("2027-04", vec![(noon("2027-01-01"), Terms { vat_applicable: true, ..fee("40") })], None);
-    let (facts, quarter) = (Facts { vat_rate: price("0.1"), ..facts }, Reduction::Percent(price("25")));
+    let (facts, quarter) = (RatingInput { vat_rate: price("0.1"), ..facts }, Reduction::Percent(price("25")));
     assert_eq!(bill(&discounted(facts.clone(), &[quarter])), "PACKAGE 40.00, DISCOUNT -10.00, VAT 3.00");
     let too_much = [quarter, Reduction::Amount(money("35")), quarter];
     assert_eq!(bill(&discounted(facts, &too_much)), "PACKAGE 40.00, DISCOUNT -10.00, DISCOUNT -30.00");
@@ -211,7 +213,7 @@ proptest! {
         let (start, end) = (times[0], times.pop());
         let terms = |n| Terms { monthly_fee: currency.minor_units(units * n), rates: graduated(99), vat_applicable: true, ..Terms::default() };
         let facts = line(&rated.to_string(), times.into_iter().zip((1..).map(terms)).collect(), end);
-        let facts = Facts { currency, calendar, vat_rate: price("0.075"), ..using(facts, "voice", used) };
+        let facts = RatingInput { currency, calendar, vat_rate: price("0.075"), ..using(facts, "voice", used) };
         let facts = discounted(facts, &[Reduction::Percent(Price::new(percent).unwrap()); 2]);
 
         let Rating { lines, total, .. } = rate(&facts).unwrap();
@@ -230,7 +232,7 @@ proptest! {
         let (first, total) = (month("2027-01"), Currency::default().minor_units(cents));
         let end = Some(Calendar::default().start(first.plus(last)));
         let facts = financed(line("2027-01", vec![(noon("2026-12-01"), fee("0"))], end), total, months);
-        let billed = (-1..16).map(|offset| rate(&Facts { month: first.plus(offset), ..facts.clone() }).unwrap().total);
+        let billed = (-1..16).map(|offset| rate(&RatingInput { month: first.plus(offset), ..facts.clone() }).unwrap().total);
         prop_assert_eq!(billed.sum::<Money>(), total);
     }
 }

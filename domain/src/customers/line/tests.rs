@@ -1,6 +1,6 @@
 use super::*;
-use crate::{Calendar, Reason};
 use crate::fixture::{Story, month};
+use crate::{Calendar, Reason};
 
 fn active_line(now: &str) -> Story<Line> {
     let mut story = Story::at(now);

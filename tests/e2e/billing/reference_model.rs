@@ -1,0 +1,32 @@
+//! Random histories against the reference model in `tests/model`, which shares no code with the product.
+
+use crate::harness::{JWT_SECRET, Node, script};
+
+const LOCALES: [(&str, &str); 3] = [("UTC", "USD"), ("Asia/Seoul", "KRW"), ("America/New_York", "BHD")];
+
+async fn agrees(seed: u64, options: &[&str]) {
+    let (zone, currency) = LOCALES[seed as usize % LOCALES.len()];
+    let node = Node::with([("TIME_ZONE", zone), ("CURRENCY", currency)]).await;
+    let mut model = tokio::process::Command::from(script("python"));
+    model.arg("-B").arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/model/run.py"));
+    model.args(["--url", node.url(), "--secret", JWT_SECRET, "--seed", &seed.to_string()]).args(options);
+    let output = model.kill_on_drop(true).output().await.unwrap();
+    let printed = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).concat();
+    assert!(output.status.success(), "seed {seed} in {zone} and {currency}: {printed}");
+    println!("{printed}");
+    assert_eq!(node.cli(&["audit", "verify"]).await.code, 0);
+}
+
+#[tokio::test]
+async fn a_random_history_agrees_with_the_reference_model() {
+    agrees(1, &["--require-coverage"]).await;
+}
+
+#[tokio::test]
+#[ignore = "takes minutes; `make soak` runs it"]
+async fn many_long_histories_agree_with_the_reference_model() {
+    let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
+    for round in 0..setting("SOAK_ROUNDS", 3) {
+        agrees(setting("SOAK_SEED", 1) + round, &["--months", "24", "--customers", "8"]).await;
+    }
+}
