@@ -1,0 +1,73 @@
+"""Steps by which staff set up discounts, instalments and contracts, and withdraw them."""
+
+from fractions import Fraction
+
+from agreements import first_month
+from driver import Driver
+from facts import Contract, Discount, Instalment, Line, Subject
+from money import Amount, decimal_text
+from periods import Month, month_text
+from spells import holdings
+from verdict import LAW_5, Verdict
+
+
+def unless_terminated(subject: Subject, rule: str) -> Verdict:
+    return Verdict(rule).refuse("LINE_TERMINATED", isinstance(subject, Line) and subject.terminated)
+
+
+def grant_discount(
+    driver: Driver,
+    subject: Subject,
+    amount: Amount | None = None,
+    percent: Fraction | None = None,
+    first: Month | None = None,
+    months: int | None = None,
+) -> None:
+    world = driver.world
+    body = {"name": "Discount", "from": first and month_text(first), "months": months}
+    body |= {"percent": decimal_text(percent)} if percent else {"amount": driver.text(amount or 0)}
+    verdict = unless_terminated(subject, "Granting a discount")
+    if granted := driver.attempt(subject, f"POST billing/{subject.path}/discounts", body, verdict):
+        month_start = world.calendar.start(world.month)
+        has_held = any(start >= month_start or end > month_start for _, start, end in holdings(subject))
+        first = first or (None if months and not has_held else world.month)
+        subject.discounts.append(Discount(granted["discountId"], world.moment, amount, percent, first, months))
+
+
+def add_instalment(driver: Driver, line: Line, total: Amount, months: int, first: Month | None = None) -> None:
+    body = {"name": "Device", "total": driver.text(total), "months": months, "from": first and month_text(first)}
+    verdict = unless_terminated(line, "Agreeing on instalments")
+    if agreed := driver.attempt(line, f"POST billing/{line.path}/installments", body, verdict):
+        line.instalments.append(Instalment(agreed["installmentId"], total, first or driver.world.month, months))
+
+
+def sign_contract(driver: Driver, line: Line, months: int, fee: Amount) -> None:
+    body = {"termMonths": months, "terminationFee": driver.text(fee)}
+    verdict = unless_terminated(line, "Signing a contract")
+    if signed := driver.attempt(line, f"POST billing/{line.path}/contracts", body, verdict):
+        line.signed.append(Contract(driver.world.moment, months, fee, signed["contractId"]))
+
+
+def withdraw(driver: Driver, subject: Subject, agreement: Discount | Instalment, first: Month | None = None) -> None:
+    world = driver.world
+    is_discount, ends = isinstance(agreement, Discount), first or world.month
+    start = first_month(world.calendar, subject, agreement) if isinstance(agreement, Discount) else agreement.first
+    was_withdrawn = agreement.withdrawn_from is not None and agreement.withdrawn_from <= ends
+    has_run_out = start and agreement.months and start + agreement.months <= ends
+    verdict = Verdict(f"{LAW_5}: withdrawing an agreement")
+    # The rules do not say whether there is anything to find when nothing is left to withdraw.
+    verdict.tolerate("DISCOUNT_NOT_FOUND" if is_discount else "INSTALLMENT_NOT_FOUND", was_withdrawn or has_run_out)
+    path = f"billing/{subject.path}/{'discounts' if is_discount else 'installments'}/{agreement.id}"
+    query = f"?from={month_text(first)}" if first else ""
+    if driver.attempt(subject, f"DELETE {path}{query}", None, verdict) is not None and not was_withdrawn:
+        agreement.withdrawn_from = ends
+        driver.note("agreement withdrawn from a billed month", ends < world.next_run and not has_run_out)
+    subject.recalled = True
+
+
+def withdraw_contract(driver: Driver, line: Line, contract: Contract) -> None:
+    verdict = Verdict(f"{LAW_5}: withdrawing a contract")
+    driver.attempt(line, f"DELETE billing/{line.path}/contracts/{contract.id}", None, verdict)
+    line.signed.remove(contract)
+    line.recalled = True
+    driver.note("contract withdrawn after termination", line.terminated)

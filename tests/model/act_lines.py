@@ -1,0 +1,140 @@
+"""Steps in the life of customers and lines: opening, suspension, package changes, membership and termination."""
+
+import observe
+import orders
+from agreements import discounts_in, upgrade_fee
+from bills import paying_accounts
+from catalog import Product
+from driver import Driver
+from facts import Customer, Line, Premises, Take, Upgrade
+from money import Amount, decimal_text
+from verdict import Verdict, agree
+
+TIERS = ("NONE", "BASIC", "PREMIUM")
+MOST_LINES = 5
+
+
+def add_customer(driver: Driver) -> Customer:
+    body = {"name": "Customer", "idType": "OTHER", "idNumber": f"MODEL{next(driver.serial):06}"}
+    created = driver.administer(None, "POST customers/individual", body)
+    customer = Customer(id=created["customerId"], created=driver.world.now)
+    driver.history[-1] = (customer, driver.history[-1][1])
+    driver.world.customers.append(customer)
+    return customer
+
+
+def set_premises(driver: Driver, customer: Customer, premises: Premises) -> None:
+    body = {"area": decimal_text(premises.area), "share": decimal_text(premises.share)}
+    driver.administer(customer, f"PUT customers/{customer.id}/premises", body)
+    customer.premises.restate(driver.world.month, premises)
+
+
+def end_premises(driver: Driver, customer: Customer) -> None:
+    driver.administer(customer, f"DELETE customers/{customer.id}/premises")
+    customer.premises.restate(driver.world.month + 1, None)
+
+
+def open_line(driver: Driver, customer: Customer, package: Product) -> Line | None:
+    world, number = driver.world, next(driver.serial)
+    phone, sim = f"0107{number:07}", {"iccid": f"89{number:018}", "imsi": f"450{number:012}"}
+    body = {"customerId": customer.id, "packageId": package.id, "phoneNumber": phone, "simCard": sim}
+    verdict = Verdict("Opening a line").refuse("TOO_MANY_LINES", len(customer.live_lines) >= MOST_LINES)
+    verdict.refuse("PRODUCT_UNAVAILABLE", not package.available).refuse("PRODUCT_REQUIRED", package.requires)
+    verdict.refuse("BILLS_OVERDUE", orders.in_arrears(customer))
+    if not (opened := driver.attempt(customer, "POST users", body, verdict)):
+        return None
+    takes = [Take(world.moment, package, "OPENED")]
+    customer.lines.append(Line(id=opened["userId"], created=world.now, customer=customer, phone=phone, takes=takes))
+    return customer.lines[-1]
+
+
+def change_status(driver: Driver, line: Line, step: str, body: object, verdict: Verdict, by_customer: bool) -> bool:
+    return driver.attempt(line, f"POST users/{line.id}/{step}", body, verdict, by_customer) is not None
+
+
+def activate(driver: Driver, line: Line, by_customer: bool = True) -> None:
+    verdict = Verdict("Activating a line").refuse("LINE_NOT_ACTIVATABLE", line.status != "PRE_ACTIVE")
+    verdict.refuse("BILLS_OVERDUE", line.overdue)
+    driver.note("activation with an overdue bill", verdict.refusals == ["BILLS_OVERDUE"])
+    if change_status(driver, line, "activate", {}, verdict, by_customer):
+        line.activated, line.status = driver.world.moment, "ACTIVE"
+
+
+def suspend(driver: Driver, line: Line, reason: str, by_customer: bool) -> None:
+    is_bar, suspended = reason != "USER_REQUEST", line.status.startswith("SUSPENDED")
+    bars_again = suspended and is_bar and not by_customer
+    verdict = Verdict("Suspending a line").refuse("LINE_NOT_SUSPENDABLE", line.status != "ACTIVE" and not bars_again)
+    verdict.tolerate("LINE_NOT_SUSPENDABLE", line.barred).refuse("FORBIDDEN", by_customer and reason == "ARREARS")
+    if change_status(driver, line, "suspend", {"reason": reason}, verdict, by_customer):
+        driver.note("bar on a suspended line", suspended and not line.barred)
+        if line.status != "SUSPENDED_ARREARS":
+            line.status = "SUSPENDED_ARREARS" if reason == "ARREARS" else "SUSPENDED_REPORT"
+        line.barred = is_bar
+
+
+def resume(driver: Driver, line: Line, by_customer: bool = True) -> None:
+    verdict = Verdict("Resuming a line").refuse("LINE_NOT_RESUMABLE", not line.status.startswith("SUSPENDED"))
+    verdict.refuse("BILLS_OVERDUE", line.overdue).refuse("FORBIDDEN", by_customer and line.barred)
+    driver.note("customer tries to lift a bar", verdict.refusals == ["FORBIDDEN"])
+    if change_status(driver, line, "resume", {}, verdict, by_customer):
+        driver.note("customer resumes after paying", by_customer and line.status == "SUSPENDED_ARREARS")
+        line.status, line.barred = "ACTIVE", False
+
+
+def terminate(driver: Driver, line: Line, by_customer: bool = True) -> bool:
+    verdict = Verdict("Terminating a line").refuse("LINE_TERMINATED", line.terminated)
+    if not change_status(driver, line, "terminate", {}, verdict, by_customer):
+        return False
+    line.terminated, line.status, line.scheduled, line.barred = driver.world.moment, "TERMINATED", None, False
+    line.tiers.append((driver.world.now, "NONE"))
+    for subscription in line.live_subscriptions:
+        subscription.ended, subscription.status = line.terminated, "CANCELLED"
+    if any(bill.open for bill in line.bills):
+        driver.set_clock()
+        observe.money(driver, line.customer)
+    return True
+
+
+def change_package(driver: Driver, line: Line, new: Product, at_once: bool = True, by_customer: bool = True) -> bool:
+    world = driver.world
+    fee = upgrade_fee(world, line, new) if at_once and not line.terminated else 0
+    verdict = orders.judge_change(world, line, new, at_once, by_customer)
+    verdict.refuse("INSUFFICIENT_BALANCE", fee > sum(account.available for account in paying_accounts(line)))
+    driver.note("too many changes", verdict.refusals == ["TOO_MANY_CHANGES"])
+    driver.note("customer changes a bound package before activation", verdict.refusals == ["FORBIDDEN"])
+    body = {"newPackageId": new.id, "effectiveType": "IMMEDIATE" if at_once else "NEXT_MONTH"}
+    if not (changed := driver.attempt(line, f"POST users/{line.id}/change-package", body, verdict, by_customer)):
+        return False
+    agree("The upgrade fee", line, fee, driver.amount(changed["fee"]))
+    dearer = at_once and new.terms(world.month).fee > line.package.terms(world.month).fee
+    driver.note("upgrade that was paid before", dearer and not fee and line.upgrades)
+    driver.note("upgrade under a discount", fee and discounts_in(world.calendar, line, world.month))
+    line.scheduled = None if at_once or new is line.package else new
+    if at_once and new is not line.package:
+        line.takes.append(Take(world.moment, new, "IMMEDIATE"))
+    if fee:
+        line.upgrades.append(Upgrade(world.month, new, fee))
+        take_upgrade_fee(driver, line, fee)
+    return True
+
+
+def take_upgrade_fee(driver: Driver, line: Line, fee: Amount) -> None:
+    expected = {account.id: account.balance for account in line.customer.accounts}
+    for account in paying_accounts(line):
+        part = min(fee, account.available)
+        expected[account.id] -= part
+        fee -= part
+    observe.money(driver, line.customer, [line])
+    balances = {account.id: account.balance for account in line.customer.accounts}
+    agree("An upgrade fee is taken from the line's accounts by priority", line, expected, balances)
+
+
+def change_tier(driver: Driver, line: Line, tier: str, by_customer: bool = True) -> None:
+    """To a tier other than the present one."""
+    world = driver.world
+    up, price = TIERS.index(tier) > TIERS.index(line.tier_at(world.now)), world.tier_fee(tier, world.month)
+    verdict = Verdict("A step between membership tiers")
+    verdict.refuse("BILLS_OVERDUE", up and price and price.fee and orders.in_arrears(line.customer))
+    body = {"phone": line.phone, "channelId": 1, "type": tier}
+    if driver.attempt(line, "POST subscribe" if up else "POST subscribe/cancel", body, verdict, by_customer):
+        line.tiers.append((world.now, tier))

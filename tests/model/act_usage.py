@@ -1,0 +1,78 @@
+"""Steps that record usage and void it."""
+
+from ai_prices import Tokens
+from catalog import TOKENS
+from client import Json
+from driver import Driver
+from facts import Line, Record, Subject, World
+from money import Exact, decimal_text
+from periods import DAY, Instant, instant_text
+from verdict import LAW_3, LAW_5, Verdict, agree, require
+
+SOURCE = "model"
+
+
+def new_record(driver: Driver, subject: Subject, meter: str, quantity: Exact, time: Instant | None = None) -> Record:
+    return Record(f"r{next(driver.serial)}", subject, meter, time or driver.world.now, quantity)
+
+
+def new_tokens(driver: Driver, subject: Subject, tokens: Tokens, time: Instant | None = None) -> Record:
+    record = new_record(driver, subject, TOKENS, tokens.prompt + tokens.completion, time)
+    record.tokens = tokens
+    return record
+
+
+def event(record: Record) -> Json:
+    data: Json = {"quantity": decimal_text(record.quantity)}
+    if tokens := record.tokens:
+        data = {"model": tokens.model, "promptTokens": tokens.prompt, "completionTokens": tokens.completion}
+        data["cachedTokens"] = tokens.cached
+    named = {"specversion": "1.0", "source": SOURCE, "id": record.id, "subject": record.subject.name}
+    return named | {"type": record.meter, "time": instant_text(record.time), "data": data}
+
+
+def refusals(world: World, record: Record) -> list[str]:
+    verdict, line = Verdict("").refuse("RECORD_IN_FUTURE", record.time > world.now + DAY), record.subject
+    if isinstance(line, Line):
+        early = not line.activated or record.time < line.activated.time
+        verdict.refuse("RECORD_OUTSIDE_LINE_LIFE", early or (line.terminated and record.time >= line.terminated.time))
+    return verdict.refusals
+
+
+def send(driver: Driver, records: list[Record]) -> None:
+    world = driver.world
+    world.step += 1
+    answer = driver.client.send("POST", "usage-records", [event(record) for record in records], "SERVICE")
+    agree("Recording usage", records[0].subject, None, answer.error)
+    rejected, repeats = {it["index"]: it["code"] for it in answer.data["rejected"]}, 0
+    for index, record in enumerate(records):
+        subject, code = record.subject, rejected.get(index)
+        is_repeat = record in subject.records
+        what = f"record {record.id} {record.meter} {record.tokens or decimal_text(record.quantity)}"
+        driver.remember(subject, f"{what} at {instant_text(record.time)} -> {code or 'accepted'}")
+        codes = [] if is_repeat else refusals(world, record)
+        require("Which records are accepted", subject, code in (codes or [None]), codes or "accepted", code)
+        repeats += is_repeat
+        if not code and not is_repeat:
+            subject.records.append(record)
+            driver.counts["records"] += 1
+            reaches_back(driver, record, "late record")
+    agree(f"{LAW_3}: a repeat counts once", records[0].subject, repeats, answer.data["duplicates"])
+
+
+def reaches_back(driver: Driver, record: Record, situation: str) -> None:
+    if driver.world.calendar.month_of(record.time) < driver.world.next_run:
+        record.subject.recalled = True
+        driver.note(situation)
+
+
+def use(driver: Driver, subject: Subject, meter: str, quantity: Exact, time: Instant | None = None) -> Record:
+    record = new_record(driver, subject, meter, quantity, time)
+    send(driver, [record])
+    return record
+
+
+def void(driver: Driver, record: Record) -> None:
+    driver.administer(record.subject, "POST usage-records/void", {"source": SOURCE, "id": record.id}, LAW_5)
+    record.void = True
+    reaches_back(driver, record, "billed record voided")

@@ -1,0 +1,118 @@
+"""Discounts, instalments, contracts and the upgrade fee (docs/billing.md)."""
+
+from fractions import Fraction
+
+from catalog import Product
+from facts import Contract, Discount, Instalment, Key, Line, Subject, World
+from money import Amount, Exact, rounded
+from periods import Calendar, Instant, Moment, Month, whole_months
+from sheet import Sheet
+from spells import holdings
+
+
+def first_month(calendar: Calendar, subject: Subject, discount: Discount) -> Month | None:
+    """None while the discount waits."""
+    if discount.first is not None:
+        return discount.first
+    starts = [subject.activated] if isinstance(subject, Line) else [it.started for it in subject.subscriptions]
+    return next((calendar.month_of(it.time) for it in starts if it and it > discount.granted), None)
+
+
+def discounts_in(calendar: Calendar, subject: Subject, month: Month) -> list[Discount]:
+    def holds(discount: Discount) -> bool:
+        first = first_month(calendar, subject, discount)
+        if first is None or month < first or (discount.months and month >= first + discount.months):
+            return False
+        return discount.withdrawn_from is None or month < discount.withdrawn_from
+
+    return [discount for discount in subject.discounts if holds(discount)]
+
+
+def reduction(discount: Discount, fees: Exact) -> Exact:
+    return fees * discount.percent / 100 if discount.percent else discount.amount or 0
+
+
+def charge_discounts(sheet: Sheet, fees: Amount, taxed_fees: Amount) -> None:
+    left = fees
+    for discount in discounts_in(sheet.calendar, sheet.subject, sheet.month):
+        if amount := min(left, rounded(reduction(discount, fees))):
+            left -= amount
+            taxed = rounded(Fraction(amount * taxed_fees, fees))
+            sheet.charge(Key("DISCOUNT"), -taxed, taxed=True)
+            sheet.charge(Key("DISCOUNT"), taxed - amount)
+            sheet.note("discount over taxed and untaxed fees", 0 < taxed_fees < fees)
+            last_had_it_not_waited = sheet.calendar.month_of(discount.granted.time) + (discount.months or 0) - 1
+            sheet.note("discount that waited", discount.first is None and sheet.month > last_had_it_not_waited)
+
+
+def billed_by(instalment: Instalment, month: Month, last_month: Month | None) -> Amount:
+    """All that is billed of it up to and with that month."""
+    if instalment.withdrawn_from is not None:
+        month = min(month, instalment.withdrawn_from - 1)
+    if last_month is not None and month >= last_month:
+        return instalment.total
+    parts = min(max(month - instalment.first + 1, 0), instalment.months)
+    return rounded(Fraction(instalment.total * parts, instalment.months))
+
+
+def charge_instalments(sheet: Sheet, line: Line) -> None:
+    last_month = sheet.calendar.month_of(line.terminated.time) if line.terminated else None
+    for it in line.instalments:
+        part = billed_by(it, sheet.month, last_month) - billed_by(it, sheet.month - 1, last_month)
+        sheet.charge(Key("INSTALLMENT"), part)
+
+
+def contract_of(calendar: Calendar, product: Product, taken: Moment) -> Contract:
+    terms = product.terms(calendar.month_of(taken.time))
+    return Contract(taken, terms.term_months, terms.termination_fee)
+
+
+def cost_of_leaving(calendar: Calendar, contract: Contract, start: Instant, end: Instant) -> Exact:
+    left = contract.months - whole_months(calendar.day_of(start), calendar.day_of(end))
+    return Fraction(contract.fee * left, contract.months) if left > 0 else 0
+
+
+def contracts_of(calendar: Calendar, line: Line) -> list[Contract]:
+    """Oldest first. Of the packages before activation only the last binds; a signature replaces all before it."""
+    before = [take for take in line.takes if not line.activated or take.at < line.activated]
+    contracts = [contract_of(calendar, take.product, take.at) for take in line.takes[len(before) - 1 :]]
+    if not line.signed:
+        return contracts
+    return [line.signed[-1], *(contract for contract in contracts if contract.at > line.signed[-1].at)]
+
+
+def charge_termination(sheet: Sheet) -> None:
+    subject, calendar = sheet.subject, sheet.calendar
+    if not isinstance(subject, Line):
+        for plan in subject.subscriptions:
+            if plan.started and plan.ended and sheet.start <= plan.ended.time < sheet.end:
+                contract = contract_of(calendar, plan.product, plan.started)
+                cost = cost_of_leaving(calendar, contract, plan.started.time, plan.ended.time)
+                sheet.charge(Key("TERMINATION"), cost)
+    elif subject.terminated and sheet.start <= subject.terminated.time < sheet.end:
+        end = subject.terminated.time
+        earliest = subject.activated.time if subject.activated else end
+        contracts = contracts_of(calendar, subject)
+        costs = [cost_of_leaving(calendar, it, max(it.at.time, earliest), end) for it in contracts]
+        sheet.charge(Key("TERMINATION"), max(costs))
+        sheet.note("leaving under an earlier, dearer contract", max(costs) > costs[-1] > 0)
+        sheet.note("leaving before activation", max(costs) and not subject.activated)
+
+
+def upgrade_fee(world: World, line: Line, new: Product) -> Amount:
+    """What an immediate change to `new` takes now."""
+    calendar, month = world.calendar, world.month
+    days = calendar.days(month)
+    paid_for = [upgrade.product for upgrade in line.upgrades if upgrade.month == month]
+    above = new.terms(month).fee - max(product.terms(month).fee for product in [line.package, *paid_for])
+    if not line.activated or above <= 0:
+        return 0
+    amount = Fraction(above * sum(day >= calendar.day_of(world.now) for day in days), len(days))
+    held, fees = holdings(line), Fraction(0)
+    for last_instant in map(calendar.last_instant, days):
+        fees += Fraction(sum(it.terms(month).fee for it, start, end in held if start <= last_instant < end), len(days))
+
+    def net(gross: Fraction) -> Exact:
+        return max(0, gross - sum(reduction(it, gross) for it in discounts_in(calendar, line, month)))
+
+    return rounded(net(fees + amount) - net(fees))

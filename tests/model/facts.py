@@ -1,0 +1,253 @@
+"""All that was accepted, kept whole: customers, lines, orders, records, agreements, accounts and bills."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from ai_prices import MonthPrices, PriceList, Tokens
+from catalog import Product, TierFee, Versions
+from money import Amount, Currency, Exact
+from periods import Calendar, Instant, Moment, Month
+
+
+@dataclass(eq=False)
+class Record:
+    id: str
+    subject: Subject
+    meter: str
+    time: Instant
+    quantity: Exact
+    tokens: Tokens | None = None
+    void: bool = False
+
+
+class Take(NamedTuple):
+    """A line got a package: by being OPENED, or by an IMMEDIATE or a NEXT_MONTH change."""
+
+    at: Moment
+    product: Product
+    how: str
+
+
+class Upgrade(NamedTuple):
+    month: Month
+    product: Product
+    fee: Amount
+
+
+@dataclass(eq=False)
+class Subscription:
+    id: int
+    product: Product
+    ordered: Moment
+    started: Moment | None
+    ended: Moment | None = None
+    status: str = "ACTIVE"
+
+
+@dataclass(eq=False)
+class Discount:
+    id: int
+    granted: Moment
+    amount: Amount | None
+    percent: Fraction | None
+    first: Month | None  # None if it had to wait for a first fee.
+    months: int | None
+    withdrawn_from: Month | None = None
+
+
+@dataclass(eq=False)
+class Instalment:
+    id: int
+    total: Amount
+    first: Month
+    months: int
+    withdrawn_from: Month | None = None
+
+
+@dataclass(eq=False)
+class Contract:
+    at: Moment
+    months: int
+    fee: Amount
+    id: int = 0  # Only a signed one has an id.
+
+
+class Premises(NamedTuple):
+    area: Fraction
+    share: Fraction
+
+
+class FeeTerms(NamedTuple):
+    price: Exact
+    taxed: bool
+
+
+@dataclass(eq=False)
+class FeeItem:
+    id: str
+    method: str
+    meter: str | None
+    versions: Versions[FeeTerms | None] = field(default_factory=Versions)
+    totals: dict[Month, Amount] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class Account:
+    """`balance` and `available` are as the server last showed them."""
+
+    id: int
+    postpaid: bool
+    credit_limit: Amount
+    available: Amount
+    balance: Amount = 0
+    recharged: Amount = 0
+    holds: dict[int, Amount] = field(default_factory=dict)
+
+
+class Key(NamedTuple):
+    """What the lines of a bill are added up by."""
+
+    kind: str
+    product: str | None = None
+    meter: str | None = None
+    corrects: Month | None = None
+
+
+@dataclass(eq=False)
+class Bill:
+    """`id`, `paid` and `status` are as the server last showed them."""
+
+    month: Month
+    lines: dict[Key, Amount]
+    upgrade_fees: Amount
+    overdue_time: Instant
+    void: bool = False
+    id: int = 0
+    paid: Amount = 0
+    status: str = ""
+
+    @property
+    def total(self) -> Amount:
+        return sum(self.lines.values())
+
+    @property
+    def open(self) -> Amount:
+        return 0 if self.void else self.total - self.paid
+
+    def charged_for(self, month: Month) -> Amount:
+        return sum(amount for key, amount in self.lines.items() if (key.corrects or self.month) == month)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Subject:
+    """A line or a customer: whatever gets bills."""
+
+    id: int
+    created: Instant
+    records: list[Record] = field(default_factory=list)  # In the order of arrival.
+    subscriptions: list[Subscription] = field(default_factory=list)
+    discounts: list[Discount] = field(default_factory=list)
+    upgrades: list[Upgrade] = field(default_factory=list)
+    bills: list[Bill] = field(default_factory=list)  # In the order of issue.
+    closed: dict[Month, MonthPrices] = field(default_factory=dict)  # With the prices that each month keeps.
+    recalled: bool = False  # Something since the last run is a reason for the next one to visit it.
+
+    @property
+    def name(self) -> str:
+        return f"{'user' if isinstance(self, Line) else 'customer'}:{self.id}"
+
+    @property
+    def path(self) -> str:
+        return f"{'users' if isinstance(self, Line) else 'customers'}/{self.id}"
+
+    @property
+    def owner(self) -> Customer:
+        raise NotImplementedError
+
+    @property
+    def live_subscriptions(self) -> list[Subscription]:
+        return [it for it in self.subscriptions if not it.ended]
+
+    @property
+    def overdue(self) -> bool:
+        return any(bill.status == "OVERDUE" for bill in self.bills)
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Customer(Subject):
+    lines: list[Line] = field(default_factory=list)
+    accounts: list[Account] = field(default_factory=list)  # Oldest first.
+    premises: Versions[Premises | None] = field(default_factory=Versions)
+
+    @property
+    def owner(self) -> Customer:
+        return self
+
+    @property
+    def subjects(self) -> list[Subject]:
+        return [self, *self.lines]
+
+    @property
+    def live_lines(self) -> list[Line]:
+        return [line for line in self.lines if not line.terminated]
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class Line(Subject):
+    customer: Customer
+    phone: str
+    takes: list[Take]
+    scheduled: Product | None = None
+    activated: Moment | None = None
+    terminated: Moment | None = None
+    status: str = "PRE_ACTIVE"
+    barred: bool = False
+    tiers: list[tuple[Instant, str]] = field(default_factory=list)
+    instalments: list[Instalment] = field(default_factory=list)
+    signed: list[Contract] = field(default_factory=list)
+    bindings: dict[Account, int] = field(default_factory=dict)  # With their priorities.
+    requirements: dict[str, tuple[str, ...]] = field(default_factory=dict)  # As of its last bill or order.
+
+    @property
+    def owner(self) -> Customer:
+        return self.customer
+
+    @property
+    def package(self) -> Product:
+        return self.takes[-1].product
+
+    def tier_at(self, time: Instant) -> str:
+        return next((tier for since, tier in reversed(self.tiers) if since <= time), "NONE")
+
+
+@dataclass(eq=False, repr=False)
+class World:
+    calendar: Calendar
+    currency: Currency
+    vat_rate: Fraction
+    now: Instant
+    next_run: Month
+    step: int = 0
+    products: dict[str, Product] = field(default_factory=dict)
+    tier_fees: dict[str, Versions[TierFee]] = field(default_factory=dict)
+    prices: PriceList = field(default_factory=PriceList)
+    fee_items: list[FeeItem] = field(default_factory=list)
+    customers: list[Customer] = field(default_factory=list)
+
+    @property
+    def month(self) -> Month:
+        return self.calendar.month_of(self.now)
+
+    @property
+    def moment(self) -> Moment:
+        return Moment(self.now, self.step)
+
+    @property
+    def subjects(self) -> list[Subject]:
+        return [subject for customer in self.customers for subject in customer.subjects]
+
+    def tier_fee(self, tier: str, month: Month) -> TierFee | None:
+        return self.tier_fees[tier].at(month) if tier in self.tier_fees else None

@@ -1,0 +1,84 @@
+"""The laws that can be checked on the server's own figures, whatever the rating says."""
+
+from bills import (
+    billed_for,
+    can_owe,
+    is_void,
+    paying_accounts,
+    rate_again,
+    unbilled_upgrade_fees,
+)
+from client import Json
+from facts import Bill, Customer, Line, Subject, World
+from money import Amount
+from periods import Month, month_text
+from verdict import LAW_1, LAW_3, LAW_4, LAW_5, LAW_6, agree, require
+
+
+def money_adds_up(customer: Customer) -> None:
+    paid = sum(bill.paid for subject in customer.subjects for bill in subject.bills)
+    paid += sum(unbilled_upgrade_fees(line) for line in customer.lines)
+    recharged, balances = sum(it.recharged for it in customer.accounts), sum(it.balance for it in customer.accounts)
+    agree(f"{LAW_1}: recharges are the balances and what bills were paid", customer, recharged, balances + paid)
+    for account in customer.accounts:
+        rule = f"{LAW_1}: no account gets back more than it paid"
+        holds = account.balance <= account.recharged
+        require(rule, customer, holds, f"at most {account.recharged} in account {account.id}", account.balance)
+        available = account.balance - sum(account.holds.values()) + account.credit_limit
+        agree(f"{LAW_1}: available is balance − frozen + credit limit", customer, available, account.available)
+        require(f"{LAW_1}: nothing takes an account below 0", customer, available >= 0, "0 or more", available)
+    for subject in customer.subjects:
+        open_bills_are_collected(subject)
+        for month in subject.closed:
+            billed = billed_for(subject, month)
+            require(f"{LAW_1}: no month has less than nothing billed", subject, billed >= 0, "0 or more", billed)
+
+
+def open_bills_are_collected(subject: Subject) -> None:
+    for bill in subject.bills:
+        rule = f"{LAW_1}: a bill is paid no more than its total, and a void one nothing"
+        require(rule, subject, not bill.paid if bill.void else bill.open >= 0, bill.total, bill.paid)
+    if owed := sum(bill.open for bill in subject.bills):
+        free = {account.id: account.available for account in paying_accounts(subject) if account.available}
+        rule = f"{LAW_1}: no money is available in an account that should pay an open bill"
+        require(rule, subject, not free, f"nothing available while {owed} is open", free)
+
+
+def credit_cancels_first(subject: Subject, bill: Bill, open_before: dict[Bill, Amount], returned: Amount) -> None:
+    rule = f"{LAW_1}: a credit cancels what is open before anything returns"
+    agree(rule, subject, max(0, bill.upgrade_fees - bill.total - sum(open_before.values())), returned)
+    for other, was_open in open_before.items():
+        credit = max(0, -bill.charged_for(other.month))
+        left = max(0, was_open - credit)
+        require(rule, subject, other.open <= left, f"at most {left} open on bill {other.id}", other.open)
+
+
+def months_add_up(world: World, subject: Subject) -> None:
+    """The rating knows nothing of when a fact arrived, or of the mistakes that came before it."""
+    for month in subject.closed:
+        if not is_void(subject, month):
+            rule = f"{LAW_3}, and {LAW_5}: the bills for {month_text(month)} add up to its final rating"
+            agree(rule, subject, rate_again(world, subject, month).total, billed_for(subject, month))
+
+
+def twins_pay_the_same(on_time: Line, late: Line) -> None:
+    totals = [sum(bill.paid for bill in line.bills) for line in (on_time, late)]
+    agree(f"{LAW_3}: the same records, on time or late and shuffled", late, *totals)
+
+
+def requirements_are_met(line: Line, subscriptions: list[Json]) -> None:
+    active = {it["productId"] for it in subscriptions if it["status"] == "ACTIVE"}
+    # One with an end is on notice for a requirement that was added to the catalog later.
+    for product in [it["productId"] for it in subscriptions if it["status"] == "ACTIVE" and not it.get("endTime")]:
+        missing = set(line.requirements.get(product, ())) - active - {line.package.id}
+        require(f"{LAW_4}: an add-on ends with what it requires", line, not missing, f"{product} ended", "it is active")
+
+
+def run_is_sound(world: World, month: Month, run: Json) -> None:
+    agree(f"{LAW_6}: a run finishes and fails nobody", None, ("FINISHED", 0), (run["status"], run["failed"]))
+    most = sum(can_owe(world, subject, month) for subject in world.subjects)
+    rule = f"{LAW_6}: a run visits only those who can owe something"
+    require(rule, None, run["rated"] <= most, f"at most {most} rated for {month_text(month)}", run["rated"])
+    for subject in world.subjects:
+        warnings = sum(warning.get("subject") == subject.name for warning in run["warnings"])
+        require(f"{LAW_6}: a run's warnings are limited", subject, warnings <= 3, "at most 3", warnings)

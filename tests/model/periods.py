@@ -1,0 +1,103 @@
+"""Instants, days and months of one time zone."""
+
+from calendar import monthrange
+from datetime import date, datetime, timedelta
+from functools import cache
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+Instant = int  # Microseconds since 1970.
+Month = int  # Year × 12 + the month from 0, so that months can be added.
+
+MINUTE = 60_000_000
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+NEVER = 10**18
+EPOCH = datetime(1970, 1, 1, tzinfo=ZoneInfo("UTC"))
+DUE_DAY = 25
+
+
+class Moment(NamedTuple):
+    """When a step was taken. The step's number orders what happened in one instant."""
+
+    time: Instant
+    step: int
+
+
+def instant(when: datetime) -> Instant:
+    return (when - EPOCH) // timedelta(microseconds=1)
+
+
+def parse_instant(text: str) -> Instant:
+    return instant(datetime.fromisoformat(text.replace("Z", "+00:00")))  # noqa: FURB162 - Python 3.10 needs it.
+
+
+def instant_text(time: Instant) -> str:
+    return (EPOCH + timedelta(microseconds=time)).isoformat().replace("+00:00", "Z")
+
+
+def parse_month(text: str) -> Month:
+    return int(text[:4]) * 12 + int(text[-2:]) - 1
+
+
+def month_text(month: Month) -> str:
+    return f"{month // 12}-{month % 12 + 1:02}"
+
+
+def month_of_day(day: date) -> Month:
+    return day.year * 12 + day.month - 1
+
+
+def day_in(month: Month, number: int) -> date:
+    """That day of the month, or the last one of a shorter month."""
+    year, ordinal = month // 12, month % 12 + 1
+    return date(year, ordinal, min(number, monthrange(year, ordinal)[1]))
+
+
+def whole_months(start: date, end: date) -> int:
+    months = 0
+    while day_in(month_of_day(start) + months + 1, start.day) <= end:
+        months += 1
+    return months
+
+
+@cache
+def midnight(day: date, zone: ZoneInfo) -> Instant:
+    return instant(datetime(day.year, day.month, day.day, tzinfo=zone))
+
+
+class Calendar:
+    def __init__(self, zone: str) -> None:
+        self.zone = ZoneInfo(zone)
+
+    def day_of(self, time: Instant) -> date:
+        return (EPOCH + timedelta(microseconds=time)).astimezone(self.zone).date()
+
+    def month_of(self, time: Instant) -> Month:
+        return month_of_day(self.day_of(time))
+
+    def start_of_day(self, day: date) -> Instant:
+        return midnight(day, self.zone)
+
+    def last_instant(self, day: date) -> Instant:
+        return self.start_of_day(day + timedelta(days=1)) - 1
+
+    def start(self, month: Month) -> Instant:
+        return self.start_of_day(day_in(month, 1))
+
+    def days(self, month: Month) -> list[date]:
+        first = day_in(month, 1)
+        return [first + timedelta(days=n) for n in range((day_in(month + 1, 1) - first).days)]
+
+    def noon(self, month: Month, number: int) -> Instant:
+        return self.start_of_day(day_in(month, number)) + 12 * HOUR
+
+    def run_time(self, month: Month) -> Instant:
+        return self.start(month + 1) + HOUR
+
+    def due_day(self, issued: Instant) -> date:
+        day = self.day_of(issued)
+        return day_in(month_of_day(day) + (day.day > DUE_DAY), DUE_DAY)
+
+    def overdue_time(self, issued: Instant) -> Instant:
+        return self.last_instant(self.due_day(issued)) + 1
