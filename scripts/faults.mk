@@ -1,4 +1,4 @@
-.PHONY: soak fuzz
+.PHONY: soak sabotage fuzz
 
 SEED ?= $(shell date +%s)
 ROUNDS ?= 10
@@ -9,6 +9,10 @@ soak: ## Run the fault test and the reference model for longer: make soak SEED=7
 	@! command -v pgbouncer >/dev/null || $(CARGO) test --workspace --locked --test e2e faults::pooler -- --ignored
 	SOAK_SEED=$(SEED) SOAK_ROUNDS=$(ROUNDS) $(CARGO) test --workspace --locked --test e2e faults::storm -- --nocapture
 	SOAK_SEED=$(SEED) SOAK_ROUNDS=$(ROUNDS) $(CARGO) test --workspace --locked --test e2e billing::reference_model -- --ignored --nocapture
+
+sabotage: ## Put each known billing fault back, and check that a test notices (ARGS names some)
+	@scripts/setup test
+	@CARGO='$(CARGO)' scripts/python -B tests/sabotage/run.py $(ARGS)
 
 fuzz: ## Run Schemathesis against a throwaway server (ARGS passes its options)
 	@scripts/setup test

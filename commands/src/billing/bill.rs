@@ -29,8 +29,10 @@ pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Stat
         ensure(unit.load::<Bill>(&key)?.live().is_none(), Reason::BillExists)?;
         // The bill's later corrections must split as it does. Everyone else's come with the next run.
         let newest = |splits: &[Split]| splits.iter().map(|split| split.position).max();
-        if newest(&shared.run.splits) > newest(&unit.load::<BillRun>(&key.1)?.tariff.splits) {
-            unit.execute::<BillRun>(&key.1, bill_run::Command::Resplit(shared.run.splits.clone()))?;
+        for (month, splits) in &shared.resplits {
+            if newest(splits) > newest(&unit.load::<BillRun>(month)?.tariff.splits) {
+                unit.execute::<BillRun>(month, bill_run::Command::Resplit(splits.clone()))?;
+            }
         }
         issue::issue(unit, recall, key, &shared)?.total.ok_or(Reason::NothingToBill)?;
         statement(unit, key)

@@ -11,7 +11,7 @@ use domain::{CustomerId, Month, Reason, Subject};
 
 use crate::engine::history::PAGE;
 use crate::writer::payload;
-use crate::{App, Result, Unit};
+use crate::{App, Decision, Result, Unit};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct SharedTerms {
@@ -31,15 +31,13 @@ impl SharedTerms {
     /// What the month's run fixed, or else what it would fix now. For one subject without premises, that needs no split.
     pub async fn find(app: &App, month: Month, only: Option<Subject>) -> Result<Self> {
         let look = move |unit: &mut Unit| {
-            let (billing, items) = (unit.load::<BillingSetup>(BillingSetup::ID)?, unit.load::<FeeItems>(FeeItems::ID)?);
+            let items = unit.load::<FeeItems>(FeeItems::ID)?;
             let has_premises = match only {
                 None => true,
                 Some(Subject::Line(_)) => false,
                 Some(Subject::Customer(id)) => !unit.load::<Customer>(&id)?.premises.versions().is_empty(),
             };
-            let restated =
-                unit.all(items.restated_since(billing.horizon, month), |unit, it| unit.find::<BillRun>(&it))?;
-            let corrects = Vec::from_iter(restated.into_iter().flatten().map(|run| run.month));
+            let corrects = with_late_totals(unit, &items, month)?;
             Ok((unit.find::<BillRun>(&month)?, has_premises.then_some((items, corrects)), unit.context().position - 1))
         };
         let (run, common, horizon) = app.writer.inspect(look).await?;
@@ -52,27 +50,37 @@ impl SharedTerms {
         if let Some((items, corrects)) = common {
             shared.warnings = items.gaps(month);
             shared.run.splits = shared.split(app, &items, month).await?;
-            for &earlier in &corrects {
-                let splits = shared.split(app, &items, earlier).await?;
-                shared.resplits.insert(earlier, splits);
-            }
-            shared.corrects = corrects;
+            shared.resplit(app, &items, corrects).await?;
         }
         Ok(shared)
     }
 
-    /// What a month's run fixed, with its common totals split again if any has been corrected since.
+    /// What a month's run fixed, with the common totals that have come since, for it and for earlier months.
     pub async fn for_late_bill(app: &App, month: Month) -> Result<Self> {
         let look = move |unit: &mut Unit| {
-            Ok((unit.find::<BillRun>(&month)?.ok_or(Reason::BillRunNotFound)?, unit.load::<FeeItems>(FeeItems::ID)?))
+            let run = unit.find::<BillRun>(&month)?.ok_or(Reason::BillRunNotFound)?;
+            let items = unit.load::<FeeItems>(FeeItems::ID)?;
+            Ok((run, with_late_totals(unit, &items, month.next())?, items))
         };
-        let (run, items) = app.writer.inspect(look).await?;
+        let (run, late, items) = app.writer.inspect(look).await?;
         let mut shared = Self::of(&run);
-        let mut totals = items.in_force(month).filter_map(|(item, _)| item.totals.get(&month));
-        if totals.any(|total| shared.run.splits.iter().all(|split| split.position != total.position)) {
-            shared.run.splits = shared.split(app, &items, month).await?;
+        shared.resplit(app, &items, late).await?;
+        shared.corrects.retain(|earlier| *earlier < month);
+        if let Some(splits) = shared.resplits.get(&month) {
+            shared.run.splits.clone_from(splits);
         }
         Ok(shared)
+    }
+
+    async fn resplit(&mut self, app: &App, items: &FeeItems, months: Vec<Month>) -> Result<()> {
+        for month in months {
+            let splits = self.split(app, items, month).await?;
+            self.resplits.insert(month, splits);
+            if !self.corrects.contains(&month) {
+                self.corrects.push(month);
+            }
+        }
+        Ok(())
     }
 
     /// Those who had premises in a month that is corrected, oldest first. They may have moved out since.
@@ -106,6 +114,13 @@ impl SharedTerms {
         }
         Ok(splits)
     }
+}
+
+/// The billed months before this one that have got a total since the last finished run began.
+fn with_late_totals(unit: &mut Unit, items: &FeeItems, before: Month) -> Decision<Vec<Month>> {
+    let horizon = unit.load::<BillingSetup>(BillingSetup::ID)?.horizon;
+    let runs = unit.all(items.restated_since(horizon, before), |unit, month| unit.find::<BillRun>(&month))?;
+    Ok(runs.into_iter().flatten().map(|run| run.month).collect())
 }
 
 /// Everyone's premises in a month. Each event replaces all that was planned from its month on, so the last that has

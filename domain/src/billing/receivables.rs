@@ -1,5 +1,7 @@
 //! What is unsettled between us and a customer: open bills, and months that must be rated again.
 
+mod month_runs;
+
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
@@ -11,7 +13,9 @@ use crate::{Context, CustomerId, Entity, Instant, Job, Month, Refusal, Subject, 
 pub struct Receivables {
     pub customer: CustomerId,
     /// Oldest first. A bill that is paid as it is issued never gets here.
+    #[serde(with = "month_runs")]
     pub open: BTreeSet<(Month, Subject)>,
+    #[serde(with = "month_runs")]
     pub stale: BTreeSet<(Month, Subject)>,
     /// The terminated lines with open bills, which fall back on all the customer's accounts.
     pub fallen_back: BTreeSet<Subject>,

@@ -139,3 +139,17 @@ impl Entity for BillRun {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_longest_warnings_of_a_whole_slice_fit_an_event() {
+        for text in ["\"", "\u{1}", "𠀀"] {
+            let warnings = vec![Warning::new(Some(Subject::Customer(i64::MAX.into())), &text.repeat(5000)); 300];
+            let slice = serde_json::to_vec(&Slice { warnings, ..Slice::default() }).unwrap();
+            assert!(slice.len() < 256 * 1024, "{}", slice.len());
+        }
+    }
+}
