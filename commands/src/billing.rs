@@ -15,6 +15,7 @@ pub mod run;
 mod setup;
 mod shared_terms;
 pub mod simulate;
+mod take_over;
 mod void;
 
 pub use self::setup::{price_tier, restate_tier, switch};

@@ -56,7 +56,10 @@ BILLS = [
         (f"{RATING}/commitments.rs", "match facts.rules {", "match if BACK { Rules::ByMonth } else { facts.rules } {"),
     ]),
     Fault("discount-spent-before-first-fee", [
-        either("commands/src/billing/agreement.rs", "Command::AtFirstFee(later, Box::new(grant))", "grant"),
+        either(
+            "commands/src/billing/agreement.rs", "first_fee(unit, subject, line.as_deref())?",
+            "Some(unit.context().month())",
+        ),
     ]),
     Fault("reissue-at-old-ai-price", [either("commands/src/billing/gather.rs", "i64::MAX", "terms.horizon")]),
     Fault("reissue-with-old-total", [
@@ -65,7 +68,7 @@ BILLS = [
 ]
 
 ORDERS = [
-    Fault("renewing-add-on-twice", [either("domain/src/customers/subscription.rs", "!is_counted", "true")]),
+    Fault("renewing-add-on-twice", [either("domain/src/customers/subscription/held.rs", "!is_counted", "true")]),
     Fault("add-on-outlasts-requirement", [either("commands/src/customers/holdings.rs", "add_ons.is_empty()", "true")]),
     Fault("add-on-before-activation", [either(
         f"{RATING}/recurring.rs", "self.line.as_ref().and_then(|line| line.activated_at)", "Some(Default::default())",
@@ -79,6 +82,9 @@ ORDERS = [
     Fault("leaving-before-activation-is-free", [before(
         f"{RATING}/contracts.rs", "let serving_since = ", "if line.activated_at.is_none() { return Ok(None); }",
     )]),
+    Fault("contract-is-sat-out-for-less", [
+        either("commands/src/customers/package.rs", "it.termination_fee.is_positive()", "false"),
+    ]),
     Fault("each-upgrade-is-taken", [
         skip(f"{RATING}/upgrade.rs", "paid_for = paid_for.max(fee_of(&tenure.package)?);"),
     ]),
@@ -102,7 +108,7 @@ ARREARS = [
 OUTSIDE = [
     Fault(
         "network-is-not-told",
-        [("commands/src/customers/package.rs", "if notify {", "if notify && !BACK {")],
+        [either("commands/src/customers/package.rs", "app.outside.provisioning.is_some()", "false")],
         "each_change_of_package_is_told",
     ),
     Fault(

@@ -28,6 +28,7 @@ pub fn routes(routes: &mut Routes) {
             grant(call, Subject::Line(id), body)
         })
         .doc("Grant a discount on a line's package fee")
+        .may_restate()
         .created()
         .refuses(&of_line);
     routes
@@ -42,6 +43,7 @@ pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/billing/users/{userId}/installments", Staff, finance)
         .doc("Have a device paid off in monthly instalments")
+        .may_restate()
         .created()
         .refuses(&of_line);
     routes
@@ -69,6 +71,7 @@ pub fn routes(routes: &mut Routes) {
             grant(call, Subject::Customer(id), body)
         })
         .doc("Grant a discount on a customer's plan fee")
+        .may_restate()
         .created()
         .refuses(&[CustomerNotFound, TooManyAgreements]);
     routes
@@ -182,7 +185,7 @@ struct NewDiscount {
     amount: Option<Number>,
     /// For example `10`.
     percent: Option<Number>,
-    /// The running month by default, and at the earliest.
+    /// The running month by default, and without `restate` at the earliest.
     from: Option<Month>,
     /// Without it, until it is withdrawn.
     months: Option<u32>,
@@ -195,7 +198,11 @@ async fn grant(call: Call, subject: Subject, body: NewDiscount) -> Result<Reply<
         (None, Some(percent)) => Reduction::Percent(percent.price("percent")?),
         _ => return Err(Refusal::invalid("amount", "give either this or percent").into()),
     };
-    let command = move |customer| Command::Grant { customer, name: name.clone(), reduction, from, months };
+    let is_restating = call.is_restating()?;
+    let command = move |customer| match is_restating {
+        true => Command::Regrant { customer, name: name.clone(), reduction, from, months },
+        false => Command::Grant { customer, name: name.clone(), reduction, from, months },
+    };
     made(&call, subject, command, |event| match event {
         Event::DiscountGranted { discount, .. } => Some(discount.into()),
         _ => None,
@@ -241,13 +248,17 @@ struct NewInstallment {
     total: Number,
     #[schema(example = 24)]
     months: u32,
-    /// The running month by default, and at the earliest.
+    /// The running month by default, and without `restate` at the earliest.
     from: Option<Month>,
 }
 
 async fn finance(call: Call, id: LineId, body: NewInstallment) -> Result<Reply<InstallmentView>> {
     let (total, NewInstallment { name, months, from, .. }) = (body.total.payment("total", call.currency())?, body);
-    let command = move |customer| Command::Finance { customer, name: name.clone(), total, from, months };
+    let is_restating = call.is_restating()?;
+    let command = move |customer| match is_restating {
+        true => Command::Refinance { customer, name: name.clone(), total, from, months },
+        false => Command::Finance { customer, name: name.clone(), total, from, months },
+    };
     made(&call, Subject::Line(id), command, |event| match event {
         Event::InstallmentAgreed { installment, .. } => Some(installment.into()),
         _ => None,

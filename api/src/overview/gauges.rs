@@ -83,7 +83,7 @@ pub struct AiTokensGauge {
     cached_tokens: u64,
     /// For a whole month.
     limit: Number,
-    /// The limit prorated by the plan's days in this month. Threshold events and bills go by this.
+    /// The limit prorated by the plan's days in this month. Threshold events go by this.
     allowance: Number,
     /// Of `limit`.
     percentage: Number,

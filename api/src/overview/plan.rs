@@ -88,7 +88,7 @@ impl Plans {
         own.or(default_limit(meter)).unwrap_or_default()
     }
 
-    /// What thresholds and bills go by, for a meter that adds up: each plan's limit for its days of this month.
+    /// The month's pool on a meter that adds up: each plan's limit for its days of this month.
     pub fn allowance(&self, meter: &str) -> Exact {
         let month = self.month();
         let periods = self.subscriptions.plan_periods(month, self.calendar);

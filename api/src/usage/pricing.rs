@@ -10,20 +10,18 @@ use utoipa::ToSchema;
 use crate::web::Access::*;
 use crate::web::{Call, Number, PageQuery, Paged, Reply, Result, Routes};
 
-const RESTATE: &str = "Replaces all that held or was planned from that month on, and corrects its bills";
-
 pub fn routes(routes: &mut Routes) {
     routes.post("/api/v1/meters", Admin, declare).doc("Declare a meter").created().refuses(&[Reason::MeterExists]);
     routes.get("/api/v1/meters", Anyone, meters).doc("List meters, by name");
     routes
         .put("/api/v1/ai-models/{model}", Admin, price_model)
         .doc("Price a model's tokens from a month on")
-        .typed_query("restate", "boolean", RESTATE);
+        .may_restate();
     routes.get("/api/v1/ai-models", Anyone, models).doc("List every model's prices, by name and month");
     routes
         .put("/api/v1/exchange-rates/{currency}", Admin, set_rate)
         .doc("Set what a US dollar is worth from a month on")
-        .typed_query("restate", "boolean", RESTATE);
+        .may_restate();
     routes.get("/api/v1/exchange-rates/{currency}", Anyone, rates).doc("List a currency's rates, newest first");
 }
 
@@ -63,12 +61,6 @@ fn model_view(model: Code, from: Month, prices: TokenPrices) -> ModelView {
     ModelView { model, prices }
 }
 
-#[derive(Deserialize, ToSchema)]
-struct Restating {
-    #[serde(default)]
-    restate: bool,
-}
-
 async fn price_model(call: Call, model: Code, body: ModelPrices) -> Result<Reply<ModelView>> {
     let prices = TokenPrices {
         prompt_usd_per_million: body.prompt_usd_per_million.price("promptUsdPerMillion")?,
@@ -78,7 +70,7 @@ async fn price_model(call: Call, model: Code, body: ModelPrices) -> Result<Reply
             .map(|price| price.price("cachedUsdPerMillion"))
             .transpose()?,
     };
-    let done = match call.query::<Restating>()?.restate {
+    let done = match call.is_restating()? {
         true => catalog::restate_model(call.app(), &call.caller, model.clone(), body.from, prices).await?,
         false => catalog::price_model(call.app(), &call.caller, model.clone(), body.from, prices).await?,
     };
@@ -103,7 +95,7 @@ struct ExchangeRateBody {
 
 async fn set_rate(call: Call, currency: CurrencyCode, body: ExchangeRateBody) -> Result<Reply<ExchangeRateBody>> {
     let per_usd = body.per_usd.price("perUsd")?;
-    let done = match call.query::<Restating>()?.restate {
+    let done = match call.is_restating()? {
         true => catalog::restate_exchange_rate(call.app(), &call.caller, currency, body.from, per_usd).await?,
         false => catalog::set_exchange_rate(call.app(), &call.caller, currency, body.from, per_usd).await?,
     };

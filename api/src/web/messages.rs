@@ -114,7 +114,7 @@ pub fn entry(reason: Reason) -> Entry {
         BillExists => (409, 70103, ["The month has a bill that is not void", "해당 월의 청구서가 이미 있습니다", "该月已有未作废的账单"]),
         NothingToBill => (409, 70104, ["The month has no charges", "해당 월에 청구할 요금이 없습니다", "该月没有费用"]),
         NotRatable => (409, 70105, ["The month cannot be rated", "해당 월의 요금을 계산할 수 없습니다", "该月费用无法计算"]),
-        BillCredited => (409, 70106, ["A later bill has already given back part of this one", "이후 청구서에서 이미 일부를 돌려주었습니다", "后续账单已退还其中一部分"]),
+        BillCredited => (409, 70106, ["Another bill has already given back part of this one", "다른 청구서에서 이미 일부를 돌려주었습니다", "其他账单已退还其中一部分"]),
         BillRunNotFound => (404, 70201, ["The month has had no bill run", "해당 월의 청구 작업이 없습니다", "该月尚未出账"]),
         DiscountNotFound => (404, 70301, ["There is no such discount", "존재하지 않는 할인입니다", "优惠不存在"]),
         InstallmentNotFound => (404, 70303, ["There is no such instalment plan", "존재하지 않는 할부입니다", "分期不存在"]),

@@ -25,15 +25,24 @@ pub async fn agree(
             command => command,
         };
         if let Some(from) = ended_from(unit, subject, line.as_deref(), &command)? {
-            return end(unit, subject, customer, command, from);
+            return correct(unit, subject, customer, command, from);
+        }
+        if let Command::Regrant { from, .. } | Command::Refinance { from, .. } = command {
+            // All that is left of an instalment plan falls due in the month of termination.
+            let last = last_month(unit, line.as_deref());
+            return correct(unit, subject, customer, command, from.map_or(last, |from| from.min(last)));
         }
         ensure(line.as_ref().is_none_or(|line| line.status != Status::Terminated), Reason::LineTerminated)?;
         let command = match (command, &line) {
-            (sign @ Command::Sign { .. }, Some(line)) => Command::OverPackage(line.package().clone(), Box::new(sign)),
-            (grant @ Command::Grant { from: None, months: Some(_), .. }, _) => {
+            (Command::Sign { customer, term_months, termination_fee }, Some(line)) => {
+                Command::SignOver { customer, term_months, termination_fee, package: line.package().clone() }
+            }
+            (Command::Grant { customer, name, reduction, from: None, months: Some(months) }, _) => {
                 match first_fee(unit, subject, line.as_deref())? {
-                    Some(month) if month == unit.context().month() => grant,
-                    later => Command::AtFirstFee(later, Box::new(grant)),
+                    Some(month) if month == unit.context().month() => {
+                        Command::Grant { customer, name, reduction, from: None, months: Some(months) }
+                    }
+                    first_fee => Command::GrantAtFirstFee { customer, name, reduction, first_fee, months },
                 }
             }
             (command, _) => command,
@@ -53,30 +62,30 @@ fn first_fee(unit: &mut Unit, subject: Subject, line: Option<&Line>) -> Decision
     Ok([context.month(), context.month().next()].into_iter().find(|month| plans.has_plan_in(*month, context.calendar)))
 }
 
+/// The month of a line's termination, or else the running one.
+fn last_month(unit: &Unit, line: Option<&Line>) -> Month {
+    unit.context().calendar.month(line.and_then(|line| line.terminated_at).unwrap_or(unit.now()))
+}
+
 /// For a command that ends an agreement: checks that the subject has it, and returns the first month that changes.
 fn ended_from(unit: &mut Unit, subject: Subject, line: Option<&Line>, command: &Command) -> Decision<Option<Month>> {
     let (Command::EndDiscount { id, .. } | Command::EndInstallment { id, .. } | Command::EndContract(id)) = *command
     else {
         return Ok(None);
     };
-    let calendar = unit.context().calendar;
     let past = unit.event_at::<Agreements>(id.0)?.filter(|past| past.stream == Agreements::stream(&subject));
-    match (command, past.map(|past| (past.event, calendar.month(past.time)))) {
-        (Command::EndDiscount { from, .. }, Some((Event::DiscountGranted { .. }, agreed_in)))
-        | (Command::EndInstallment { from, .. }, Some((Event::InstallmentAgreed { .. }, agreed_in))) => {
-            Ok(Some(agreed_in.max(*from)))
-        }
-        (Command::EndContract(_), Some((Event::ContractSigned { .. }, _))) => {
-            Ok(Some(calendar.month(line.and_then(|line| line.terminated_at).unwrap_or(unit.now()))))
-        }
+    match (command, past.map(|past| past.event)) {
+        (Command::EndDiscount { from, .. }, Some(Event::DiscountGranted { .. }))
+        | (Command::EndInstallment { from, .. }, Some(Event::InstallmentAgreed { .. })) => Ok(Some(*from)),
+        (Command::EndContract(_), Some(Event::ContractSigned { .. })) => Ok(Some(last_month(unit, line))),
         (Command::EndDiscount { .. }, _) => Err(Reason::DiscountNotFound.into()),
         (Command::EndInstallment { .. }, _) => Err(Reason::InstallmentNotFound.into()),
         _ => Err(Reason::ContractNotFound.into()),
     }
 }
 
-/// Billed months from `from` on are corrected.
-fn end(
+/// Executes a command that changes the months from `from` on, and has those that are billed corrected.
+fn correct(
     unit: &mut Unit,
     subject: Subject,
     customer: CustomerId,

@@ -83,7 +83,7 @@ fn is_own_month(holders: &[Arc<Line>], request: &Request, calendar: Calendar) ->
 /// Concurrent misses share one call, and only a bill is cached.
 async fn ask(app: &App, source: &dyn BillSource, request: &Request) -> (Origin, Outcome) {
     let call = async {
-        match source.bill(&request.line_number, request.month).await {
+        match source.bill_for(request).await {
             Ok(bill) => bill.ok_or_else(|| no_bill(request)),
             Err(fault @ Fault::CircuitOpen) => {
                 Err((Failure::CircuitOpen, format!("the bill source was not asked: {fault}")))

@@ -128,10 +128,15 @@ pub(super) fn issue(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &Sha
     }
     for (Gathered { input, versions, is_priced_late, .. }, rating) in corrections {
         if let Some(line) = draft.lines.iter_mut().find(|line| line.corrects == Some(input.month)) {
+            let corrected = BillKey(subject, input.month);
+            if is_priced_late {
+                unit.execute::<Bill>(&corrected, Command::NoteLatePrices(customer))?;
+            }
             line.sources.push(unit.context().position);
-            let correct = Command::Correct { customer, amount: line.amount, billed_in, rating, versions };
-            let correct = if is_priced_late { Command::PricedLate(Box::new(correct)) } else { correct };
-            unit.execute::<Bill>(&BillKey(subject, input.month), correct)?;
+            unit.execute::<Bill>(
+                &corrected,
+                Command::Correct { customer, amount: line.amount, billed_in, rating, versions },
+            )?;
         }
     }
     let levels = if own.is_outdated { Levels::new() } else { closing_levels(&own.input) };

@@ -7,7 +7,6 @@ use domain::billing::enrolment::Enrolment;
 use domain::usage::{Usage, UsageId};
 use domain::{Code, Entity, Forgetful, Instant, Month, Quantity, Subject};
 
-use crate::engine::history::scan;
 use crate::engine::recall::Recall;
 use crate::usage::recount::cut_at;
 use crate::{App, Decision, Result, Unit};
@@ -22,21 +21,11 @@ pub(super) struct Past<'a> {
 }
 
 impl Past<'_> {
-    /// An aggregate that knows the month, and its version: as it is if it does, and otherwise replayed for it.
+    /// An aggregate that knows the month, and its version.
     pub fn state<E: Forgetful>(&mut self, unit: &mut Unit, id: &E::Id) -> Decision<(Arc<E>, i32)> {
-        let (stream, month, calendar) = (E::stream(id), self.month, unit.context().calendar);
-        let (state, version) = unit.load_stream::<E>(&stream)?;
-        if state.knows(month, calendar) && (state.knows_contracts() || !self.needs_contracts) {
-            return Ok((state, version));
-        }
-        let replayed = self.recall.get(format!("{stream} for {month}"), move |app| async move {
-            let mut state = E::default();
-            let version =
-                scan::<E>(&app.log, &stream, 1..=i32::MAX, |_, event| state.evolve_for(event, month, calendar)).await?;
-            Ok((Arc::new(state), version))
-        })?;
-        self.is_outdated |= replayed.1 != version;
-        Ok((replayed.0.clone(), replayed.1))
+        let recalled = self.recall.state::<E>(unit, id, self.month, self.needs_contracts)?;
+        self.is_outdated |= recalled.is_outdated;
+        Ok((recalled.state, recalled.version))
     }
 
     /// The month's usage, which is now at `version`, cut at some instants.

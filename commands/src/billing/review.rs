@@ -5,9 +5,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use domain::billing::enrolment::{self, Enrolment};
 use domain::billing::review::{Cause, Command, Review, Scope};
-use domain::billing::run::BillRun;
 use domain::billing::{self, BillingSetup};
 use domain::line::Line;
 use domain::member::Member;
@@ -17,11 +15,9 @@ use domain::usage::{Usage, UsageId};
 use domain::{Calendar, Code, Forgetful, Job, Month, Subject};
 use store::timers::{self, Place};
 
-use super::close::{Due, can_owe};
 use super::roll::{self, Entry, SLICE};
-use crate::customers::holdings::follow_requirements;
+use super::take_over::take_over;
 use crate::engine::history::PAGE;
-use crate::money::collection::settle;
 use crate::unbilled::{billed_since, next_run, note_change};
 use crate::writer::Output;
 use crate::{App, Caller, Decision, Done, Result, Unit};
@@ -141,21 +137,4 @@ fn months_with_tokens(unit: &mut Unit, subject: Subject, months: &[Month]) -> De
         Ok((!unit.load::<Usage>(&UsageId(subject, month))?.models.is_empty()).then_some(month))
     });
     Ok(found?.into_iter().flatten().collect())
-}
-
-/// Enrols a subject of format 1, and applies the rules that format 1 lacked to what it holds and owes.
-fn take_over(unit: &mut Unit, &Entry { position, subject, customer }: &Entry, oldest: Month) -> Decision<()> {
-    // Where a run was under way, those whom it has passed are done with its month.
-    let run = unit.find::<BillRun>(&oldest)?;
-    let is_passed = run.is_some_and(|run| position <= run.progress.cursor || position > run.tariff.horizon);
-    let month = if is_passed { oldest.next() } else { oldest };
-    let asked = unit.load::<Enrolment>(&subject.number());
-    if can_owe(unit, Due { subject, customer }, month)? {
-        unit.execute::<Enrolment>(&subject.number(), enrolment::Command::Enrol { subject, customer, month })?;
-    }
-    asked?;
-    match subject {
-        Subject::Line(id) => follow_requirements(unit, id),
-        Subject::Customer(id) => settle(unit, id, &[]),
-    }
 }

@@ -71,10 +71,9 @@ impl Holdings {
     }
 
     /// A package cannot end with what it requires, so that must last.
-    pub fn admit_package(&self, listing: &Listing, from: Instant) -> Result<(), Refusal> {
-        self.admit(listing, from)?;
+    pub fn check_lasting(&self, listing: &Listing) -> Result<(), Refusal> {
         listing.check_requirements(&self.listings_of(|holding| holding.lasts)).map_err(|refusal| {
-            refusal.reason.because(format!("{}, which does not renew", refusal.detail.unwrap_or_default()))
+            refusal.reason.because(format!("{}, which is to end", refusal.detail.unwrap_or_default()))
         })
     }
 }

@@ -11,9 +11,7 @@ use domain::member::{self, Member};
 use domain::subscription::{self, Subscriptions};
 use domain::{AccountId, Code, Instant, LineId, Phone, Reason, Refusal, Remark, Subject, ensure};
 
-use super::package::telling;
 pub use super::package::{PackageChange, change_package};
-use super::subscription::cancelling;
 use crate::money::collection::{check_arrears, settle};
 pub use crate::ownership::owned_line as owned;
 use crate::{App, Caller, Decision, Done, Result, Unit};
@@ -56,7 +54,7 @@ pub fn activate_in(unit: &mut Unit, id: LineId) -> Decision<()> {
 fn start_service(unit: &mut Unit, line: &Line, notify: bool) -> Decision<()> {
     let subject = Subject::Line(line.id());
     let agreements = unit.load::<Agreements>(&subject);
-    unit.execute::<Line>(&line.id(), telling(notify, Command::Activate))?;
+    unit.execute::<Line>(&line.id(), if notify { Command::ActivateAndTell } else { Command::Activate })?;
     check_arrears(unit, line.customer(), Some(subject))?;
     agreements?;
     unit.execute::<Agreements>(&subject, agreement::Command::FirstFeeIn(Some(unit.context().month()))).map(drop)
@@ -97,7 +95,11 @@ pub async fn resume(app: &App, caller: &Caller, id: LineId) -> Result<Transition
 pub async fn terminate(app: &App, caller: &Caller, id: LineId) -> Result<Transition> {
     let change = move |unit: &mut Unit, line: &Line, notify| {
         unit.execute::<Line>(&id, Command::Terminate { notify })?;
-        unit.execute::<Subscriptions>(&Subject::Line(id), cancelling(Some(line), subscription::Command::CancelAll))?;
+        let cancel_all = match line.activated_at {
+            Some(_) => subscription::Command::CancelAll,
+            None => subscription::Command::CancelAllUnused,
+        };
+        unit.execute::<Subscriptions>(&Subject::Line(id), cancel_all)?;
         unit.execute::<Member>(&line.application.phone, member::Command::Leave)?;
         give_up(unit, line, || claim::Command::Release)?;
         // Its open bills now fall back on the customer's other accounts.

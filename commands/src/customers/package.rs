@@ -1,5 +1,6 @@
 //! Changing a line's package, and the upgrade fee.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use domain::account::{Memo, Purpose};
@@ -7,11 +8,12 @@ use domain::agreement::Agreements;
 use domain::bill::{self, Bill, BillKey};
 use domain::line::{Command, EffectiveType, Line, Status};
 use domain::product::{Product, ProductType};
-use domain::rating::{RatingInput, upgrade_fee};
+use domain::rating::{RatingInput, Rules, upgrade_fee};
 use domain::{Code, Instant, LineId, Money, Name, Reason, Subject, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::holdings::{Holdings, check_room_for_change, follow_requirements};
+use crate::engine::recall::{self, Recall};
 use crate::money::collection::check_arrears;
 use crate::money::payers::paying_for;
 use crate::money::transaction::collect;
@@ -25,11 +27,6 @@ pub(super) fn available(unit: &mut Unit, id: &Code) -> Decision<Arc<Product>> {
     let product = product.ok_or(Reason::PackageNotFound)?;
     product.ensure_available()?;
     Ok(product)
-}
-
-/// The command, with a notice to the network if there is one.
-pub(super) fn telling(notify: bool, command: Command) -> Command {
-    if notify { Command::Telling(Box::new(command)) } else { command }
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -48,68 +45,106 @@ pub async fn change_package(
     effective: EffectiveType,
 ) -> Result<Done<PackageChange>> {
     let notify = app.outside.provisioning.is_some();
-    let decide = move |unit: &mut Unit| {
+    let decide = move |unit: &mut Unit, recall: &Recall| {
         let line = owned_line(unit, id)?;
         ensure(line.status != Status::Terminated, Reason::LineTerminated)?;
         let (old, new) = (unit.load::<Product>(line.package())?, available(unit, &package_id)?);
         let from = effective.start(&unit.context());
         if old != new {
             check_change(unit, &line, &old, &new, from)?;
+            check_contract(unit, recall, &line, (&old, &new), from)?;
         }
         let fee = match effective {
             EffectiveType::Immediate => change_now(unit, &line, &package_id, notify)?,
             EffectiveType::NextMonth => {
-                unit.execute::<Line>(&id, telling(notify, Command::SchedulePackage(package_id.clone())))?;
+                let schedule = if notify { Command::ScheduleAndTell } else { Command::SchedulePackage };
+                unit.execute::<Line>(&id, schedule(package_id.clone()))?;
                 unit.context().currency.zero()
             }
         };
         follow_requirements(unit, id)?;
+        // The change itself may have ended what the package requires.
+        if old != new {
+            Holdings::of(unit, Subject::Line(id))?.check_lasting(&new.listing)?;
+        }
         let named = |package: &Product| (package.listing.product_id.clone(), package.listing.product_name.clone());
         Ok(PackageChange { old: named(&old), new: named(&new), from, fee })
     };
-    app.writer.run(caller, decide).await
+    recall::run(app, caller, decide).await
 }
 
 fn check_change(unit: &mut Unit, line: &Line, old: &Product, new: &Product, from: Instant) -> Decision<()> {
     let add_ons = Holdings::of(unit, Subject::Line(line.id()))?;
-    add_ons.admit_package(&new.listing, from)?;
+    add_ons.admit(&new.listing, from)?;
     old.listing.can_leave(&add_ons.listings(), Reason::ProductRequired)?;
 
-    let context = unit.context();
-    let binds = old.terms(context.month()).termination_fee.is_some_and(Money::is_positive);
-    if binds && line.activated_at.is_none() && unit.caller.scope.is_some() {
-        return Err(Reason::Forbidden.because("only staff change a package with a contract before activation").into());
-    }
-    let month = context.calendar.month(from);
+    let month = unit.context().calendar.month(from);
     if new.terms(month).monthly_fee > old.terms(month).monthly_fee {
         check_arrears(unit, line.customer(), None)?;
     }
     Ok(())
 }
 
+/// Keeps a customer from getting out of a contract by a change: sitting it out on a cheaper package, or dropping the
+/// package that binds before the line is activated.
+fn check_contract(
+    unit: &mut Unit,
+    recall: &Recall,
+    line: &Line,
+    (old, new): (&Product, &Product),
+    from: Instant,
+) -> Decision<()> {
+    if unit.caller.scope.is_none() {
+        return Ok(());
+    }
+    let (calendar, running) = (unit.context().calendar, unit.context().month());
+    let taken_in = line.tenures.last().map_or(running, |tenure| calendar.month(tenure.from));
+    if line.activated_at.is_none() && old.terms(taken_in).termination_fee.is_some_and(Money::is_positive) {
+        return Err(Reason::Forbidden.because("only staff change a package with a contract before activation").into());
+    }
+    let (month, day) = (calendar.month(from), calendar.day(from));
+    if new.terms(month).monthly_fee >= old.terms(month).monthly_fee {
+        return Ok(());
+    }
+    let agreements = recall.state::<Agreements>(unit, &Subject::Line(line.id()), running, true);
+    let whole = recall.state::<Line>(unit, &line.id(), running, true)?.state;
+    let input = running_month(unit, whole, agreements?.state, &new.listing.product_id)?;
+    let contract = input.line_contract(day).map_err(|problem| problem.at("newPackageId"))?;
+    match contract.filter(|(_, it)| it.termination_fee.is_positive() && day < it.end()) {
+        Some((_, it)) => Err(Reason::Forbidden.because(format!("only staff lower the fee before {}", it.end())).into()),
+        None => Ok(()),
+    }
+}
+
 /// Returns the upgrade fee.
 fn change_now(unit: &mut Unit, line: &Arc<Line>, package: &Code, notify: bool) -> Decision<Money> {
     check_room_for_change(unit, |since| line.taken_since(since))?;
-    let fee = price_upgrade(unit, line, package)?;
-    unit.execute::<Line>(&line.id(), telling(notify, Command::ChangePackage { package: package.clone(), fee }))?;
+    let agreements = unit.load::<Agreements>(&Subject::Line(line.id()))?;
+    let input = running_month(unit, line.clone(), agreements, package)?;
+    let fee = upgrade_fee(&input, package, unit.now()).map_err(|problem| problem.at("newPackageId"))?;
+    let package = package.clone();
+    let change = if notify { Command::ChangeAndTell { package, fee } } else { Command::ChangePackage { package, fee } };
+    unit.execute::<Line>(&line.id(), change)?;
     note_new_spell(unit, Subject::Line(line.id()))?;
     take_upgrade_fee(unit, line, fee)?;
     Ok(fee)
 }
 
-fn price_upgrade(unit: &mut Unit, line: &Arc<Line>, package: &Code) -> Decision<Money> {
+/// As much of the running month as a change needs: the line, its agreements, its packages and the next one.
+fn running_month(unit: &mut Unit, line: Arc<Line>, agreements: Arc<Agreements>, next: &Code) -> Decision<RatingInput> {
     let context = unit.context();
     let mut input = RatingInput {
         month: context.month(),
         currency: context.currency,
         calendar: context.calendar,
-        line: Some(line.clone()),
-        agreements: unit.load::<Agreements>(&Subject::Line(line.id()))?,
+        rules: Rules::BySpell,
+        line: Some(line),
+        agreements,
         ..RatingInput::default()
     };
-    let ids = std::collections::BTreeSet::from_iter(input.product_ids().chain([package]).cloned());
+    let ids = BTreeSet::from_iter(input.product_ids().chain([next]).cloned());
     input.products.extend(unit.all(ids, |unit, id| Ok((id.clone(), unit.load::<Product>(&id)?)))?);
-    Ok(upgrade_fee(&input, package, context.now).map_err(|problem| problem.at("newPackageId"))?)
+    Ok(input)
 }
 
 /// The running month's bill counts it as paid.

@@ -108,11 +108,7 @@ pub(crate) async fn finish_opening(app: &App, caller: &Caller, id: LineId) -> Re
 pub(crate) async fn deliver_notice(app: &App, id: LineId) -> Result<()> {
     let line = app.writer.inspect(move |unit| unit.load::<Line>(&id)).await?;
     let (Some(network), Some(&notice)) = (&app.outside.provisioning, line.notices.first()) else { return Ok(()) };
-    let answer = match line.package_in(notice) {
-        Some(package) => network.change_package(id, notice, package).await,
-        None => network.notify(id, notice).await,
-    };
-    let refusal = match answer {
+    let refusal = match network.deliver(&line, notice).await {
         Ok(()) => None,
         Err(Fault::Rejected(cause)) => Some(cause),
         Err(fault) => return Err(fault.refusal(Reason::ProvisioningFailed).into()),

@@ -2,7 +2,7 @@
 
 use domain::agreement::{self, Agreements};
 use domain::customer::Customer;
-use domain::line::{self, EffectiveType, Line};
+use domain::line::{self, EffectiveType};
 use domain::product::{Product, ProductType};
 use domain::subscription::{Command, Event, Order, Subscriptions};
 use domain::{Code, Instant, Reason, Refusal, Remark, Subject, SubscriptionId, ensure};
@@ -66,12 +66,6 @@ fn begin_plan(unit: &mut Unit, before: &Subscriptions, order: &Order) -> Decisio
     enrol(unit, subject, order.customer_id, first_month)
 }
 
-/// The command, which on a line that is not activated makes what it cancels cost nothing.
-pub(super) fn cancelling(line: Option<&Line>, command: Command) -> Command {
-    let is_idle = line.is_some_and(|line| line.activated_at.is_none());
-    if is_idle { Command::BeforeActivation(Box::new(command)) } else { command }
-}
-
 /// Takes effect at once, and returns that time.
 pub async fn cancel(app: &App, caller: &Caller, id: SubscriptionId, reason: Option<Remark>) -> Result<Done<Instant>> {
     let decide = move |unit: &mut Unit| {
@@ -84,10 +78,9 @@ pub async fn cancel(app: &App, caller: &Caller, id: SubscriptionId, reason: Opti
         // The state forgets what ended long ago.
         unit.load::<Subscriptions>(&subject)?.get(id).map_err(|_| Reason::SubscriptionEnded)?;
         let (staying, (_, line)) = (Holdings::with_packages(unit, subject)?.without(id), owned_subject(unit, subject)?);
-        unit.execute::<Subscriptions>(
-            &subject,
-            cancelling(line.as_deref(), Command::Cancel { id, reason: reason.clone() }),
-        )?;
+        let (reason, is_unused) = (reason.clone(), line.is_some_and(|line| line.activated_at.is_none()));
+        let command = if is_unused { Command::CancelUnused { id, reason } } else { Command::Cancel { id, reason } };
+        unit.execute::<Subscriptions>(&subject, command)?;
         let leaving = unit.load::<Product>(&order.product_id)?;
         leaving.listing.can_leave(&staying.listings(), Reason::ProductStillNeeded)?;
         match subject {

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use async_trait::async_trait;
-use domain::inquiry::{BillInfo, Inquiry};
-use domain::line::{Application, Notice};
+use domain::inquiry::{BillInfo, Inquiry, Request};
+use domain::line::{Action, Application, Line, Notice};
 use domain::payment::Order;
 use domain::profile::Profile;
-use domain::{Code, CurrencyCode, LineId, Month, Reason, Refusal};
+use domain::{CurrencyCode, LineId, Month, Reason, Refusal};
 
 pub type Answer<T> = Result<T, Fault>;
 
@@ -54,15 +54,24 @@ pub trait Provisioning: Send + Sync {
     async fn open(&self, application: &Application) -> Answer<()>;
     async fn notify(&self, line: LineId, notice: Notice) -> Answer<()>;
 
-    /// A notice of a change, with the new package. A network need not take these, nor notices of activation.
-    async fn change_package(&self, _line: LineId, _notice: Notice, _package: &Code) -> Answer<()> {
-        Ok(())
+    /// What Ledgerline calls, with the whole line. By default it passes on to [`Self::notify`] all but the notices of
+    /// activation and of a change, which a network need not take.
+    async fn deliver(&self, line: &Line, notice: Notice) -> Answer<()> {
+        match notice.action {
+            Action::Activate | Action::ChangePackage => Ok(()),
+            _ => self.notify(line.id(), notice).await,
+        }
     }
 }
 
 #[async_trait]
 pub trait BillSource: Send + Sync {
     async fn bill(&self, line_number: &str, month: Month) -> Answer<Option<BillInfo>>;
+
+    /// What Ledgerline calls, with the whole inquiry.
+    async fn bill_for(&self, request: &Request) -> Answer<Option<BillInfo>> {
+        self.bill(&request.line_number, request.month).await
+    }
 }
 
 #[async_trait]

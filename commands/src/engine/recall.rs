@@ -8,10 +8,11 @@ use std::any::Any;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use domain::Reason;
+use domain::{Forgetful, Month, Reason};
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 
+use super::history::scan;
 use crate::writer::Output;
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
@@ -31,6 +32,13 @@ struct Shelf {
 #[derive(Clone, Default)]
 pub(crate) struct Recall(Arc<Mutex<Shelf>>);
 
+pub(crate) struct Recalled<E> {
+    pub state: Arc<E>,
+    pub version: i32,
+    /// The stream has gone on since it was read.
+    pub is_outdated: bool,
+}
+
 impl Recall {
     pub fn get<T: Any + Send + Sync, F: Future<Output = Result<T>> + Send + 'static>(
         &self,
@@ -45,6 +53,28 @@ impl Recall {
         let reader = |app| read(app).map(|thing| thing.map(|thing| Arc::new(thing) as Thing)).boxed();
         shelf.wanted.insert(name, Box::new(reader));
         Err(not_yet())
+    }
+
+    /// An aggregate that knows a month, and if need be all contracts: as it is if it does, and otherwise replayed.
+    pub fn state<E: Forgetful>(
+        &self,
+        unit: &mut Unit,
+        id: &E::Id,
+        month: Month,
+        needs_contracts: bool,
+    ) -> Decision<Recalled<E>> {
+        let (stream, calendar) = (E::stream(id), unit.context().calendar);
+        let (state, present) = unit.load_stream::<E>(&stream)?;
+        if state.knows(month, calendar) && (state.knows_contracts() || !needs_contracts) {
+            return Ok(Recalled { state, version: present, is_outdated: false });
+        }
+        let replayed = self.get(format!("{stream} for {month}"), move |app| async move {
+            let mut state = E::default();
+            let version =
+                scan::<E>(&app.log, &stream, 1..=i32::MAX, |_, event| state.evolve_for(event, month, calendar)).await?;
+            Ok((Arc::new(state), version))
+        })?;
+        Ok(Recalled { state: replayed.0.clone(), version: replayed.1, is_outdated: replayed.1 != present })
     }
 
     fn shelf(&self) -> MutexGuard<'_, Shelf> {

@@ -1,6 +1,6 @@
 //! A circuit breaker: after several failures in a row a system is left alone, then tried with one call.
 //!
-//! A system may fail for one customer or line and for nobody else. That leaves only that subject waiting.
+//! A system may fail for one customer and for nobody else. That leaves only that subject waiting.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};

@@ -87,7 +87,7 @@ impl Client {
         self.call_about(None, request, read).await
     }
 
-    /// [`Self::call`] about one customer or line, whose failures alone keep nobody else waiting.
+    /// [`Self::call`] about one customer, whose failures alone keep nobody else waiting.
     pub(super) async fn call_about<T>(
         &self,
         subject: Option<&str>,

@@ -2,11 +2,11 @@
 
 use async_trait::async_trait;
 use commands::outside::{self, Answer, Approval, BillSource, Fault, Identity, Payments, Provisioning};
-use domain::inquiry::{BillInfo, Inquiry, Status};
-use domain::line::{Action, Application, Notice};
+use domain::inquiry::{BillInfo, Inquiry, Request, Status};
+use domain::line::{Action, Application, Line, Notice};
 use domain::payment::Order;
 use domain::profile::Profile;
-use domain::{Code, CurrencyCode, LineId, Month};
+use domain::{CurrencyCode, CustomerId, LineId, Month};
 use reqwest::{StatusCode, Url};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -131,25 +131,27 @@ impl Provisioning for Client {
     }
 
     async fn notify(&self, line: LineId, notice: Notice) -> Answer<()> {
-        self.tell(line, notice, json!({})).await
+        self.tell(None, line, notice, json!({})).await
     }
 
-    async fn change_package(&self, line: LineId, notice: Notice, package: &Code) -> Answer<()> {
-        self.tell(line, notice, json!({"packageId": package})).await
+    async fn deliver(&self, line: &Line, notice: Notice) -> Answer<()> {
+        let body = line.package_in(notice).map_or(json!({}), |package| json!({"packageId": package}));
+        self.tell(Some(line.customer()), line.id(), notice, body).await
     }
 }
 
 impl Client {
-    async fn tell(&self, line: LineId, notice: Notice, body: Value) -> Answer<()> {
+    async fn tell(&self, customer: Option<CustomerId>, line: LineId, notice: Notice, body: Value) -> Answer<()> {
         let url = self.provisioning_url(&format!("/{line}/{}", notice.action));
         let request = self.post(url, Some(&format!("line-{line}-{}", notice.number)), json(&body)?);
-        self.call_about(Some(&line.to_string()), request, |reply| delivered(notice.action, reply)).await
+        self.call_about(customer.map(|id| id.to_string()).as_deref(), request, |reply| delivered(notice.action, reply))
+            .await
     }
 }
 
 fn delivered(action: Action, reply: Reply) -> Answer<()> {
     match (action, reply.status) {
-        // A line that the network does not know is as terminated as it can be, and a network need not have the other two.
+        // A line that the network does not know is as terminated as it can be. The other two routes are optional.
         (Action::Terminate, StatusCode::NOT_FOUND)
         | (Action::Activate | Action::ChangePackage, StatusCode::NOT_FOUND | StatusCode::METHOD_NOT_ALLOWED) => Ok(()),
         // These two say nothing about the notice.
@@ -167,11 +169,19 @@ fn delivered(action: Action, reply: Reply) -> Answer<()> {
 #[async_trait]
 impl BillSource for Client {
     async fn bill(&self, line_number: &str, month: Month) -> Answer<Option<BillInfo>> {
-        let request = self.get().query(&[("lineNumber", line_number), ("month", &month.to_string())]);
-        self.call_about(Some(line_number), request, |reply| {
-            if reply.status == StatusCode::NOT_FOUND { Ok(None) } else { reply.json().map(Some) }
-        })
-        .await
+        self.fetch_bill(None, line_number, month).await
+    }
+
+    async fn bill_for(&self, request: &Request) -> Answer<Option<BillInfo>> {
+        self.fetch_bill(Some(request.customer_id), &request.line_number, request.month).await
+    }
+}
+
+impl Client {
+    async fn fetch_bill(&self, customer: Option<CustomerId>, number: &str, month: Month) -> Answer<Option<BillInfo>> {
+        let request = self.get().query(&[("lineNumber", number), ("month", &month.to_string())]);
+        let read = |reply: Reply| if reply.status == StatusCode::NOT_FOUND { Ok(None) } else { reply.json().map(Some) };
+        self.call_about(customer.map(|id| id.to_string()).as_deref(), request, read).await
     }
 }
 
@@ -205,7 +215,7 @@ impl outside::Callback for Callback {
         let request = self.client.post(self.client.url.clone(), Some(id), body.clone());
         let request = signature.fold(request, |request, (name, value)| request.header(name, value));
         self.client
-            .call_about(Some(&inquiry.request.user_id.to_string()), request, |reply| reply.successful().map(drop))
+            .call_about(Some(&inquiry.request.customer_id.to_string()), request, |reply| reply.successful().map(drop))
             .await
     }
 }

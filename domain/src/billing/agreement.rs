@@ -1,6 +1,7 @@
 //! What was agreed with one line or customer beyond the catalog: discounts, device instalments and contracts.
 
 mod contract;
+mod decide;
 mod memory;
 
 use serde::{Deserialize, Serialize};
@@ -9,13 +10,12 @@ use utoipa::ToSchema;
 pub use self::contract::{Contract, Signing};
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AgreementId, Code, Context, Currency, CustomerId, Entity, Invalid, Money, Month, Name, Price, Reason, Refusal,
-    Subject, ensure, exact,
+    AgreementId, Code, Context, Currency, CustomerId, Entity, Invalid, Money, Month, Name, Price, Refusal, Subject,
+    exact,
 };
 
 /// Discounts and instalments that have not ended.
 pub const MAX_LIVE: usize = 50;
-const MAX_MONTHS: u32 = 120;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -87,8 +87,7 @@ pub struct Agreements {
     pub has_forgotten_contracts: bool,
 }
 
-/// Nothing starts before the running month. The three that end something take its id on trust, since the state may
-/// have forgotten it.
+/// The three that end something take its id on trust, since the state may have forgotten it.
 pub enum Command {
     Grant {
         customer: CustomerId,
@@ -111,11 +110,37 @@ pub enum Command {
         termination_fee: Money,
     },
     /// A `Grant` for some months that count from the first fee, with that fee's month if it is known.
-    AtFirstFee(Option<Month>, Box<Command>),
+    GrantAtFirstFee {
+        customer: CustomerId,
+        name: Name,
+        reduction: Reduction,
+        first_fee: Option<Month>,
+        months: u32,
+    },
+    /// These two are `Grant` and `Finance`, from a month that may be over.
+    Regrant {
+        customer: CustomerId,
+        name: Name,
+        reduction: Reduction,
+        from: Option<Month>,
+        months: Option<u32>,
+    },
+    Refinance {
+        customer: CustomerId,
+        name: Name,
+        total: Money,
+        from: Option<Month>,
+        months: u32,
+    },
     /// The month of the first fee is now known, or no longer is.
     FirstFeeIn(Option<Month>),
     /// A `Sign`, on a line that has this package.
-    OverPackage(Code, Box<Command>),
+    SignOver {
+        customer: CustomerId,
+        term_months: u32,
+        termination_fee: Money,
+        package: Code,
+    },
     EndDiscount {
         id: AgreementId,
         from: Month,
@@ -147,16 +172,6 @@ events! {
 
 aggregate!(Agreements, "agreement");
 
-fn term(field: &str, months: u32) -> Result<u32, Refusal> {
-    let problem = || Refusal::invalid(field, format!("must be from 1 to {MAX_MONTHS}"));
-    Some(months).filter(|months| (1..=MAX_MONTHS).contains(months)).ok_or_else(problem)
-}
-
-/// Refuses to end something from a month that has not begun.
-fn reached(from: Month, now: Month) -> Result<Month, Refusal> {
-    if from <= now { Ok(from) } else { Err(Refusal::invalid("from", format!("must be {now} or earlier"))) }
-}
-
 impl Agreements {
     /// The first month in which nothing is billed of an instalment plan, if it was withdrawn.
     pub fn withdrawn_from(&self, id: AgreementId) -> Option<Month> {
@@ -172,100 +187,13 @@ impl Agreements {
         let paid_off = plan.from.plus(plan.months as i32);
         self.withdrawn_from(plan.installment_id).map_or(paid_off, |withdrawn| withdrawn.min(paid_off))
     }
-
-    /// Moves the discounts that wait for the first fee, or have not begun yet.
-    fn move_to(&self, first_fee: Option<Month>, now: Month) -> Vec<Event> {
-        let moved = |&(discount_id, months): &(AgreementId, u32)| {
-            let discount = self.discounts.iter().find(|discount| discount.discount_id == discount_id)?;
-            let (from, until) = (first_fee.unwrap_or(now), first_fee.map(|first| first.plus(months as i32)));
-            let can_move = discount.until.is_none() || discount.from > now;
-            (can_move && until != discount.until).then_some(Event::DiscountMoved { discount_id, from, until })
-        };
-        self.floating.iter().filter_map(moved).collect()
-    }
-
-    /// The first month of a new discount or instalment.
-    fn start(&self, from: Option<Month>, now: Month) -> Result<Month, Refusal> {
-        let discounts = self.discounts.iter().filter(|discount| discount.until.is_none_or(|until| now < until));
-        let installments = self.installments.iter().filter(|plan| now < self.end_of(plan));
-        ensure(discounts.count() + installments.count() < MAX_LIVE, Reason::TooManyAgreements)?;
-        let (from, last) = (from.unwrap_or(now), now.plus(MAX_MONTHS as i32));
-        let problem = || Refusal::invalid("from", format!("must be from {now} to {last}"));
-        Some(from).filter(|from| (now..=last).contains(from)).ok_or_else(problem)
-    }
 }
 
 impl Entity for Agreements {
     type Id = Subject;
 
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
-        let (id, now) = (AgreementId(context.position), context.month());
-        let event = match command {
-            Command::Grant { customer, name, reduction, from, months } => {
-                if matches!(reduction, Reduction::Percent(it) if it == Price::default() || exact(it) > exact(100)) {
-                    return Err(Refusal::invalid("percent", "must be above 0 and at most 100"));
-                }
-                let (from, months) = (self.start(from, now)?, months.map(|it| term("months", it)).transpose()?);
-                let until = months.map(|months| from.plus(months as i32));
-                let discount = Discount { discount_id: id, name, reduction, from, until };
-                Event::DiscountGranted { customer_id: customer, discount, months_from_first_fee: None }
-            }
-            Command::AtFirstFee(first_fee, grant) => {
-                let mut events = self.decide(*grant, context)?;
-                if let [Event::DiscountGranted { discount, months_from_first_fee, .. }] = events.as_mut_slice() {
-                    let months = discount.until.map(|until| until.since(discount.from));
-                    *months_from_first_fee = months.map(i32::unsigned_abs);
-                    discount.from = first_fee.unwrap_or(now);
-                    discount.until = first_fee.zip(months).map(|(first, months)| first.plus(months));
-                }
-                return Ok(events);
-            }
-            Command::FirstFeeIn(first_fee) => return Ok(self.move_to(first_fee, now)),
-            Command::Withdraw(id) => {
-                ensure(self.discounts.iter().any(|discount| discount.discount_id == id), Reason::DiscountNotFound)?;
-                return self.decide(Command::EndDiscount { id, from: now }, context);
-            }
-            Command::EndDiscount { id, from } => {
-                let until = reached(from, now)?;
-                let discount = self.discounts.iter().find(|discount| discount.discount_id == id);
-                if discount.map_or(self.forgotten_until, |discount| discount.until).is_some_and(|end| end <= until) {
-                    return Ok(Vec::new());
-                }
-                Event::DiscountWithdrawn { discount_id: id, until }
-            }
-            Command::EndInstallment { id, from } => {
-                let until = reached(from, now)?;
-                let plan = self.installments.iter().find(|plan| plan.installment_id == id);
-                if plan.map(|plan| self.end_of(plan)).or(self.forgotten_until).is_some_and(|end| end <= until) {
-                    return Ok(Vec::new());
-                }
-                Event::InstallmentWithdrawn { installment_id: id, until }
-            }
-            Command::Finance { customer, name, total, from, months } => {
-                let (from, months) = (self.start(from, now)?, term("months", months)?);
-                let installment = Installment { installment_id: id, name, total, months, from };
-                Event::InstallmentAgreed { customer_id: customer, installment }
-            }
-            Command::Sign { customer, term_months, termination_fee } => {
-                let (term_months, start) = (term("termMonths", term_months)?, context.calendar.day(context.now));
-                let contract = Contract { term_months, termination_fee, start };
-                Event::ContractSigned { customer_id: customer, contract_id: id, contract, signing: None }
-            }
-            Command::OverPackage(package_id, sign) => {
-                let mut events = self.decide(*sign, context)?;
-                if let [Event::ContractSigned { signing, .. }] = events.as_mut_slice() {
-                    *signing = Some(Signing { at: context.now, package_id });
-                }
-                return Ok(events);
-            }
-            Command::EndContract(contract_id) => {
-                if !self.has_forgotten_contracts && self.contracts.iter().all(|(id, _)| *id != contract_id) {
-                    return Ok(Vec::new());
-                }
-                Event::ContractWithdrawn { contract_id }
-            }
-        };
-        Ok(vec![event])
+        decide::decide(self, command, context)
     }
 
     fn evolve(&mut self, event: Event) {

@@ -108,17 +108,18 @@ impl Bill {
         if amount.is_positive() && amount > self.billed() {
             let given = amount - self.billed();
             return Err(Reason::BillCredited
-                .because(format!("a later bill has given back {given} of it for {month}; void that one first")));
+                .because(format!("another bill has given back {given} of it for {month}; void that one first")));
         }
         Ok(())
     }
 
-    /// The line that brings what was billed for this month to what it is rated at now.
+    /// The line that brings what was billed for this month to what it is rated at now. A month whose bill is
+    /// void is charged nothing more, but never keeps more than it costs.
     pub fn adjustment(&self, month: Month, rating: &Rating, currency: Currency) -> Option<Charge> {
         let (rated, billed) = (rating.total, currency.zero() + self.billed());
         let (description, formula) = (format!("Correction for {month}"), format!("{rated} rated − {billed} billed"));
         let charge = Charge::new(Kind::Adjustment, description, rated - billed, formula);
-        (rated != billed && !self.is_void()).then_some(Charge { corrects: Some(month), ..charge })
+        (rated < billed || (rated > billed && !self.is_void())).then_some(Charge { corrects: Some(month), ..charge })
     }
 
     /// The line that keeps a bill that is issued late from charging what later bills have charged for its month.
@@ -198,8 +199,8 @@ pub enum Command {
     UndoSetOff {
         other: Month,
     },
-    /// `Correct`, where the rating took prices that the month had lacked.
-    PricedLate(Box<Command>),
+    /// The correction that follows takes prices that the month had lacked.
+    NoteLatePrices(CustomerId),
 }
 
 events! {
@@ -226,8 +227,7 @@ events! {
     /// It no longer counts, and nothing is paid of it.
     Voided { bill_id: BillId, paid: Money, reason: Option<Remark>, at: Instant },
     /// The month was rated again and came to `lines`. The difference, `amount`, is on the bill of `billedIn`.
-    /// Its usage had been billed up to `previousUsageVersion`. With `pricedAt`, it took prices that the month had
-    /// lacked, as they were known at that position.
+    /// Its usage had been billed up to `previousUsageVersion`.
     Corrected {
         customer_id: CustomerId,
         amount: Money,
@@ -235,8 +235,9 @@ events! {
         lines: Vec<Charge>,
         versions: Versions,
         previous_usage_version: i32,
-        priced_at: Option<i64>,
     },
+    /// The month takes the AI prices and exchange rates that it had lacked, as they are known at this position.
+    PricedLate { customer_id: CustomerId, position: i64 },
     /// The bill that carried a correction for the month was voided.
     CorrectionWithdrawn { bill_id: BillId, amount: Money },
 }
@@ -247,10 +248,6 @@ impl Entity for Bill {
     type Id = BillKey;
 
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
-        let (command, priced_at) = match command {
-            Command::PricedLate(command) => (*command, Some(context.position)),
-            command => (command, None),
-        };
         let event = match command {
             Command::Prepay(customer_id, transfer) => Event::Prepaid { customer_id, transfer },
             Command::Issue(draft) => {
@@ -271,7 +268,7 @@ impl Entity for Bill {
             }
             Command::Correct { customer: customer_id, amount, billed_in, rating, versions } => {
                 let (lines, previous_usage_version) = (fit(rating.lines), self.usage_version);
-                Event::Corrected { customer_id, amount, billed_in, lines, versions, previous_usage_version, priced_at }
+                Event::Corrected { customer_id, amount, billed_in, lines, versions, previous_usage_version }
             }
             Command::WithdrawCorrection { bill, amount } => Event::CorrectionWithdrawn { bill_id: bill, amount },
             Command::SetOff { other, amount } => self.set_off(other, amount, None)?,
@@ -281,7 +278,7 @@ impl Entity for Bill {
                 let (_, overdue_at) = due(context.month().previous(), context);
                 self.set_off(other, amount, Some(overdue_at))?
             }
-            Command::PricedLate(command) => return self.decide(Command::PricedLate(command), context),
+            Command::NoteLatePrices(customer_id) => Event::PricedLate { customer_id, position: context.position },
         };
         Ok(vec![event])
     }
@@ -317,11 +314,14 @@ impl Entity for Bill {
                 }
             }
             Event::FellOverdue { .. } | Event::Voided { .. } => {}
-            Event::Corrected { customer_id, amount, versions, priced_at, .. } => {
+            Event::Corrected { customer_id, amount, versions, .. } => {
                 self.customer = customer_id;
                 self.adjusted = self.adjusted + amount;
                 self.usage_version = versions.usage;
-                self.priced_late_at.extend(priced_at);
+            }
+            Event::PricedLate { customer_id, position } => {
+                self.customer = customer_id;
+                self.priced_late_at.push(position);
             }
             Event::CorrectionWithdrawn { amount, .. } => {
                 self.adjusted = self.adjusted - amount;

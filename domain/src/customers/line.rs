@@ -188,8 +188,13 @@ pub enum Command {
         month: Month,
         notify: bool,
     },
-    /// `Activate`, `ChangePackage` or `SchedulePackage`, where there is a provisioning system to tell.
-    Telling(Box<Command>),
+    /// These three are `Activate`, `ChangePackage` and `SchedulePackage`, with a notice to the network.
+    ActivateAndTell,
+    ChangeAndTell {
+        package: Code,
+        fee: Money,
+    },
+    ScheduleAndTell(Code),
     /// Tells the network the present package and status.
     Retell,
 }

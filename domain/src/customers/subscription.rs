@@ -1,5 +1,6 @@
 //! A line's add-ons, or a customer's plans. They share an aggregate because each order is judged against the others.
 
+mod held;
 mod memory;
 pub mod requirements;
 #[cfg(test)]
@@ -11,10 +12,8 @@ use utoipa::ToSchema;
 use crate::engine::entity::{aggregate, events};
 use crate::line::EffectiveType;
 use crate::product::{Product, ProductType};
-use crate::values::period::{Period, Spell};
 use crate::{
-    Calendar, Code, Context, CustomerId, Entity, Instant, Month, Name, Reason, Refusal, Remark, Subject,
-    SubscriptionId, codes, ensure,
+    Code, Context, CustomerId, Entity, Instant, Name, Reason, Refusal, Remark, Subject, SubscriptionId, codes, ensure,
 };
 
 /// Live subscriptions of one subject.
@@ -112,20 +111,6 @@ impl Subscription {
         }
     }
 
-    /// Whether an add-on was in force at any moment of the month, or will be.
-    fn touches(&self, month: Month, calendar: Calendar) -> bool {
-        let span = calendar.span(month);
-        let goes_on = self.is_live() && self.ends_at.is_none_or(|end| span.start < end);
-        let lasts = self.until.is_none_or(|end| span.start < end) || (self.order.renews && goes_on);
-        (self.started || goes_on) && self.order.from < span.end && lasts
-    }
-
-    /// `None` for a plan that was called off before it started.
-    fn spell(&self) -> Option<Spell<'_>> {
-        let spell = Spell { product: &self.order.product_id, from: self.order.from, until: self.cancelled_at };
-        (self.started || self.is_live()).then_some(spell)
-    }
-
     fn due(&self) -> Option<Instant> {
         match self.status {
             Status::Pending => Some(self.order.from),
@@ -152,65 +137,6 @@ impl Subscriptions {
     pub fn live(&self) -> impl Iterator<Item = &Subscription> {
         self.all.iter().filter(|subscription| subscription.is_live())
     }
-
-    /// Each order of an add-on that was in force in a month.
-    pub fn add_ons(&self, month: Month, calendar: Calendar) -> impl Iterator<Item = &Subscription> {
-        self.add_on_entries(month, calendar).flat_map(|add_on| std::iter::repeat_n(add_on, add_on.times() as usize))
-    }
-
-    pub(crate) fn add_on_entries(&self, month: Month, calendar: Calendar) -> impl Iterator<Item = &Subscription> {
-        self.of_type(ProductType::ValueAdded).filter(move |add_on| add_on.touches(month, calendar))
-    }
-
-    /// The add-ons that cost their fee and give their allowance in a month, each with how many times it does.
-    pub fn charged_add_ons(
-        &self,
-        month: Month,
-        calendar: Calendar,
-        activated_at: Option<Instant>,
-    ) -> Vec<(&Subscription, u32)> {
-        let Some(activated_at) = activated_at else { return Vec::new() };
-        let mut charged: Vec<(&Subscription, u32)> = Vec::new();
-        for add_on in self.add_on_entries(month, calendar) {
-            let order = &add_on.order;
-            let was_usable = calendar.month(activated_at) <= month
-                && !add_on.unused
-                && add_on.cancelled_at.is_none_or(|end| end >= activated_at);
-            let is_counted = order.renews
-                && charged.iter().any(|(other, _)| other.order.renews && other.order.product_id == order.product_id);
-            if was_usable && !is_counted {
-                charged.push((add_on, if order.renews { 1 } else { add_on.times() }));
-            }
-        }
-        charged
-    }
-
-    /// The plans of a month with their whole days.
-    pub fn plan_periods(&self, month: Month, calendar: Calendar) -> Vec<Period> {
-        self.plan_spells().filter_map(|spell| spell.period(month, calendar)).collect()
-    }
-
-    pub(crate) fn plan_spells(&self) -> impl Iterator<Item = Spell<'_>> {
-        self.of_type(ProductType::Plan).filter_map(Subscription::spell)
-    }
-
-    pub fn has_plan_in(&self, month: Month, calendar: Calendar) -> bool {
-        self.plan_spells().any(|spell| spell.touches(&calendar.span(month)))
-    }
-
-    /// Whether a plan is held, ordered or cancelled at any time from an instant on.
-    pub fn has_plan_after(&self, time: Instant) -> bool {
-        self.plan_spells().any(|spell| spell.until.is_none_or(|end| end >= time))
-    }
-
-    /// How many plans have started since an instant, not counting the many that were held for no time at all.
-    pub fn plans_since(&self, time: Instant) -> usize {
-        self.plan_spells().filter(|spell| spell.from >= time).count()
-    }
-
-    fn of_type(&self, product_type: ProductType) -> impl Iterator<Item = &Subscription> {
-        self.all.iter().filter(move |subscription| subscription.order.product_type == product_type)
-    }
 }
 
 impl EffectiveType {
@@ -236,8 +162,12 @@ pub enum Command {
     CancelAll,
     /// Starts, renews or expires, whichever is due.
     Advance(SubscriptionId),
-    /// `Cancel` or `CancelAll`, on a line that has not been activated.
-    BeforeActivation(Box<Command>),
+    /// These two are `Cancel` and `CancelAll` on a line that has not been activated, where they cost nothing.
+    CancelUnused {
+        id: SubscriptionId,
+        reason: Option<Remark>,
+    },
+    CancelAllUnused,
     /// Has an add-on end at the start of a month, or go on after all.
     SetEnd(SubscriptionId, Option<Instant>),
 }
@@ -293,10 +223,7 @@ impl Entity for Subscriptions {
     type Id = Subject;
 
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
-        let (command, unused) = match command {
-            Command::BeforeActivation(command) => (*command, true),
-            command => (command, false),
-        };
+        let unused = matches!(command, Command::CancelUnused { .. } | Command::CancelAllUnused);
         let cancelled = |subscription_id, reason| Event::Cancelled { subscription_id, reason, at: context.now, unused };
         let event = match command {
             Command::Order { subject, customer, product, effective } => {
@@ -325,11 +252,13 @@ impl Entity for Subscriptions {
                     until: (!is_plan).then(|| context.calendar.end_of_month(from)),
                 })
             }
-            Command::Cancel { id, reason } => {
+            Command::Cancel { id, reason } | Command::CancelUnused { id, reason } => {
                 ensure(self.get(id)?.is_live(), Reason::SubscriptionEnded)?;
                 cancelled(id, reason)
             }
-            Command::CancelAll => return Ok(self.live().map(|live| cancelled(live.id(), None)).collect()),
+            Command::CancelAll | Command::CancelAllUnused => {
+                return Ok(self.live().map(|live| cancelled(live.id(), None)).collect());
+            }
             Command::Advance(subscription_id) => {
                 let subscription = self.get(subscription_id)?;
                 let at = subscription.due().ok_or(Reason::SubscriptionEnded)?;
@@ -348,7 +277,6 @@ impl Entity for Subscriptions {
             }
             Command::SetEnd(id, ends_at) if self.get(id)?.ends_at == ends_at => return Ok(Vec::new()),
             Command::SetEnd(subscription_id, ends_at) => Event::EndSet { subscription_id, ends_at, at: context.now },
-            Command::BeforeActivation(command) => return self.decide(Command::BeforeActivation(command), context),
         };
         Ok(vec![event])
     }

@@ -66,12 +66,13 @@ impl Share {
         self.times?.last_above_zero
     }
 
-    /// Takes in the records of a later stretch.
+    /// Takes in the records of a later part. One that was sent ahead may lie in an earlier part, and still be the latest.
     pub fn append(&mut self, later: &Self) {
         self.times = later.times.map(|times| times.with(self.times)).or(self.times);
         for (meter, added) in &later.meters {
             let reading = self.meters.entry(meter.clone()).or_default();
             match added.time {
+                Some(_) if added.time < reading.time => {}
                 Some(_) => *reading = *added,
                 None => reading.quantity = reading.quantity.plus(added.quantity).unwrap_or(reading.quantity),
             }

@@ -78,3 +78,15 @@ async fn a_bill_whose_correction_was_given_back_is_not_voided_either() {
     }
     assert_eq!(it.node.balance(it.account).await, dec("1000"));
 }
+
+#[tokio::test]
+async fn a_void_month_never_keeps_more_than_it_costs() {
+    let it = subscriber(1000).await;
+    let late = minutes(it.line, "2027-01-15", 5100);
+    it.node.clock("2027-02-02T00:00:00Z").await;
+    it.node.record([late.clone()]).await;
+    it.node.clock("2027-03-02T00:00:00Z").await;
+    it.node.act_on(&it.node.bill_for(&it.path, "202701").await, "void").await.ok();
+    it.node.void_record(&late).await;
+    assert_eq!(it.node.previewed(&it.path).await, "PACKAGE 20, ADJUSTMENT -480");
+}

@@ -59,3 +59,15 @@ async fn a_late_level_corrects_every_month_that_it_carries_into() {
     node.clock("2027-06-02T00:00:00Z").await;
     assert_eq!(node.all_charges(&path).await, ["PLAN 10, USAGE 4"; 5]);
 }
+
+#[tokio::test]
+async fn a_level_that_was_sent_ahead_of_a_change_is_still_the_latest() {
+    let it = subscriber(1000).await;
+    let seats = it.node.product(20, "PACKAGE", json!({"rates": [{"meter": "users", "unitPrice": 1}]})).await;
+    let users = |time: &str, count: u32| usage(format!("user:{}", it.line), "users", time, json!({"quantity": count}));
+    it.node.record([users("2027-01-01T10:05:00Z", 25)]).await;
+    it.node.clock("2027-01-01T10:01:00Z").await;
+    it.change(&seats, "IMMEDIATE").await.ok();
+    it.node.record([users("2027-01-01T10:02:00Z", 5)]).await;
+    assert_eq!(it.node.previewed(&it.path).await, "PACKAGE 20, USAGE 25");
+}

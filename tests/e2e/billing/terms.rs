@@ -81,6 +81,8 @@ async fn add_ons_and_a_discounts_months_wait_for_the_activation() {
 async fn leaving_before_the_activation_costs_the_whole_fee() {
     let it = idle(subscriber(1000).await, json!({"termMonths": 12, "terminationFee": 120})).await;
     it.change(&it.node.package(20).await, "IMMEDIATE").await.refused(403, "FORBIDDEN");
+    // The contract is that of the month in which the package was taken.
+    it.node.put(format!("products/{}", it.package), json!({"productName": "Unbound", "monthlyFee": 20})).await.ok();
     it.node.clock("2027-03-10T00:00:00Z").await;
     it.own("terminate", json!({})).await.ok();
     assert_eq!(it.node.previewed(&it.path).await, "TERMINATION 120");
@@ -106,4 +108,29 @@ async fn an_add_ons_prices_and_contract_are_named_as_ignored() {
     );
     let package = strictly(product("B", "PACKAGE")).await;
     assert_eq!((package.status, package.header("X-Ignored-Fields")), (201, None));
+}
+
+#[tokio::test]
+async fn a_customer_does_not_sit_out_a_contract_on_a_cheaper_package() {
+    let it = subscriber(1000).await;
+    let free = it.node.package(0).await;
+    it.node.post(format!("billing/{}/contracts", it.path), json!({"termMonths": 2, "terminationFee": 100})).await.ok();
+    for when in ["IMMEDIATE", "NEXT_MONTH"] {
+        it.change(&free, when).await.refused(403, "FORBIDDEN");
+    }
+    it.change(&it.node.package(20).await, "IMMEDIATE").await.ok();
+    it.node.clock("2027-02-28T00:00:00Z").await;
+    it.change(&free, "IMMEDIATE").await.refused(403, "FORBIDDEN");
+    it.change(&free, "NEXT_MONTH").await.ok();
+}
+
+#[tokio::test]
+async fn a_package_is_refused_if_taking_it_ends_what_it_requires() {
+    let it = subscriber(1000).await;
+    let large = it.node.package(90).await;
+    let extra = requiring(&it, 50, &large).await;
+    it.change(&large, "NEXT_MONTH").await.ok();
+    it.order(&extra, "NEXT_MONTH").await.ok();
+    let cheap = it.node.product(5, "PACKAGE", json!({"requires": [extra]})).await;
+    it.change(&cheap, "NEXT_MONTH").await.refused(409, "PRODUCT_REQUIRED");
 }

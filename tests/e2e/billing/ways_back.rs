@@ -114,3 +114,18 @@ async fn agreements_are_withdrawn_from_now_or_from_a_past_month() {
         (&json!("2027-01"), 1)
     );
 }
+
+#[tokio::test]
+async fn a_discount_or_an_instalment_plan_is_entered_for_months_that_are_billed() {
+    let it = subscriber(1000).await;
+    it.node.clock("2027-03-02T00:00:00Z").await;
+    let discount = json!({"name": "Promised", "percent": 50, "from": "2027-02"});
+    let handset = json!({"name": "Handset", "total": 9, "months": 3, "from": "2027-01"});
+    for (kind, body) in [("discounts", discount), ("installments", handset)] {
+        let path = format!("billing/{}/{kind}", it.path);
+        it.node.post(&path, body.clone()).await.refused(400, "VALIDATION_ERROR");
+        it.node.post(format!("{path}?restate=true"), body).await.ok();
+    }
+    let expected = "PACKAGE 20, DISCOUNT -10, INSTALLMENT 3, ADJUSTMENT 3, ADJUSTMENT -7";
+    assert_eq!(it.node.previewed(&it.path).await, expected);
+}

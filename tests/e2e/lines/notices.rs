@@ -105,3 +105,17 @@ async fn a_silent_network_bounds_a_lines_notices_but_not_a_bar_or_its_end() {
     node.post(format!("users/{line}/suspend"), json!({"reason": "FRAUD"})).await.ok();
     step(&node, line, "terminate").await.ok();
 }
+
+#[tokio::test]
+async fn failing_notices_of_one_customers_lines_keep_nobody_else_from_opening_one() {
+    let network = Outside::start(accept()).await;
+    network.answer_with(|call| if call.path.ends_with("/activate") { Answer::raw(502, "") } else { accept() });
+    let node = Node::with([("PROVISIONING_URL", network.url()), ("ROLES", "api,projector")]).await;
+    let (customer, package) = (node.customer().await, node.package(0).await);
+    for _ in 0..5 {
+        node.line(customer, &package).await;
+    }
+    let worker = node.beside([("ROLES", "api,worker")]).await;
+    eventually(|| async { worker.log().matches("a job failed").count() >= 10 }).await;
+    worker.post("users", node.line_request(node.customer().await, &package, "01012340000")).await.ok();
+}

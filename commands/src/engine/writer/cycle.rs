@@ -82,6 +82,7 @@ impl Cycle {
         }
         batch.read_clock().map_err(|_| store::Error::failed("the deployment's first events cannot be read"))?;
 
+        waiting.iter_mut().flatten().for_each(Request::enter_batch);
         let mut deciding = Duration::ZERO;
         loop {
             let (started, mut is_held_up) = (Instant::now(), false);

@@ -89,7 +89,7 @@ impl<F: Fn(&mut Unit) -> Decision<T> + Send, T: Send> Work for Typed<F, T> {
 pub(super) struct Request {
     pub caller: Caller,
     mode: Mode,
-    /// A look ahead has run to its end, so another would ask for nothing.
+    /// A look ahead has run to its end in this batch, so another would ask for nothing.
     has_all: bool,
     work: Box<dyn Work>,
 }
@@ -107,6 +107,11 @@ impl Request {
 
     pub fn is_abandoned(&self) -> bool {
         self.work.is_abandoned()
+    }
+
+    /// What one batch has fetched, the next may lack.
+    pub fn enter_batch(&mut self) {
+        self.has_all = false;
     }
 
     /// For a command that waits behind a halted one: has the batch note what it will need, and keeps nothing.

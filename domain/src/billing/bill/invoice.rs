@@ -80,7 +80,11 @@ impl Event {
             Self::SetOff { bill_id, paid_after, status_after, .. } => Some((*bill_id, *paid_after, *status_after)),
             Self::FellOverdue { bill_id, paid } => Some((*bill_id, *paid, Status::Overdue)),
             Self::Voided { bill_id, paid, .. } => Some((*bill_id, *paid, Status::Void)),
-            Self::Prepaid { .. } | Self::Issued(_) | Self::Corrected { .. } | Self::CorrectionWithdrawn { .. } => None,
+            Self::Prepaid { .. }
+            | Self::Issued(_)
+            | Self::Corrected { .. }
+            | Self::PricedLate { .. }
+            | Self::CorrectionWithdrawn { .. } => None,
         }
     }
 }

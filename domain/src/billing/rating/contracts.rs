@@ -65,7 +65,7 @@ impl RatingInput {
     /// Of the last that was signed, and those of the packages that were taken since.
     fn dearest_contract(&self, line: &Line, day: NaiveDate) -> Result<Option<Entered>, Invalid> {
         // Until a line is activated, no month of any term is served.
-        let serving_since = line.activated_at.unwrap_or(self.calendar.start_of_day(day));
+        let serving_since = line.activated_at.map_or(day, |activated_at| self.calendar.day(activated_at));
         let signed = self.agreements.contracts.iter().rfind(|(_, contract)| contract.start <= day);
         let is_replaced = |tenure: &Tenure| match signed.map(|(id, contract)| (self.agreements.signing(*id), contract))
         {
@@ -75,11 +75,11 @@ impl RatingInput {
         };
         let mut contracts = Vec::new();
         for tenure in line.binding_tenures().iter().filter(|tenure| !is_replaced(tenure)) {
-            contracts.extend(self.product_contract(&tenure.package, tenure.from.max(serving_since))?);
+            contracts.extend(self.product_contract(&tenure.package, tenure.from)?);
         }
-        let first_day = self.calendar.day(serving_since);
-        contracts.extend(signed.map(|(id, it)| (id.0, Contract { start: it.start.max(first_day), ..*it })));
-        let begun = contracts.into_iter().filter(|(_, contract)| contract.start <= day);
+        contracts.extend(signed.map(|(id, contract)| (id.0, *contract)));
+        let served = |(id, it): Entered| (id, Contract { start: it.start.max(serving_since), ..it });
+        let begun = contracts.into_iter().map(served).filter(|(_, contract)| contract.start <= day);
         Ok(begun.max_by_key(|(_, contract)| (contract.cost_of_leaving(day), contract.end())))
     }
 

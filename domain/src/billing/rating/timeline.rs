@@ -108,15 +108,16 @@ impl<'a> Timeline<'a> {
         short.chain(repeated).map(|(_, end)| self.day_of(facts, end)).collect()
     }
 
-    /// Gives a day to the dearest spell that ends on it and has usage on it, if that is dearer than its holder.
+    /// Gives a day to the dearest spell that ends on it and has usage on it, if that is dearer than its holder
+    /// or it has none.
     fn award(&mut self, facts: &RatingInput, day: usize) {
         let start = facts.calendar.start_of_day(self.first_day + Days::new(day as u64));
         let contends = |(_, held): &(usize, &Held)| {
             held.spell.until.is_some_and(|end| self.day_of(facts, end) == day) && held.usage.last_used() >= Some(start)
         };
         let dearest = self.spells.iter().enumerate().filter(contends).max_by_key(|(_, held)| held.fee());
-        let to_beat = self.days[day].map_or(Money::ZERO, |holder| self.spells[holder].fee());
-        if let Some((index, _)) = dearest.filter(|(_, held)| held.fee() > to_beat) {
+        let to_beat = self.days[day].map(|holder| self.spells[holder].fee());
+        if let Some((index, _)) = dearest.filter(|(_, held)| Some(held.fee()) > to_beat) {
             self.days[day] = Some(index);
         }
     }

@@ -4,10 +4,8 @@ use super::{Binding, Command, Event, FailedNotice, Line, MAX_BINDINGS, Status, s
 use crate::{Context, Reason, Refusal, ensure};
 
 pub(super) fn decide(line: &Line, command: Command, context: &Context) -> Result<Option<Event>, Refusal> {
-    let (command, is_telling) = match command {
-        Command::Telling(command) => (*command, true),
-        command => (command, false),
-    };
+    let is_telling =
+        matches!(command, Command::ActivateAndTell | Command::ChangeAndTell { .. } | Command::ScheduleAndTell(_));
     line.check_room_for_notice(is_telling)?;
     let at = context.now;
     let in_status = |allowed: bool, otherwise: Reason| match allowed {
@@ -25,7 +23,7 @@ pub(super) fn decide(line: &Line, command: Command, context: &Context) -> Result
         }
         Command::Open(application) => Event::Opened { application, at },
         Command::Abandon { notify } => Event::Abandoned { notify, at },
-        Command::Activate => {
+        Command::Activate | Command::ActivateAndTell => {
             in_status(line.status == Status::PreActive, Reason::LineNotActivatable)?;
             Event::Activated { at, notify: is_telling }
         }
@@ -61,18 +59,18 @@ pub(super) fn decide(line: &Line, command: Command, context: &Context) -> Result
             alive()?;
             Event::Terminated { notify, at }
         }
-        Command::ChangePackage { package, fee } => {
+        Command::ChangePackage { package, fee } | Command::ChangeAndTell { package, fee } => {
             alive()?;
             ensure(package != *line.package(), Reason::PackageUnchanged)?;
             let previous_package_id = line.package().clone();
             Event::PackageChanged { package_id: package, previous_package_id, fee, at, notify: is_telling }
         }
-        Command::SchedulePackage(package) if package == *line.package() => {
+        Command::SchedulePackage(package) | Command::ScheduleAndTell(package) if package == *line.package() => {
             alive()?;
             ensure(line.scheduled.is_some(), Reason::PackageUnchanged)?;
             Event::PackageUnscheduled {}
         }
-        Command::SchedulePackage(package_id) => {
+        Command::SchedulePackage(package_id) | Command::ScheduleAndTell(package_id) => {
             alive()?;
             Event::PackageScheduled { package_id, from: context.end_of_month(), notify: is_telling }
         }
@@ -117,6 +115,5 @@ pub(super) fn decide(line: &Line, command: Command, context: &Context) -> Result
             line.check_room_for_notice(true)?;
             Event::StateRetold { at }
         }
-        Command::Telling(command) => return decide(line, Command::Telling(command), context),
     }))
 }

@@ -17,7 +17,7 @@ pub struct Tenure {
 }
 
 impl Line {
-    /// The difference in monthly fees for the days left, today included. [`crate::rating::upgrade_fee`] also knows
+    /// The difference in monthly fees for the days left, today included. `rating::upgrade_fee` also knows
     /// of discounts and of the month's earlier upgrades.
     pub fn upgrade_fee(&self, old_fee: Money, new_fee: Money, context: &Context) -> Result<Money, Refusal> {
         if self.activated_at.is_none() || new_fee <= old_fee {

@@ -1,6 +1,7 @@
 use cqrs_es::Aggregate;
 
 use super::*;
+use crate::Calendar;
 use crate::fixture::{Story, month};
 use crate::product::{self, Listing, Terms};
 

@@ -102,6 +102,10 @@ fn a_contested_day_goes_to_the_dearest_product_that_was_used_on_it() {
     assert_eq!(calls(&[("01T00", &b), ("10T20", &a)], None, &[("10T09", 1)]), "27.00, 21.00");
     assert_eq!(calls(&[("01T00", &a), ("09T20", &b), ("10T20", &a)], None, &[("10T09", 1)]), "8.00, 6.00, 20.00");
     assert_eq!(calls(&[("10T08", &a)], Some("10T20"), &[("10T09", 110)]), "1.00, USAGE 10.00");
+    assert_eq!(
+        calls(&[("10T08", &package("0", "voice", 300, "0.1"))], Some("10T20"), &[("10T09", 110)]),
+        "USAGE 10.00"
+    );
 }
 
 #[test]
