@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 from agreements import first_month
+from client import Json
 from driver import Driver
 from facts import Contract, Discount, Instalment, Line, Subject
 from money import Amount, decimal_text
@@ -11,8 +12,15 @@ from spells import holdings
 from verdict import LAW_5, Verdict
 
 
-def unless_terminated(subject: Subject, rule: str) -> Verdict:
-    return Verdict(rule).refuse("LINE_TERMINATED", isinstance(subject, Line) and subject.terminated)
+def enter(driver: Driver, subject: Subject, kind: str, body: Json, first: Month | None = None) -> Json | None:
+    """An agreement from a past month is restated, which a terminated line allows too."""
+    restated = first is not None and first < driver.world.month
+    verdict = Verdict(f"{LAW_5}: restating {kind}" if restated else f"Entering {kind}")
+    verdict.refuse("LINE_TERMINATED", isinstance(subject, Line) and subject.terminated and not restated)
+    subject.recalled |= restated
+    driver.note(f"{kind} entered for a past month", restated)
+    request = f"POST billing/{subject.path}/{kind}{'?restate=true' if restated else ''}"
+    return driver.attempt(subject, request, body | ({"from": month_text(first)} if first else {}), verdict)
 
 
 def grant_discount(
@@ -24,10 +32,9 @@ def grant_discount(
     months: int | None = None,
 ) -> None:
     world = driver.world
-    body = {"name": "Discount", "from": first and month_text(first), "months": months}
+    body = {"name": "Discount", "months": months}
     body |= {"percent": decimal_text(percent)} if percent else {"amount": driver.text(amount or 0)}
-    verdict = unless_terminated(subject, "Granting a discount")
-    if granted := driver.attempt(subject, f"POST billing/{subject.path}/discounts", body, verdict):
+    if granted := enter(driver, subject, "discounts", body, first):
         month_start = world.calendar.start(world.month)
         has_held = any(start >= month_start or end > month_start for _, start, end in holdings(subject))
         first = first or (None if months and not has_held else world.month)
@@ -35,16 +42,14 @@ def grant_discount(
 
 
 def add_instalment(driver: Driver, line: Line, total: Amount, months: int, first: Month | None = None) -> None:
-    body = {"name": "Device", "total": driver.text(total), "months": months, "from": first and month_text(first)}
-    verdict = unless_terminated(line, "Agreeing on instalments")
-    if agreed := driver.attempt(line, f"POST billing/{line.path}/installments", body, verdict):
+    body = {"name": "Device", "total": driver.text(total), "months": months}
+    if agreed := enter(driver, line, "installments", body, first):
         line.instalments.append(Instalment(agreed["installmentId"], total, first or driver.world.month, months))
 
 
 def sign_contract(driver: Driver, line: Line, months: int, fee: Amount) -> None:
     body = {"termMonths": months, "terminationFee": driver.text(fee)}
-    verdict = unless_terminated(line, "Signing a contract")
-    if signed := driver.attempt(line, f"POST billing/{line.path}/contracts", body, verdict):
+    if signed := enter(driver, line, "contracts", body):
         line.signed.append(Contract(driver.world.moment, months, fee, signed["contractId"]))
 
 

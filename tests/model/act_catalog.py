@@ -6,7 +6,7 @@ from ai_prices import ModelPrice
 from catalog import ADD_ON, PLAN, TOKENS, Product, Rate, Terms, TierFee, Versions
 from client import Json
 from driver import Driver
-from facts import FeeItem, FeeTerms, Line, Subject
+from facts import FeeItem, FeeTerms, World
 from money import Amount, decimal_text
 from periods import Month, month_text
 from verdict import LAW_4, LAW_5, Verdict, require
@@ -64,13 +64,17 @@ def reprice(driver: Driver, product: Product, terms: Terms) -> None:
     product.versions.enter(driver.world.month + 1, terms)
 
 
+def recall_everyone(world: World, first: Month) -> None:
+    """The rules let a restatement bring back anyone who has a closed month within its reach."""
+    for subject in world.subjects:
+        subject.recalled |= any(month >= first for month in subject.closed)
+
+
 def restate(driver: Driver, product: Product, terms: Terms, first: Month) -> None:
     request = f"PUT products/{product.id}?restateFrom={month_text(first)}"
     driver.administer(None, request, product_body(driver, product, terms), LAW_5)
     product.versions.restate(first, terms)
-    for subject in driver.world.subjects:
-        held = [*subject.subscriptions, *(subject.takes if isinstance(subject, Line) else [])]
-        subject.recalled |= any(it.product is product for it in held) or any(bill.void for bill in subject.bills)
+    recall_everyone(driver.world, first)
     driver.note("product restated", first < driver.world.next_run)
 
 
@@ -81,9 +85,11 @@ def price_tier(driver: Driver, tier: str, price: TierFee) -> None:
     driver.world.tier_fees.setdefault(tier, Versions()).enter(first, price)
 
 
-def recall_token_users(subjects: list[Subject]) -> None:
-    for subject in subjects:
-        subject.recalled |= any(record.tokens for record in subject.records) or any(it.void for it in subject.bills)
+def restate_tier(driver: Driver, tier: str, price: TierFee, first: Month) -> None:
+    body = {"monthlyFee": driver.text(price.fee), "vatApplicable": price.taxed}
+    driver.administer(None, f"PUT billing/membership-fees/{tier}?restateFrom={month_text(first)}", body, LAW_5)
+    driver.world.tier_fees.setdefault(tier, Versions()).restate(first, price)
+    recall_everyone(driver.world, first)
 
 
 def price_model(driver: Driver, model: str, price: ModelPrice, first: Month, restated: bool = False) -> None:
@@ -97,7 +103,7 @@ def price_model(driver: Driver, model: str, price: ModelPrice, first: Month, res
     versions.restate(first, price)
     for kept in [kept for it in driver.world.subjects for month, kept in it.closed.items() if month >= first]:
         kept.models[model] = price
-    recall_token_users(driver.world.subjects)
+    recall_everyone(driver.world, first)
     driver.note("AI price restated", first < driver.world.next_run)
 
 
@@ -111,7 +117,7 @@ def set_exchange_rate(driver: Driver, per_usd: Fraction, first: Month, restated:
     world.prices.per_usd.restate(first, per_usd)
     for kept in [kept for it in world.subjects for month, kept in it.closed.items() if month >= first]:
         kept.per_usd = per_usd
-    recall_token_users(world.subjects)
+    recall_everyone(world, first)
 
 
 def add_fee_item(driver: Driver, method: str, terms: FeeTerms) -> FeeItem:

@@ -101,7 +101,11 @@ def change_package(driver: Driver, line: Line, new: Product, at_once: bool = Tru
     verdict = orders.judge_change(world, line, new, at_once, by_customer)
     verdict.refuse("INSUFFICIENT_BALANCE", fee > sum(account.available for account in paying_accounts(line)))
     driver.note("too many changes", verdict.refusals == ["TOO_MANY_CHANGES"])
-    driver.note("customer changes a bound package before activation", verdict.refusals == ["FORBIDDEN"])
+    forbidden = set(verdict.refusals) == {"FORBIDDEN"}
+    driver.note("customer changes a bound package before activation", forbidden and not line.activated)
+    driver.note("customer lowers the fee under a contract", forbidden and line.activated)
+    ends_its_own = orders.held_next_month(line).issuperset(new.requires) and not at_once and new.requires
+    driver.note("change would end what its package requires", ends_its_own and "PRODUCT_REQUIRED" in verdict.refusals)
     body = {"newPackageId": new.id, "effectiveType": "IMMEDIATE" if at_once else "NEXT_MONTH"}
     if not (changed := driver.attempt(line, f"POST users/{line.id}/change-package", body, verdict, by_customer)):
         return False

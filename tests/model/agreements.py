@@ -81,6 +81,12 @@ def contracts_of(calendar: Calendar, line: Line) -> list[Contract]:
     return [line.signed[-1], *(contract for contract in contracts if contract.at > line.signed[-1].at)]
 
 
+def costs_of_leaving(calendar: Calendar, line: Line, end: Instant) -> list[Exact]:
+    """Under each of its contracts, oldest first."""
+    earliest = line.activated.time if line.activated else end
+    return [cost_of_leaving(calendar, it, max(it.at.time, earliest), end) for it in contracts_of(calendar, line)]
+
+
 def charge_termination(sheet: Sheet) -> None:
     subject, calendar = sheet.subject, sheet.calendar
     if not isinstance(subject, Line):
@@ -90,13 +96,13 @@ def charge_termination(sheet: Sheet) -> None:
                 cost = cost_of_leaving(calendar, contract, plan.started.time, plan.ended.time)
                 sheet.charge(Key("TERMINATION"), cost)
     elif subject.terminated and sheet.start <= subject.terminated.time < sheet.end:
-        end = subject.terminated.time
-        earliest = subject.activated.time if subject.activated else end
-        contracts = contracts_of(calendar, subject)
-        costs = [cost_of_leaving(calendar, it, max(it.at.time, earliest), end) for it in contracts]
+        costs = costs_of_leaving(calendar, subject, subject.terminated.time)
         sheet.charge(Key("TERMINATION"), max(costs))
         sheet.note("leaving under an earlier, dearer contract", max(costs) > costs[-1] > 0)
         sheet.note("leaving before activation", max(costs) and not subject.activated)
+        taken = subject.takes[-1].at.time
+        repriced = subject.package.terms(calendar.month_of(taken)) != subject.package.terms(sheet.month)
+        sheet.note("contract under the terms of an earlier month", costs[-1] and repriced and not subject.activated)
 
 
 def upgrade_fee(world: World, line: Line, new: Product) -> Amount:

@@ -19,6 +19,10 @@ class Draft:
     earlier: list[Sheet]
 
     @property
+    def corrected(self) -> list[Sheet]:
+        return [sheet for sheet in self.earlier if Key("ADJUSTMENT", corrects=sheet.month) in self.bill.lines]
+
+    @property
     def is_empty(self) -> bool:
         return not self.bill.lines and not self.bill.upgrade_fees
 
@@ -42,11 +46,15 @@ def rate_again(world: World, subject: Subject, month: Month) -> Sheet:
 
 def draft(world: World, subject: Subject, month: Month) -> Draft:
     own = rate(world, subject, month, world.prices.known(month))
-    earlier = [rate_again(world, subject, it) for it in subject.closed if it < month and not is_void(subject, it)]
+    earlier = [rate_again(world, subject, it) for it in subject.closed if it < month]
     lines = dict(own.lines)
     lines[Key("ADJUSTMENT", corrects=month)] = -billed_for(subject, month)
     for sheet in earlier:
-        lines[Key("ADJUSTMENT", corrects=sheet.month)] = sheet.total - billed_for(subject, sheet.month)
+        difference = sheet.total - billed_for(subject, sheet.month)
+        if is_void(subject, sheet.month):
+            difference = min(difference, 0)
+            own.note("void month corrected downwards", difference)
+        lines[Key("ADJUSTMENT", corrects=sheet.month)] = difference
     lines = {key: amount for key, amount in lines.items() if amount}
     bill = Bill(month, lines, unbilled_upgrade_fees(subject, month), world.calendar.overdue_time(world.now))
     return Draft(bill, own, earlier)
@@ -55,7 +63,7 @@ def draft(world: World, subject: Subject, month: Month) -> Draft:
 def issue(subject: Subject, draft: Draft) -> None:
     """Closes the month, with a bill unless there is nothing to put on one."""
     subject.closed[draft.bill.month] = draft.own.prices
-    for sheet in draft.earlier:
+    for sheet in draft.corrected:
         keep_prices_that_were_missing(subject.closed[sheet.month], sheet)
     if not draft.is_empty:
         subject.bills.append(draft.bill)

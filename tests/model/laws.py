@@ -56,9 +56,9 @@ def credit_cancels_first(subject: Subject, bill: Bill, open_before: dict[Bill, A
 def months_add_up(world: World, subject: Subject) -> None:
     """The rating knows nothing of when a fact arrived, or of the mistakes that came before it."""
     for month in subject.closed:
-        if not is_void(subject, month):
-            rule = f"{LAW_3}, and {LAW_5}: the bills for {month_text(month)} add up to its final rating"
-            agree(rule, subject, rate_again(world, subject, month).total, billed_for(subject, month))
+        rated, billed = rate_again(world, subject, month).total, billed_for(subject, month)
+        rule = f"{LAW_3}, and {LAW_5}: the bills for {month_text(month)} add up to its final rating"
+        agree(rule, subject, min(rated, billed) if is_void(subject, month) else rated, billed)
 
 
 def twins_pay_the_same(on_time: Line, late: Line) -> None:

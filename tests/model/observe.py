@@ -67,9 +67,8 @@ def compare(driver: Driver, subject: Subject, bill: Bill, shown: Json, what: str
 
 
 def note_situations(driver: Driver, draft: Draft) -> None:
-    corrected = [it for it in draft.earlier if Key("ADJUSTMENT", corrects=it.month) in draft.bill.lines]
-    driver.situations.update(draft.own.situations.union(*(sheet.situations for sheet in corrected)))
-    driver.counts["adjustments"] += len(corrected)
+    driver.situations.update(draft.own.situations.union(*(sheet.situations for sheet in draft.corrected)))
+    driver.counts["adjustments"] += len(draft.corrected)
 
 
 def preview(driver: Driver, subject: Subject) -> dict[Key, Amount]:
@@ -169,4 +168,6 @@ def discounts(driver: Driver, subject: Subject) -> None:
     for discount in [it for it in subject.discounts if it.withdrawn_from is None]:
         first, until = first_month(driver.world.calendar, subject, discount), shown[discount.id].get("until")
         expected = month_text(first + discount.months) if first and discount.months else None
-        agree(f"{LAW_4}: the end of discount {discount.id}", subject, expected, until)
+        # The rules do not say what a waiting discount shows once its plan is ordered.
+        if first or isinstance(subject, Line) or not subject.live_subscriptions:
+            agree(f"{LAW_4}: the end of discount {discount.id}", subject, expected, until)

@@ -1,6 +1,6 @@
 """Which orders and changes are refused, and what starts and ends at a month's turn (docs/customers.md)."""
 
-from agreements import contract_of
+from agreements import contract_of, costs_of_leaving
 from catalog import Product
 from facts import Customer, Line, Subject, Subscription, Take, World
 from verdict import LAW_4, Verdict
@@ -16,11 +16,11 @@ def held_now(line: Line) -> set[str]:
     return {line.package.id} | {it.product.id for it in line.live_subscriptions if it.started}
 
 
-def staying(line: Line) -> list[Subscription]:
-    """The add-ons that will be in force when next month begins."""
+def staying(line: Line, package: Product | None = None) -> list[Subscription]:
+    """The add-ons that will be in force when next month begins, or would be if the line had `package` then."""
     add_ons = [it for it in line.live_subscriptions if it.product.renews or not it.started]
     while True:
-        held = {(line.scheduled or line.package).id} | {it.product.id for it in add_ons}
+        held = {(package or line.scheduled or line.package).id} | {it.product.id for it in add_ons}
         supported = [it for it in add_ons if held.issuperset(line.requirements[it.product.id])]
         if supported == add_ons:
             return add_ons
@@ -94,23 +94,31 @@ def judge_cancellation(subject: Subject, subscription: Subscription) -> Verdict:
     return verdict.tolerate("PRODUCT_STILL_NEEDED", wanted and not replaced)
 
 
+def lowers_fee_under_contract(world: World, line: Line, new: Product, at_once: bool) -> bool:
+    time = world.now if at_once else world.calendar.start(world.month + 1)
+    month = world.calendar.month_of(time)
+    return new.terms(month).fee < line.package.terms(month).fee and any(costs_of_leaving(world.calendar, line, time))
+
+
 def judge_change(world: World, line: Line, new: Product, at_once: bool, by_customer: bool) -> Verdict:
     """All but whether the upgrade fee can be paid."""
     verdict, old, month = Verdict("Changing a package"), line.package, world.month
     verdict.refuse("LINE_TERMINATED", line.terminated)
     if by_customer and not line.activated:
         entered = contract_of(world.calendar, old, line.takes[-1].at)
-        bound = [entered.months and entered.fee, old.terms(month).termination_fee]
-        verdict.refuse("FORBIDDEN", all(bound) and new is not old).tolerate("FORBIDDEN", any(bound))
+        verdict.refuse("FORBIDDEN", entered.fee and new is not old).tolerate("FORBIDDEN", entered.fee)
+    verdict.refuse("FORBIDDEN", by_customer and lowers_fee_under_contract(world, line, new, at_once))
     clashes = any(new.clashes_with(it.product) for it in line.live_subscriptions)
     if new is old:
-        verdict.refuse("PACKAGE_UNCHANGED", at_once or not line.scheduled)
+        calls_off = line.scheduled and not at_once
+        verdict.refuse("PACKAGE_UNCHANGED", not calls_off)
+        verdict.refuse("PRODUCT_UNAVAILABLE", not (calls_off or new.available))
         return verdict.tolerate("PRODUCT_EXCLUDED", clashes)
     verdict.refuse("PRODUCT_UNAVAILABLE", not new.available).refuse("PRODUCT_EXCLUDED", clashes)
     if in_arrears(line.customer):
         dearer = [new.terms(it).fee > old.terms(it).fee for it in ([month] if at_once else [month, month + 1])]
         verdict.refuse("BILLS_OVERDUE", all(dearer)).tolerate("BILLS_OVERDUE", any(dearer))
-    lasting = {it.product.id for it in staying(line) if it.product.renews and (it.started or not at_once)}
+    lasting = {it.product.id for it in staying(line, new) if it.product.renews and (it.started or not at_once)}
     verdict.refuse("PRODUCT_REQUIRED", not lasting.issuperset(new.requires))
     going = {old.id, (line.scheduled or old).id} - {new.id}
     dependents = [it for it in line.live_subscriptions if going.intersection(it.product.requires)]

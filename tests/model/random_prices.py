@@ -40,7 +40,11 @@ class RandomPrices:
 
     def price_tier(self) -> None:
         price = TierFee(self.random.choice([0, 499, 1000, 1550]), self.steps.chance(0.5))
-        act_catalog.price_tier(self.driver, self.random.choice(["BASIC", "PREMIUM"]), price)
+        tier = self.random.choice(["BASIC", "PREMIUM"])
+        if self.steps.chance(0.3):
+            act_catalog.restate_tier(self.driver, tier, price, self.steps.past_month())
+        else:
+            act_catalog.price_tier(self.driver, tier, price)
 
     def first_month(self) -> tuple[int, bool]:
         """A price's first month, and whether it is restated."""

@@ -186,20 +186,21 @@ class RandomSteps:
             tier = self.random.choice([it for it in act_lines.TIERS if it != line.tier_at(self.world.now)])
             act_lines.change_tier(self.driver, line, tier, self.chance(0.8))
 
-    def first(self) -> Month | None:
-        return self.random.choice([None, None, None, self.world.month, self.world.month + 1])
+    def first(self, subject: Subject) -> Month | None:
+        past = max(self.past_month(), self.world.calendar.month_of(subject.created))
+        return self.random.choice([None, None, None, past, self.world.month, self.world.month + 1])
 
     def discount(self, subject: Subject) -> None:
         if sum(it.withdrawn_from is None for it in subject.discounts) < MOST_AGREEMENTS:
             percent = self.random.choice([None, None, Fraction(10), Fraction(50), Fraction(333, 10), Fraction(100)])
             amount = None if percent else self.random.choice([1, 500, 1999, 5000])
             months = self.random.choice([None, 1, 1, 2, 3])
-            act_agreements.grant_discount(self.driver, subject, amount, percent, self.first(), months)
+            act_agreements.grant_discount(self.driver, subject, amount, percent, self.first(subject), months)
 
     def add_instalment(self, line: Line) -> None:
         if len(line.instalments) < MOST_AGREEMENTS:
             total, months = self.random.randint(1, 30000), self.random.choice([1, 3, 7, 24])
-            act_agreements.add_instalment(self.driver, line, total, months, self.first())
+            act_agreements.add_instalment(self.driver, line, total, months, self.first(line))
 
     def sign(self, line: Line) -> None:
         fee = self.random.choice([0, self.random.randint(1, 30000), self.random.randint(1, 30000)])

@@ -45,6 +45,8 @@ def fixed_products() -> list[tuple[Product, Terms]]:
         (Product("LONG-TERM", PACKAGE), replace(SMALL, term_months=24, termination_fee=24000)),
         (Product("SHORT-TERM", PACKAGE), replace(SMALL, term_months=2, termination_fee=1000)),
         (Product("BUNDLE", PACKAGE, requires=("MINUTES",), excludes=("RIVAL",)), replace(LARGE, fee=7000)),
+        (Product("HEIR", PACKAGE, requires=("WITH-LARGE",)), SMALL),
+        (Product("FREE", PLAN), Terms(0, {"voice": 300}, {"voice": flat(10)})),
         (Product("TEAM", PLAN), TEAM),
         (Product("PACK", ADD_ON), Terms(500, {"voice": 100})),
         (Product("MINUTES", ADD_ON, renews=True), Terms(700, {"voice": 150}, taxed=True)),

@@ -63,7 +63,8 @@ def give_days(sheet: Sheet, spells: list[Spell]) -> None:
         if day in begun_and_ended | later_endings:
             used = [spell for spell in spells if day in days_of_use(sheet, spell)]
             dearest = max(reversed(used), key=lambda spell: spell.terms.fee, default=None)
-            if dearest and dearest.terms.fee > (holder.terms.fee if holder else 0):
+            if dearest and (not holder or dearest.terms.fee > holder.terms.fee):
+                sheet.note("day won by a free product", not dearest.terms.fee)
                 holder = dearest
                 sheet.note("day won by a spell within it" if day in begun_and_ended else "day won at a later ending")
         if holder:

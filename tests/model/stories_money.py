@@ -34,6 +34,15 @@ def credit_then_void(stage: Stage) -> Story:
             act_money.reissue(driver, line, bill)
 
 
+def void_month_overcharged(stage: Stage) -> Story:
+    driver, line = stage.driver, stage.line("SMALL")
+    yield stage.day(5, 1)
+    record = act_usage.use(driver, line, "voice", 2000, stage.day(20))
+    yield stage.day(5, 2)
+    act_money.void(driver, line, line.bills[0])
+    act_usage.void(driver, record)
+
+
 def corrected_prices(stage: Stage) -> Story:
     driver, customer, model = stage.driver, stage.customer(), f"model-{next(stage.driver.serial)}"
     item = act_catalog.add_fee_item(driver, "COMMON_TOTAL_PER_SHARE", FeeTerms(1, taxed=True))
@@ -98,4 +107,4 @@ def empty_account(stage: Stage) -> Story:
     act_lines.terminate(stage.driver, line)
 
 
-STORIES = [credit_then_void, corrected_prices, restated_package, arrears, empty_account]
+STORIES = [credit_then_void, void_month_overcharged, corrected_prices, restated_package, arrears, empty_account]

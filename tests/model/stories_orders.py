@@ -8,7 +8,7 @@ import act_lines
 import act_orders
 import observe
 from act_usage import use
-from catalog import ADD_ON, Product, Terms
+from catalog import ADD_ON, PACKAGE, Product, Terms
 from orders import CHANGES_BY_CUSTOMER, CHANGES_BY_STAFF
 from periods import MINUTE
 from stage import Stage, Story
@@ -65,7 +65,7 @@ def required_products_go(stage: Stage) -> Story:
     stage.order(staying, "PACK", at_once=False)
     stage.change(staying, "LARGE", at_once=False)
     stage.order(staying, "WITH-LARGE", at_once=False)
-    stage.change(staying, "SMALL", at_once=False)
+    stage.change(staying, "HEIR", "SMALL", at_once=False)
     for line in customer.lines:
         observe.subscriptions(driver, line)
     yield stage.run(1)
@@ -107,12 +107,23 @@ def contracts(stage: Stage) -> Story:
     yield stage.day(11)
     stage.change(unused, "BARE")
     yield stage.day(5, 1)
-    stage.change(moving, "SHORT-TERM")
+    stage.change(moving, "BARE", "SHORT-TERM")
     for line in customer.lines:
         act_lines.terminate(driver, line)
     yield stage.day(5, 2)
     act_agreements.withdraw_contract(driver, signed, signed.signed[0])
     act_agreements.withdraw(driver, signed, signed.instalments[0], stage.month + 1)
+    act_agreements.add_instalment(driver, moving, 10000, 7, stage.month)
+    act_agreements.grant_discount(driver, moving, amount=500, first=stage.month, months=1)
+
+
+def contract_before_activation(stage: Stage) -> Story:
+    driver, terms = stage.driver, Terms(3000, term_months=12, termination_fee=6000)
+    product = act_catalog.add_product(driver, Product(f"TERM-{next(driver.serial)}", PACKAGE), terms)
+    line = stage.line(product.id, active=False)
+    act_catalog.reprice(driver, product, Terms(3000))
+    yield stage.day(5, 1)
+    stage.change(line, "LARGE")
 
 
 def upgrades(stage: Stage) -> Story:
@@ -133,5 +144,6 @@ STORIES = [
     requirement_added_later,
     late_activation,
     contracts,
+    contract_before_activation,
     upgrades,
 ]

@@ -52,6 +52,11 @@ def plan_and_levels(stage: Stage) -> Story:
     driver, customer = stage.driver, stage.customer()
     if not stage.world.prices.per_usd.at(stage.month):
         act_catalog.set_exchange_rate(driver, shelf.random_exchange_rate(driver), stage.month)
+    yield stage.day(3)
+    free = stage.order(customer, "FREE")
+    use(driver, customer, "voice", 40)
+    yield stage.day(3) + HOUR
+    act_orders.cancel(driver, customer, free)
     yield stage.day(5)
     act_usage.send(driver, [new_tokens(driver, customer, Tokens("small", 900_000, 100_000, 500_000))])
     yield stage.day(11)
@@ -60,7 +65,21 @@ def plan_and_levels(stage: Stage) -> Story:
     act_usage.send(driver, [new_tokens(driver, customer, Tokens("large", 2_000_000, 100_000))])
     yield stage.day(5, 2)
     use(driver, customer, "users", 12, stage.day(20))
-    act_orders.cancel(driver, customer, customer.subscriptions[0])
+    act_orders.cancel(driver, customer, customer.subscriptions[-1])
+
+
+def level_sent_ahead(stage: Stage) -> Story:
+    """The record with the later time holds, though it came before the change and the other one after."""
+    driver, line = stage.driver, stage.line("BARE")
+    yield stage.day(5)
+    use(driver, line, "users", 20, stage.day(5) + 2 * HOUR)
+    stage.change(line, "SMALL")
+    yield stage.day(11)
+    stage.change(line, "LARGE")
+    yield stage.day(20)
+    use(driver, line, "users", 30, stage.day(5) + HOUR)
+    yield stage.run()
+    driver.note("level sent ahead of a change, and an older one after it")
 
 
 def many_models_without_a_price(stage: Stage) -> Story:
@@ -94,4 +113,4 @@ def twins(stage: Stage) -> Story:
     driver.note("twins with records on time and late")
 
 
-STORIES = [pools, contested_days, plan_and_levels, many_models_without_a_price, twins]
+STORIES = [pools, contested_days, plan_and_levels, level_sent_ahead, many_models_without_a_price, twins]
