@@ -35,7 +35,7 @@ pub async fn agree(
         ensure(line.as_ref().is_none_or(|line| line.status != Status::Terminated), Reason::LineTerminated)?;
         let command = match (command, &line) {
             (Command::Sign { customer, term_months, termination_fee }, Some(line)) => {
-                Command::SignOver { customer, term_months, termination_fee, package: line.package().clone() }
+                Command::SignOver { customer, term_months, termination_fee, package_changes: line.package_changes() }
             }
             (Command::Grant { customer, name, reduction, from: None, months: Some(months) }, _) => {
                 match first_fee(unit, subject, line.as_deref())? {

@@ -10,8 +10,7 @@ use utoipa::ToSchema;
 pub use self::contract::{Contract, Signing};
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AgreementId, Code, Context, Currency, CustomerId, Entity, Invalid, Money, Month, Name, Price, Refusal, Subject,
-    exact,
+    AgreementId, Context, Currency, CustomerId, Entity, Invalid, Money, Month, Name, Price, Refusal, Subject, exact,
 };
 
 /// Discounts and instalments that have not ended.
@@ -134,12 +133,12 @@ pub enum Command {
     },
     /// The month of the first fee is now known, or no longer is.
     FirstFeeIn(Option<Month>),
-    /// A `Sign`, on a line that has this package.
+    /// A `Sign`, on a line whose package has changed so often.
     SignOver {
         customer: CustomerId,
         term_months: u32,
         termination_fee: Money,
-        package: Code,
+        package_changes: u32,
     },
     EndDiscount {
         id: AgreementId,

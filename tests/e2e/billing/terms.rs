@@ -134,3 +134,26 @@ async fn a_package_is_refused_if_taking_it_ends_what_it_requires() {
     let cheap = it.node.product(5, "PACKAGE", json!({"requires": [extra]})).await;
     it.change(&cheap, "NEXT_MONTH").await.refused(409, "PRODUCT_REQUIRED");
 }
+
+#[tokio::test]
+async fn a_signature_replaces_the_contracts_before_it_even_in_one_instant() {
+    for (is_signed_first, expected) in [(false, "TERMINATION 1"), (true, "TERMINATION 240")] {
+        let it = subscriber(1000).await;
+        let bound = it.node.product(20, "PACKAGE", json!({"termMonths": 24, "terminationFee": 240})).await;
+        let contract = json!({"termMonths": 12, "terminationFee": 1});
+        let sign = async || it.node.post(format!("billing/{}/contracts", it.path), contract.clone()).await.ok();
+        it.change(&bound, "IMMEDIATE").await.ok();
+        if is_signed_first {
+            sign().await;
+        }
+        for package in [&it.package, &bound, &it.package] {
+            it.change(package, "IMMEDIATE").await.ok();
+        }
+        if !is_signed_first {
+            sign().await;
+        }
+        it.own("terminate", json!({})).await.ok();
+        let charges = it.node.previewed(&it.path).await;
+        assert!(charges.ends_with(expected), "{charges}");
+    }
+}

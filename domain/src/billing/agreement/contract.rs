@@ -4,8 +4,9 @@ use chrono::{Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::line::Tenure;
 use crate::product::Product;
-use crate::{Calendar, Code, Exact, Instant, Money, exact};
+use crate::{Calendar, Exact, Instant, Money, exact};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -17,18 +18,19 @@ pub struct Contract {
     pub start: NaiveDate,
 }
 
-/// When a contract was signed, and over which package: together they tell which packages' contracts it replaces.
+/// When a contract was signed, which tells the packages whose contracts it replaces.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Signing {
     pub at: Instant,
-    pub package_id: Code,
+    /// How often the line's package had changed by then.
+    pub package_changes: u32,
 }
 
 impl Signing {
-    /// Whether a package that was taken at some instant had been by then.
-    pub(crate) fn follows(&self, package: &Code, taken_at: Instant) -> bool {
-        taken_at < self.at || (taken_at == self.at && *package == self.package_id)
+    /// Whether a package had been taken by then. A scheduled one is recorded some time after it starts.
+    pub(crate) fn follows(&self, tenure: &Tenure) -> bool {
+        tenure.from < self.at || tenure.change <= self.package_changes
     }
 }
 

@@ -52,8 +52,8 @@ pub(super) fn decide(agreed: &Agreements, command: Command, context: &Context) -
             Event::InstallmentWithdrawn { installment_id: id, until }
         }
         Command::Sign { customer, term_months, termination_fee } => sign(customer, term_months, termination_fee, None)?,
-        Command::SignOver { customer, term_months, termination_fee, package } => {
-            sign(customer, term_months, termination_fee, Some(Signing { at: context.now, package_id: package }))?
+        Command::SignOver { customer, term_months, termination_fee, package_changes } => {
+            sign(customer, term_months, termination_fee, Some(Signing { at: context.now, package_changes }))?
         }
         Command::EndContract(contract_id) => {
             if !agreed.has_forgotten_contracts && agreed.contracts.iter().all(|(id, _)| *id != contract_id) {

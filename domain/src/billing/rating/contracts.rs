@@ -70,7 +70,7 @@ impl RatingInput {
         let is_replaced = |tenure: &Tenure| match signed.map(|(id, contract)| (self.agreements.signing(*id), contract))
         {
             None => false,
-            Some((Some(signing), _)) => signing.follows(&tenure.package, tenure.from),
+            Some((Some(signing), _)) => signing.follows(tenure),
             Some((None, contract)) => self.calendar.day(tenure.from) <= contract.start,
         };
         let mut contracts = Vec::new();

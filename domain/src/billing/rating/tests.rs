@@ -22,7 +22,7 @@ fn line(rated: &str, packages: Vec<(Instant, Terms)>, terminated_at: Option<Inst
     for (index, (from, terms)) in packages.into_iter().enumerate() {
         let package = code(&index.to_string());
         facts.products.insert(package.clone(), Arc::new(Product::default().with_terms(terms)));
-        line.tenures.push(Tenure { package, from, paid: Money::ZERO });
+        line.tenures.push(Tenure { package, from, paid: Money::ZERO, change: line.package_changes() + 1 });
     }
     RatingInput { line: Some(Arc::new(line)), rules: Rules::BySpell, ..facts }
 }

@@ -15,7 +15,8 @@ pub(super) fn evolve(line: &mut Line, event: Event) {
             line.queue_notice(notify, Action::Terminate, at);
         }
         Event::Opened { application, at } => {
-            line.tenures = vec![Tenure { package: application.package_id.clone(), from: at, paid: Money::ZERO }];
+            line.tenures =
+                vec![Tenure { package: application.package_id.clone(), from: at, paid: Money::ZERO, change: 0 }];
             line.application = application;
             line.status = Status::PreActive;
             line.opened_at = at;
@@ -47,12 +48,12 @@ pub(super) fn evolve(line: &mut Line, event: Event) {
             line.queue_notice(notify, Action::Terminate, at);
         }
         Event::PackageChanged { package_id, fee, at, notify, .. } => {
-            line.take_package(Tenure { package: package_id, from: at, paid: fee });
+            line.take_package(line.next_tenure(package_id, at, fee));
             line.scheduled = None;
             line.queue_notice(notify, Action::ChangePackage, at);
         }
         Event::PackageScheduled { package_id, from, notify } => {
-            line.scheduled = Some(Tenure { package: package_id, from, paid: Money::ZERO });
+            line.scheduled = Some(line.next_tenure(package_id, from, Money::ZERO));
             line.has_network |= notify;
         }
         Event::PackageUnscheduled {} => line.scheduled = None,

@@ -14,6 +14,9 @@ pub struct Tenure {
     pub from: Instant,
     /// The upgrade fee that was taken for it.
     pub paid: Money,
+    /// How many changes of package led to it. Time alone cannot order what happens in one instant.
+    #[doc(hidden)]
+    pub change: u32,
 }
 
 impl Line {
@@ -55,6 +58,16 @@ impl Line {
     /// no time at all.
     pub fn taken_since(&self, time: Instant) -> usize {
         self.tenures.iter().filter(|tenure| tenure.from >= time).count()
+    }
+
+    /// How often the package has changed.
+    pub fn package_changes(&self) -> u32 {
+        self.tenures.last().map_or(0, |tenure| tenure.change)
+    }
+
+    /// The tenure that the next change of package would start.
+    pub(super) fn next_tenure(&self, package: Code, from: Instant, paid: Money) -> Tenure {
+        Tenure { package, from, paid, change: self.package_changes().saturating_add(1) }
     }
 
     pub(super) fn take_package(&mut self, tenure: Tenure) {
