@@ -10,7 +10,7 @@ from client import Answer, Client, Json
 from facts import Subject, World
 from money import Currency, Exact
 from periods import Calendar, instant_text, parse_instant
-from verdict import Disagreement, Verdict, require
+from verdict import LAW_6, Disagreement, Verdict, require
 
 LONGEST_ENTRY = 400
 
@@ -57,7 +57,8 @@ class Driver:
     def set_clock(self) -> None:
         """Also when the time stays, since the answer waits for all work that is due."""
         answer = self.client.send("POST", "admin/clock", {"now": instant_text(self.world.now)})
-        require("The sandbox's clock", None, not answer.error, "it moves", f"{answer.error} {answer.data}")
+        rule, expected = f"{LAW_6}: the work that is due gets done", f"the clock at {instant_text(self.world.now)}"
+        require(rule, None, not answer.error, expected, f"{answer.error} {answer.data}")
 
     def send(
         self, subject: Subject | None, request: str, body: object, verdict: Verdict, role: str, prefer: str = ""

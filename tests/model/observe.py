@@ -167,7 +167,7 @@ def discounts(driver: Driver, subject: Subject) -> None:
     shown = {it["discountId"]: it for it in driver.read(f"billing/{subject.path}/agreements", subject)["discounts"]}
     for discount in [it for it in subject.discounts if it.withdrawn_from is None]:
         first, until = first_month(driver.world.calendar, subject, discount), shown[discount.id].get("until")
+        if not first and isinstance(subject, Customer) and subject.live_subscriptions:
+            first = driver.world.month + 1  # That of the plan that is ordered.
         expected = month_text(first + discount.months) if first and discount.months else None
-        # The rules do not say what a waiting discount shows once its plan is ordered.
-        if first or isinstance(subject, Line) or not subject.live_subscriptions:
-            agree(f"{LAW_4}: the end of discount {discount.id}", subject, expected, until)
+        agree(f"{LAW_4}: the end of discount {discount.id}", subject, expected, until)
