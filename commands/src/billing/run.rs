@@ -157,6 +157,9 @@ fn advance(unit: &mut Unit, recall: &Recall, month: Month, ids: &[i64]) -> Decis
 
 /// Those of the first enrolments that are still due, and how many were looked at. Corrections and fee items multiply
 /// the work for a subject, so they make a slice smaller.
+///
+/// If the very first are done, another process is ahead, and the slice is only those. Were it to move on instead, it
+/// would need other histories at each attempt, and might never have read them all.
 fn next_slice(unit: &mut Unit, run: &BillRun, ids: &[i64]) -> Decision<(Vec<Due>, usize)> {
     let items = unit.load::<FeeItems>(FeeItems::ID)?.in_force(run.month).count();
     let weighed = unit.each(ids, |unit, id| {
@@ -166,6 +169,10 @@ fn next_slice(unit: &mut Unit, run: &BillRun, ids: &[i64]) -> Decision<(Vec<Due>
         let (corrected, _) = to_correct(&receivables, BillKey(subject, run.month), &run.corrects);
         Ok(Some((Due { subject, customer: enrolment.customer }, (1 + items / 10) * (1 + corrected.len()))))
     })?;
+    let overtaken = weighed.iter().take_while(|subject| !matches!(subject, Ok(Some(_)))).count();
+    if overtaken > 0 {
+        return Ok((Vec::new(), overtaken));
+    }
     let (mut next, mut work, mut done) = (Vec::new(), 0, 0);
     for subject in weighed {
         if let Ok(Some((due, weight))) = subject {
