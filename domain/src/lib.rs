@@ -24,12 +24,12 @@ pub use engine::entity::{Context, Entity, Forgetful, perform};
 pub use engine::timer::{Job, Timer};
 pub use engine::{registry, stored};
 pub use money::{account, payment};
-pub use values::calendar::{Calendar, Instant, Month};
+pub use values::calendar::{Calendar, CycleDay, Instant, Month};
 pub use values::id::{
     AccountId, AgreementId, BillId, BindingId, CustomerId, FeeItemId, HoldId, InquiryId, LineId, MemberId, Subject,
     SubscriptionId, TransactionId,
 };
-pub use values::money::{Currency, CurrencyCode, Money};
+pub use values::money::{Currency, CurrencyCode, Money, Totals};
 pub use values::number::{Exact, Price, Quantity, exact, parse_decimal, round_half_up};
 pub use values::phone::{CountryCode, Phone};
 pub use values::refusal::{Invalid, Reason, Refusal, ensure};

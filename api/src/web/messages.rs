@@ -39,6 +39,10 @@ pub fn entry(reason: Reason) -> Entry {
         IdentityRejected => (409, 10002, ["The identity check failed", "실명 인증에 실패했습니다", "实名认证失败"]),
         IdentityUnavailable => (502, 10002, ["The identity service gave no answer", "실명 인증 서비스가 응답하지 않습니다", "实名认证服务无响应"]),
         TooManyLines => (409, 10003, ["A customer has at most five lines", "한 고객은 회선을 5개까지 가질 수 있습니다", "超出一证五户限制"]),
+        ExternalIdTaken => (409, 10005, ["Another customer has this external id", "이미 사용 중인 외부 ID입니다", "外部编号已存在"]),
+        CurrencyFixed => (409, 10006, ["The customer's currency can no longer change", "고객의 통화를 더 이상 변경할 수 없습니다", "客户的币种已无法更改"]),
+        CycleFixed => (409, 10007, ["The customer's time zone and cycle day can no longer change", "고객의 시간대와 청구 기준일을 더 이상 변경할 수 없습니다", "客户的时区和账期日已无法更改"]),
+        CurrencyMismatch => (409, 10008, ["That does not fit the customer's currency or cycle", "고객의 통화 또는 청구 주기와 맞지 않습니다", "与客户的币种或账期不符"]),
 
         LineNotFound => (404, 20101, ["There is no such line", "존재하지 않는 회선입니다", "用户不存在"]),
         PhoneNumberTaken => (409, 20002, ["The phone number is in use", "이미 사용 중인 전화번호입니다", "手机号码已被使用"]),
@@ -63,6 +67,9 @@ pub fn entry(reason: Reason) -> Entry {
         AlreadySubscribed => (409, 40007, ["This is subscribed to already", "이미 가입되어 있습니다", "已订购该产品"]),
         SubscriptionNotFound => (404, 40404, ["There is no such subscription", "존재하지 않는 구독입니다", "订购记录不存在"]),
         SubscriptionEnded => (409, 40008, ["The subscription has ended", "이미 종료된 구독입니다", "订购已结束"]),
+        SubscriptionNotStarted => (409, 40009, ["The subscription has not started", "아직 시작되지 않은 구독입니다", "订购尚未生效"]),
+        PlanUnchanged => (409, 40010, ["The subscription has these terms already", "이미 같은 조건으로 이용 중입니다", "订购条件没有变化"]),
+        PeriodEndOnly => (409, 40011, ["That would give money back, so it takes effect at the period's end", "환불이 발생하는 변경은 기간 종료 시에만 가능합니다", "涉及退款的变更只能在周期结束时生效"]),
 
         AccountNotFound => (404, 30201, ["There is no such account", "존재하지 않는 계정입니다", "账户不存在"]),
         InsufficientBalance => (409, 30202, ["The balance is not enough", "잔액이 부족합니다", "账户余额不足"]),

@@ -45,7 +45,8 @@ pub fn open_in(
 ) -> Decision<AccountId> {
     ensure(!unit.owned::<Customer>(&customer, Reason::CustomerNotFound)?.erased, Reason::CustomerErased)?;
     let id = unit.create::<Account>(Command::Open { customer, account_type, credit_limit })?;
-    let is_first = !unit.execute::<Customer>(&customer, customer::Command::AddAccount(id))?.is_empty();
+    unit.execute::<Customer>(&customer, customer::Command::AddAccount(id))?;
+    let is_first = unit.load::<Customer>(&customer)?.default_account == Some(id);
     if is_first || !unit.load::<Receivables>(&customer)?.fallen_back.is_empty() {
         collection::settle(unit, customer, &[id])?;
     }

@@ -5,10 +5,32 @@ use utoipa::ToSchema;
 
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AccountId, Context, CustomerId, Entity, Instant, LineId, Month, Quantity, Reason, Refusal, Schedule, ensure,
+    AccountId, Calendar, Context, Currency, CustomerId, CycleDay, Entity, Instant, LineId, Month, Quantity, Reason,
+    Refusal, Schedule, ensure,
 };
 
 pub const MAX_LINES: usize = 5;
+const MAX_PAYMENT_TERM_DAYS: u32 = 365;
+
+/// A customer's own currency and cycles.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct CustomerLocale {
+    pub currency: Currency,
+    pub time_zone: Calendar,
+    pub cycle_day: CycleDay,
+}
+
+impl CustomerLocale {
+    pub fn of(context: &Context) -> Self {
+        let (currency, cycle_day) = (context.currency, context.calendar.cycle_day());
+        Self { currency, time_zone: context.calendar.with_cycle_day(CycleDay::default()), cycle_day }
+    }
+
+    pub fn calendar(&self) -> Calendar {
+        self.time_zone.with_cycle_day(self.cycle_day)
+    }
+}
 
 /// What fee items are charged on.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -29,18 +51,39 @@ pub struct Customer {
     pub default_account: Option<AccountId>,
     /// `None` from the month after the customer moved out.
     pub premises: Schedule<Option<Premises>>,
+    /// `None` while it has the deployment's.
+    pub locale: Option<CustomerLocale>,
+    /// Days from a bill's issue to its due date.
+    pub payment_term_days: Option<u32>,
+    /// The account that was opened last. A log of format 1 names only the first.
+    pub newest_account: Option<AccountId>,
+}
+
+impl Customer {
+    /// The deployment's context, in this customer's currency and calendar.
+    pub fn context(&self, deployment: Context) -> Context {
+        match self.locale {
+            Some(own) => Context { currency: own.currency, calendar: own.calendar(), ..deployment },
+            None => deployment,
+        }
+    }
 }
 
 pub enum Command {
     Register,
     UpdateProfile,
-    Reveal { what: &'static str },
+    Reveal {
+        what: &'static str,
+    },
     Erase,
     AddLine(LineId),
     RemoveLine(LineId),
     AddAccount(AccountId),
     SetPremises(Premises),
     VacatePremises,
+    /// It takes on trust that nothing rests on the old one.
+    SetLocale(CustomerLocale),
+    SetPaymentTerm(Option<u32>),
 }
 
 events! {
@@ -58,6 +101,12 @@ events! {
     LineRemoved { user_id: LineId },
     /// The customer's first account was opened.
     DefaultAccountSet { account_id: AccountId },
+    /// A further account was opened.
+    AccountAdded { account_id: AccountId },
+    /// The customer is billed in this currency, for cycles that start at this zone's midnight on this day of the month.
+    LocaleSet(CustomerLocale),
+    /// Its bills are due so many days after their issue, or without `days` on the next 25th.
+    PaymentTermSet { days: Option<u32> },
     /// From this month on the customer has these premises, or none.
     PremisesSet { from: Month, position: i64, premises: Option<Premises> },
 }
@@ -84,8 +133,21 @@ impl Entity for Customer {
                 Event::LineAdded { user_id }
             }
             Command::RemoveLine(user_id) => Event::LineRemoved { user_id },
-            Command::AddAccount(_) if self.default_account.is_some() => return Ok(Vec::new()),
+            Command::AddAccount(account_id) if self.default_account.is_some() => Event::AccountAdded { account_id },
             Command::AddAccount(account_id) => Event::DefaultAccountSet { account_id },
+            Command::SetLocale(locale) if locale == CustomerLocale::of(&self.context(*context)) => {
+                return Ok(Vec::new());
+            }
+            Command::SetLocale(locale) => Event::LocaleSet(locale),
+            Command::SetPaymentTerm(days) if days == self.payment_term_days => return Ok(Vec::new()),
+            Command::SetPaymentTerm(days) if days > Some(MAX_PAYMENT_TERM_DAYS) => {
+                return Err(Refusal::invalid("paymentTermDays", format!("must be from 0 to {MAX_PAYMENT_TERM_DAYS}")));
+            }
+            Command::SetPaymentTerm(days) => Event::PaymentTermSet { days },
+            Command::SetPremises(_) if CustomerLocale::of(&self.context(*context)) != CustomerLocale::of(context) => {
+                return Err(Reason::CurrencyMismatch
+                    .because("premises need the deployment's currency, time zone and cycle day"));
+            }
             Command::SetPremises(premises) => {
                 Event::PremisesSet { from: context.month(), position, premises: Some(premises) }
             }
@@ -104,7 +166,13 @@ impl Entity for Customer {
             Event::Erased { at } => (self.erased, self.updated_at) = (true, at),
             Event::LineAdded { user_id } => self.lines.push(user_id),
             Event::LineRemoved { user_id } => self.lines.retain(|line| *line != user_id),
-            Event::DefaultAccountSet { account_id } => self.default_account = Some(account_id),
+            Event::DefaultAccountSet { account_id } => {
+                self.default_account = Some(account_id);
+                self.newest_account = Some(account_id);
+            }
+            Event::AccountAdded { account_id } => self.newest_account = Some(account_id),
+            Event::LocaleSet(locale) => self.locale = Some(locale),
+            Event::PaymentTermSet { days } => self.payment_term_days = days,
             Event::PremisesSet { from, position, premises } => self.premises.set_onward(from, position, premises),
         }
     }

@@ -15,6 +15,8 @@ pub struct Context {
     pub now: Instant,
     /// The log position that the decision's first event will get.
     pub position: i64,
+    /// These two are the customer's where the decision is about one (see [`Entity::decides_for`]), and otherwise the
+    /// deployment's.
     pub currency: Currency,
     pub calendar: Calendar,
     pub country: CountryCode,
@@ -46,6 +48,11 @@ pub trait Entity:
 
     /// The customer whose history the aggregate's events belong to.
     fn owner(&self) -> Option<CustomerId> {
+        None
+    }
+
+    /// The customer in whose currency and calendar a command is decided.
+    fn decides_for(&self, _command: &Self::Command) -> Option<CustomerId> {
         None
     }
 

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 pub use self::entry::{Entry, Memo, Purpose};
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AccountId, Context, CurrencyCode, CustomerId, Entity, HoldId, Instant, Job, Money, Reason, Refusal, Remark, Timer,
-    TransactionId, codes, ensure,
+    AccountId, Context, Currency, CurrencyCode, CustomerId, Entity, HoldId, Instant, Job, Money, Reason, Refusal,
+    Remark, Timer, TransactionId, codes, ensure,
 };
 
 /// Open holds are part of the state, which is copied for every command.
@@ -45,6 +45,8 @@ pub struct Account {
     pub holds: Vec<Hold>,
     /// Whether it pays for a bill that is open. It saves every other recharge from looking for one.
     pub in_arrears: bool,
+    /// Its customer's, kept here so that moving money loads nothing else.
+    pub currency: Currency,
 }
 
 pub enum Command {
@@ -79,6 +81,8 @@ pub enum Command {
     Release(HoldId),
     Expire(HoldId),
     SetArrears(bool),
+    /// Only for an account that [`Account::is_unused`].
+    SetCurrency(Currency),
 }
 
 events! {
@@ -111,6 +115,8 @@ events! {
     HoldEnded { hold_id: HoldId, outcome: HoldOutcome, frozen_after: Money, at: Instant },
     /// Whether a bill waits for this account's money from now on.
     ArrearsSet { in_arrears: bool },
+    /// An account that had never held money took its customer's new currency.
+    CurrencySet { currency: Currency },
 }
 
 aggregate!(Account, "account");
@@ -118,6 +124,11 @@ aggregate!(Account, "account");
 impl Account {
     pub fn available(&self) -> Money {
         self.balance - self.frozen + self.credit_limit
+    }
+
+    /// Whether no amount has ever been said of it, so that its currency can still change.
+    pub fn is_unused(&self) -> bool {
+        self.transactions == 0 && self.holds.is_empty() && !self.credit_limit.is_positive()
     }
 
     /// The key of the latest refund of a deduction.
@@ -157,8 +168,11 @@ impl Entity for Account {
     type Id = AccountId;
 
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
+        let is_new = matches!(command, Command::Open { .. });
+        let context = &Context { currency: if is_new { context.currency } else { self.currency }, ..*context };
         let event = match command {
             Command::Open { customer, account_type, credit_limit } => {
+                let credit_limit = context.currency.amount(credit_limit).map_err(|it| it.at("creditLimit"))?;
                 check_credit(account_type, credit_limit)?;
                 let (account_id, currency, at) = (context.position.into(), context.currency.code, context.now);
                 Event::Opened { account_id, customer_id: customer, account_type, credit_limit, currency, at }
@@ -209,17 +223,27 @@ impl Entity for Account {
             }
             Command::SetArrears(in_arrears) if in_arrears == self.in_arrears => return Ok(Vec::new()),
             Command::SetArrears(in_arrears) => Event::ArrearsSet { in_arrears },
+            Command::SetCurrency(currency) => {
+                ensure(self.is_unused(), Reason::CurrencyFixed)?;
+                Event::CurrencySet { currency }
+            }
         };
         Ok(vec![event])
     }
 
     fn evolve(&mut self, event: Event) {
         match event {
-            Event::Opened { account_id, customer_id, account_type, credit_limit, at, .. } => {
+            Event::Opened { account_id, customer_id, account_type, credit_limit, currency, at } => {
+                self.currency = Currency::of(currency, credit_limit);
                 (self.id, self.customer, self.account_type) = (account_id, customer_id, account_type);
                 (self.credit_limit, self.opened_at) = (credit_limit, at);
             }
             Event::ArrearsSet { in_arrears } => self.in_arrears = in_arrears,
+            Event::CurrencySet { currency } => {
+                self.currency = currency;
+                self.credit_limit = currency.zero();
+                self.frozen = Money::ZERO;
+            }
             Event::CreditLimitSet { credit_limit } => self.credit_limit = credit_limit,
             // Summing the amounts, and not copying `balance_after`, is what lets a replay check the stored balances.
             Event::Recharged(entry) | Event::Refunded(entry) => {
@@ -241,6 +265,10 @@ impl Entity for Account {
 
     fn owner(&self) -> Option<CustomerId> {
         Some(self.customer)
+    }
+
+    fn decides_for(&self, command: &Command) -> Option<CustomerId> {
+        if let Command::Open { customer, .. } = command { Some(*customer) } else { None }
     }
 
     fn next_lapse(&self) -> Option<(Instant, Command)> {

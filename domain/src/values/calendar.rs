@@ -1,4 +1,4 @@
-//! Instants, and the months and days of the deployment's time zone.
+//! Instants, months, and the calendar that turns one into the other.
 
 use std::fmt;
 use std::ops::{Add, Range};
@@ -58,7 +58,7 @@ impl fmt::Display for Instant {
     }
 }
 
-/// A calendar month, written `2027-01`. `202701` is read too.
+/// A calendar month, or the cycle that starts in it. It is written `2027-01`, and `202701` is read too.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, ToSchema)]
 #[schema(value_type = String, example = "2027-01")]
 pub struct Month(i32);
@@ -103,11 +103,9 @@ impl Month {
         self.first_day().num_days_in_month().into()
     }
 
-    /// How many of the days `from..until` lie in this month.
+    /// How many of the days `from..until` lie in this calendar month.
     pub fn days_within(self, from: NaiveDate, until: Option<NaiveDate>) -> u32 {
-        let end = self.next().first_day();
-        let days = until.map_or(end, |until| until.min(end)) - from.max(self.first_day());
-        days.num_days().try_into().unwrap_or(0)
+        Calendar::default().days_within(self, from, until)
     }
 }
 
@@ -132,42 +130,116 @@ impl fmt::Display for Month {
 
 stored_as_text!(Instant, Month);
 
-/// Turns instants into local days and months, and back.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[schema(value_type = String, example = "Asia/Seoul")]
-pub struct Calendar(Tz);
+/// The day of the month on which a cycle starts, 1 to 31. In a shorter month it starts on the last day.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(try_from = "u32", into = "u32")]
+#[schema(value_type = u32, example = 1)]
+pub struct CycleDay(u32);
+
+impl CycleDay {
+    pub fn of(day: NaiveDate) -> Self {
+        Self(day.day())
+    }
+}
+
+impl Default for CycleDay {
+    fn default() -> Self {
+        Self(1)
+    }
+}
+
+impl TryFrom<u32> for CycleDay {
+    type Error = Invalid;
+    fn try_from(day: u32) -> Result<Self, Invalid> {
+        if (1..=31).contains(&day) { Ok(Self(day)) } else { Err(Invalid::new("must be from 1 to 31")) }
+    }
+}
+
+impl From<CycleDay> for u32 {
+    fn from(day: CycleDay) -> Self {
+        day.0
+    }
+}
+
+/// Turns instants into local days and cycles, and back. A cycle is named after the [`Month`] in which it starts, and
+/// by default it is that month.
+///
+/// It is written as its time zone alone, so whatever stores a customer's calendar stores the [`CycleDay`] beside it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[serde(transparent)]
+#[schema(value_type = String, example = "Asia/Seoul", description = "Turns instants into local days and months, and back.")]
+pub struct Calendar {
+    zone: Tz,
+    #[serde(skip)]
+    cycle_day: CycleDay,
+}
 
 impl Calendar {
     pub fn zone(self) -> Tz {
-        self.0
+        self.zone
+    }
+
+    pub fn cycle_day(self) -> CycleDay {
+        self.cycle_day
+    }
+
+    pub fn with_cycle_day(self, cycle_day: CycleDay) -> Self {
+        Self { cycle_day, ..self }
     }
 
     pub fn day(self, instant: Instant) -> NaiveDate {
-        instant.0.with_timezone(&self.0).date_naive()
+        instant.0.with_timezone(&self.zone).date_naive()
     }
 
+    /// The cycle that an instant lies in.
     pub fn month(self, instant: Instant) -> Month {
-        Month::of(self.day(instant))
+        self.month_of(self.day(instant))
+    }
+
+    /// The cycle that a day lies in.
+    pub fn month_of(self, day: NaiveDate) -> Month {
+        let month = Month::of(day);
+        if day.day() >= self.cycle_day.0 || day >= self.first_day(month) { month } else { month.previous() }
+    }
+
+    pub fn first_day(self, month: Month) -> NaiveDate {
+        month.day(self.cycle_day.0.min(month.days()))
+    }
+
+    pub fn last_day(self, month: Month) -> NaiveDate {
+        self.first_day(month.next()).pred_opt().unwrap_or(NaiveDate::MIN)
+    }
+
+    /// A cycle's length.
+    pub fn days(self, month: Month) -> u32 {
+        self.days_within(month, NaiveDate::MIN, None)
+    }
+
+    /// How many of the days `from..until` lie in a cycle.
+    pub fn days_within(self, month: Month, from: NaiveDate, until: Option<NaiveDate>) -> u32 {
+        let end = self.first_day(month.next());
+        let days = until.map_or(end, |until| until.min(end)) - from.max(self.first_day(month));
+        days.num_days().try_into().unwrap_or(0)
     }
 
     /// The first instant of a day. Where daylight saving skips midnight, that is the end of the gap.
     pub fn start_of_day(self, day: NaiveDate) -> Instant {
         let midnight = day.and_time(NaiveTime::MIN);
         let quarters = (0..=96).filter_map(|quarter| midnight.checked_add_signed(TimeDelta::minutes(15 * quarter)));
-        let start = quarters.filter_map(|local| self.0.from_local_datetime(&local).earliest()).next();
+        let start = quarters.filter_map(|local| self.zone.from_local_datetime(&local).earliest()).next();
         Instant(start.map_or(midnight.and_utc(), |start| start.to_utc()))
     }
 
     pub fn start(self, month: Month) -> Instant {
-        self.start_of_day(month.first_day())
+        self.start_of_day(self.first_day(month))
     }
 
-    /// From a month's first instant up to the next month's.
+    /// From a cycle's first instant up to the next one's.
     pub fn span(self, month: Month) -> Range<Instant> {
         self.start(month)..self.start(month.next())
     }
 
-    /// Local midnight on the next 1st.
+    /// The first instant of the next cycle.
     pub fn end_of_month(self, instant: Instant) -> Instant {
         self.start(self.month(instant).next())
     }
@@ -176,13 +248,14 @@ impl Calendar {
 impl FromStr for Calendar {
     type Err = Invalid;
     fn from_str(text: &str) -> Result<Self, Invalid> {
-        text.trim().parse().map(Self).map_err(|_| Invalid::new("must be an IANA time zone, such as Asia/Seoul"))
+        let zone = text.trim().parse().map_err(|_| Invalid::new("must be an IANA time zone, such as Asia/Seoul"))?;
+        Ok(Self { zone, cycle_day: CycleDay::default() })
     }
 }
 
 impl fmt::Display for Calendar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        self.zone.fmt(f)
     }
 }
 
@@ -202,6 +275,22 @@ mod tests {
             ("America/Asuncion", "2023-09-15T00:00:00Z", "2023-10-01T04:00:00Z"),
         ] {
             assert_eq!(zone.parse::<Calendar>().unwrap().end_of_month(at(now)), at(end), "{zone} {now}");
+        }
+    }
+
+    #[test]
+    fn a_cycle_starts_on_the_last_day_of_a_shorter_month_and_then_on_its_own_again() {
+        let on = |day: u32| Calendar::default().with_cycle_day(day.try_into().unwrap());
+        let starts = |day, year| {
+            ["01", "02", "03", "04"].map(|it| on(day).first_day(format!("{year}-{it}").parse().unwrap()).day())
+        };
+        assert_eq!(starts(31, 2027), [31, 28, 31, 30]);
+        assert_eq!(starts(30, 2028), [30, 29, 30, 30]);
+        for calendar in (1..=31).map(on) {
+            for day in NaiveDate::from_ymd_opt(2027, 12, 1).unwrap().iter_days().take(500) {
+                let month = calendar.month_of(day);
+                assert!((calendar.first_day(month)..=calendar.last_day(month)).contains(&day), "{calendar:?} {day}");
+            }
         }
     }
 

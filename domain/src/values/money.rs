@@ -1,5 +1,9 @@
-//! Amounts in the deployment's one currency.
+//! Amounts, and the currencies that make them.
+//!
+//! All of one customer's amounts are in its one currency, so [`Money`] does not carry it. Sums over several customers
+//! are [`Totals`], which cannot add two currencies.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::iter::Sum;
 use std::ops::{Add, Neg, Sub};
@@ -102,6 +106,25 @@ impl fmt::Display for CurrencyCode {
 
 stored_as_text!(CurrencyCode);
 
+/// A sum for each currency.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Totals(BTreeMap<CurrencyCode, Money>);
+
+impl Totals {
+    pub fn add(&mut self, currency: CurrencyCode, amount: Money) {
+        let sum = self.0.entry(currency).or_default();
+        *sum = *sum + amount;
+    }
+
+    pub fn of(&self, currency: Currency) -> Money {
+        currency.zero() + self.0.get(&currency.code).copied().unwrap_or_default()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (CurrencyCode, Money)> {
+        self.0.iter().map(|(currency, sum)| (*currency, *sum))
+    }
+}
+
 /// A currency with the decimals that it had when the deployment was founded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Currency {
@@ -110,6 +133,12 @@ pub struct Currency {
 }
 
 impl Currency {
+    /// The currency of a stored amount. That shows its decimals, unless it is a bare 0.
+    pub(crate) fn of(code: CurrencyCode, amount: Money) -> Self {
+        let listed = || code.to_string().parse().map_or(0, |listed: Self| listed.decimals);
+        Self { code, decimals: Some(amount.0.scale()).filter(|decimals| *decimals > 0).unwrap_or_else(listed) }
+    }
+
     pub fn zero(self) -> Money {
         self.minor_units(0)
     }

@@ -34,6 +34,10 @@ pub enum Reason {
     IdentityRejected,
     IdentityUnavailable,
     TooManyLines,
+    ExternalIdTaken,
+    CurrencyFixed,
+    CycleFixed,
+    CurrencyMismatch,
 
     LineNotFound,
     PhoneNumberTaken,
@@ -58,6 +62,9 @@ pub enum Reason {
     AlreadySubscribed,
     SubscriptionNotFound,
     SubscriptionEnded,
+    SubscriptionNotStarted,
+    PlanUnchanged,
+    PeriodEndOnly,
 
     AccountNotFound,
     InsufficientBalance,

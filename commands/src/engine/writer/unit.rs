@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use domain::customer::Customer;
 use domain::deployment::Locale;
 use domain::profile::Profile;
 use domain::registry::{Visitor, visit_all};
@@ -71,8 +72,14 @@ impl<'u, 'b> Unit<'u, 'b> {
         self.batch.now
     }
 
+    /// In the deployment's currency and calendar. For what belongs to a customer, use [`Self::context_of`].
     pub fn context(&self) -> Context {
         self.batch.locale.context(self.batch.now, self.batch.position() + 1)
+    }
+
+    /// In a customer's currency and calendar.
+    pub fn context_of(&mut self, customer: CustomerId) -> Decision<Context> {
+        Ok(self.load::<Customer>(&customer)?.context(self.context()))
     }
 
     /// Sets the channel of the unit's further events, where the request names it only by a number.
@@ -163,8 +170,12 @@ impl<'u, 'b> Unit<'u, 'b> {
         command: E::Command,
         origin: &Arc<Origin>,
     ) -> Decision<Vec<E::Event>> {
+        let context = match before.decides_for(&command) {
+            Some(customer) => self.context_of(customer)?,
+            None => self.context(),
+        };
         let mut state = before.clone();
-        let events = domain::perform(&mut state, command, &self.context())?;
+        let events = domain::perform(&mut state, command, &context)?;
         let encoded = events.iter().map(encode).collect::<Result<Vec<_>, _>>()?;
         if encoded.iter().any(|(_, data)| data.len() > MAX_EVENT_BYTES) {
             return Err(Reason::PayloadTooLarge
