@@ -22,4 +22,4 @@ pub mod review;
 pub mod run;
 mod setup;
 
-pub use self::setup::{Adoption, BillingSetup, BillingSetup as Billing, Command, Event, TierFee};
+pub use self::setup::{Adoption, BillingSetup, BillingSetup as Billing, Command, Event, TierFee, first_not_due};

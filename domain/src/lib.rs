@@ -34,6 +34,7 @@ pub use values::number::{Exact, Price, Quantity, exact, parse_decimal, round_hal
 pub use values::phone::{CountryCode, Phone};
 pub use values::refusal::{Invalid, Reason, Refusal, ensure};
 pub use values::schedule::{Schedule, Version};
+pub use values::slot::Slot;
 pub use values::text::{Code, Name, Remark};
 
 #[doc(hidden)]

@@ -9,4 +9,5 @@ pub(crate) mod period;
 pub(crate) mod phone;
 pub(crate) mod refusal;
 pub(crate) mod schedule;
+pub(crate) mod slot;
 pub(crate) mod text;

@@ -204,6 +204,19 @@ impl Entity for Agreements {
         Some(id.number())
     }
 
+    fn decides_for(&self, command: &Command) -> Option<CustomerId> {
+        match *command {
+            Command::Grant { customer, .. }
+            | Command::GrantAtFirstFee { customer, .. }
+            | Command::Regrant { customer, .. }
+            | Command::Finance { customer, .. }
+            | Command::Refinance { customer, .. }
+            | Command::Sign { customer, .. }
+            | Command::SignOver { customer, .. } => Some(customer),
+            _ => Some(self.customer).filter(|customer| *customer != CustomerId::default()),
+        }
+    }
+
     fn owner(&self) -> Option<CustomerId> {
         Some(self.customer)
     }

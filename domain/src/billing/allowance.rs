@@ -3,7 +3,7 @@
 use crate::meter::{self, Aggregation};
 use crate::product::Terms;
 pub use crate::values::period::Period;
-use crate::{Exact, Month, Quantity, Subject, exact};
+use crate::{Calendar, Exact, Month, Quantity, Subject, exact};
 
 /// What a customer may use where no plan says otherwise. There is no limit on users.
 pub fn default_limit(meter: &str) -> Option<Quantity> {
@@ -32,13 +32,18 @@ impl MonthAllowances<'_> {
     /// What adds up is prorated by days. A level, such as users or storage, cannot be: the last product's holds.
     /// A customer without a plan has the default limits for the whole month.
     pub fn allowance(&self, meter: &str, aggregation: Aggregation) -> Option<Exact> {
+        self.allowance_in(meter, aggregation, Calendar::default())
+    }
+
+    /// The same, for a cycle of any calendar.
+    pub fn allowance_in(&self, meter: &str, aggregation: Aggregation, calendar: Calendar) -> Option<Exact> {
         let default = matches!(self.subject, Subject::Customer(_)).then(|| default_limit(meter)).flatten();
         let included = |terms: &Terms| terms.included(meter).or(default).map(exact);
         let base = match (aggregation, self.bases.last()) {
             (_, None) => default.map(exact),
             (Aggregation::Sum, _) => {
                 let shares = self.bases.iter().filter_map(|(terms, days)| Some(included(terms)? * exact(*days)));
-                shares.reduce(|sum, share| sum + share).map(|sum| sum / exact(self.month.days()))
+                shares.reduce(|sum, share| sum + share).map(|sum| sum / exact(calendar.days(self.month)))
             }
             (_, Some((last, _))) => included(last),
         };

@@ -1,43 +1,24 @@
-//! One subject's bill for one month: issued, paid, voided and issued again, and corrected on later bills.
+//! One subject's bill for a cycle, or for a step that is billed at once: issued, paid, voided and issued again, and corrected on later bills.
 
 mod invoice;
+mod key;
 mod payment;
 
-use std::fmt;
-use std::str::FromStr;
-
-use chrono::{Days, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-pub use self::invoice::{Invoice, Statement, Status, Versions};
+use self::invoice::due;
+pub use self::invoice::{BillKind, Draft, Invoice, Statement, Status, Versions};
+pub use self::key::{BillKey, BillName, BillRef};
 use self::payment::add;
 pub use self::payment::{Movement, Transfer};
-pub use super::charge::{Charge, Kind, Stretch};
+pub use super::charge::{Charge, DayRange, Kind, Stretch};
 use super::charge::{Rating, fit};
+use super::run::RunTerms;
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AccountId, BillId, Context, Currency, CustomerId, Entity, Instant, Invalid, Job, Money, Month, Reason, Refusal,
-    Remark, Subject, Timer, ensure,
+    AccountId, BillId, Context, Currency, CustomerId, Entity, Instant, Job, Money, Month, Reason, Refusal,
+    Remark, Slot, Timer, ensure,
 };
-
-const DUE_DAY: u32 = 25;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct BillKey(pub Subject, pub Month);
-
-impl fmt::Display for BillKey {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}", self.0, self.1)
-    }
-}
-
-impl FromStr for BillKey {
-    type Err = Invalid;
-    fn from_str(text: &str) -> Result<Self, Invalid> {
-        let (subject, month) = text.rsplit_once(':').ok_or(Invalid::new("must be a subject and a month"))?;
-        Ok(Self(subject.parse()?, month.parse()?))
-    }
-}
 
 /// The month's latest bill, without its lines.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -48,6 +29,29 @@ pub struct Issue {
     pub overdue_at: Instant,
     /// What it carries for earlier months.
     pub adjustments: Vec<(Month, Money)>,
+    /// And for bills that were issued at once.
+    pub immediate_adjustments: Vec<(Slot, Money)>,
+}
+
+impl Issue {
+    fn of(invoice: &Invoice) -> Self {
+        let (mut adjustments, mut immediate_adjustments) = (Vec::new(), Vec::new());
+        for line in &invoice.lines {
+            match line.corrected_bill().filter(|other| *other != invoice.slot()) {
+                Some(Slot { month, immediate: None }) => add(&mut adjustments, month, line.amount),
+                Some(other) => add(&mut immediate_adjustments, other, line.amount),
+                None => {}
+            }
+        }
+        let &Invoice { bill_id: id, total, prepaid, overdue_at, .. } = invoice;
+        Self { id, total, status: Status::of(total, prepaid, false), overdue_at, adjustments, immediate_adjustments }
+    }
+
+    /// What it carries for each other bill.
+    pub fn carried(&self) -> impl Iterator<Item = (Slot, Money)> {
+        let of_cycles = self.adjustments.iter().map(|&(month, amount)| (month.into(), amount));
+        of_cycles.chain(self.immediate_adjustments.iter().copied())
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -56,14 +60,16 @@ pub struct Bill {
     pub issue: Option<Issue>,
     /// What each account has paid, less what it got back, in the order in which they first did.
     pub payments: Vec<(AccountId, Money)>,
-    /// What the credit on another month's bill has cancelled of this one. Below 0, what this one's has of another.
-    pub set_offs: Vec<(Month, Money)>,
+    /// What the credit on another bill has cancelled of this one. Below 0, what this one's has of another.
+    pub set_offs: Vec<(Slot, Money)>,
     /// What later bills carry for this month.
     pub adjusted: Money,
     /// The version of the month's usage that was last billed.
     pub usage_version: i32,
     /// The log positions at which corrections took prices that the month had lacked.
     pub priced_late_at: Vec<i64>,
+    /// What it is rated under, where no monthly run has fixed that.
+    pub terms: Option<RunTerms>,
 }
 
 impl Bill {
@@ -94,7 +100,7 @@ impl Bill {
 
     /// What the month's own bill charges for it.
     pub fn own_charge(&self) -> Money {
-        let own = |issue: &Issue| issue.total - issue.adjustments.iter().map(|(_, amount)| *amount).sum();
+        let own = |issue: &Issue| issue.total - issue.carried().map(|(_, amount)| amount).sum();
         self.live().map_or(Money::ZERO, own)
     }
 
@@ -129,46 +135,9 @@ impl Bill {
         (self.adjusted != Money::ZERO).then_some(Charge { corrects: Some(month), ..charge })
     }
 
-    /// The bill that these lines make if it is issued on `context.now`. It is due on the next 25th.
-    pub fn invoice(&self, draft: Draft, context: &Context) -> Invoice {
-        let Draft { key: BillKey(subject, month), customer: customer_id, lines, versions } = draft;
-        let (zero, lines) = (context.currency.zero(), fit(lines));
-        let (due_date, overdue_at) = due(month, context);
-        Invoice {
-            bill_id: context.position.into(),
-            subject,
-            customer_id,
-            month,
-            currency: context.currency.code,
-            total: zero + lines.iter().map(|line| line.amount).sum(),
-            lines,
-            prepaid: zero + self.paid(),
-            issued_at: context.now,
-            due_date,
-            overdue_at,
-            versions,
-        }
-    }
-
     fn issued(&self) -> Result<&Issue, Refusal> {
         self.live().ok_or(Reason::BillVoid.into())
     }
-}
-
-/// The next 25th after a month, from today on, and the end of that day.
-fn due(month: Month, context: &Context) -> (NaiveDate, Instant) {
-    let first = context.month().max(month.next());
-    let is_in_time = context.calendar.day(context.now) <= first.day(DUE_DAY);
-    let due_date = if is_in_time { first } else { first.next() }.day(DUE_DAY);
-    (due_date, context.calendar.start_of_day(due_date + Days::new(1)))
-}
-
-#[derive(Debug, Clone)]
-pub struct Draft {
-    pub key: BillKey,
-    pub customer: CustomerId,
-    pub lines: Vec<Charge>,
-    pub versions: Versions,
 }
 
 pub enum Command {
@@ -190,17 +159,24 @@ pub enum Command {
         bill: BillId,
         amount: Money,
     },
-    /// Counts an amount as paid by the bill of another month, which counts the opposite.
+    /// Counts an amount as paid by another bill, which counts the opposite.
     SetOff {
-        other: Month,
+        other: Slot,
         amount: Money,
     },
-    /// Undoes all set-offs with another month's bill.
+    /// Undoes all set-offs with another bill.
     UndoSetOff {
-        other: Month,
+        other: Slot,
     },
     /// The correction that follows takes prices that the month had lacked.
     NoteLatePrices(CustomerId),
+    /// Changes nothing if it has terms already.
+    FixTerms(CustomerId, RunTerms),
+    /// Another bill gives back so much for unused days of the prepayment that this one charged.
+    CreditUnusedDays {
+        amount: Money,
+        billed_in: Slot,
+    },
 }
 
 events! {
@@ -212,11 +188,11 @@ events! {
     Paid(Movement),
     /// Money went back to an account: it was beyond the total, or the bill is being voided.
     Returned(Movement),
-    /// A credit on the subject's bill of `otherMonth` cancelled so much of this one, or below 0 the other way round.
+    /// A credit on the subject's `other` bill cancelled so much of this one, or below 0 the other way round.
     /// No account moved. Where a void undoes that and the bill is open again, it falls overdue at `overdueAt`.
     SetOff {
         bill_id: BillId,
-        other_month: Month,
+        other: Slot,
         amount: Money,
         paid_after: Money,
         status_after: Status,
@@ -238,6 +214,10 @@ events! {
     },
     /// The month takes the AI prices and exchange rates that it had lacked, as they are known at this position.
     PricedLate { customer_id: CustomerId, position: i64 },
+    /// A bill that is no part of a monthly run is rated under these terms, now and in every correction.
+    TermsFixed { customer_id: CustomerId, terms: RunTerms },
+    /// The bill `billedIn` gives back so much for unused days of the prepayment that this one charged.
+    UnusedDaysCredited { amount: Money, billed_in: Slot },
     /// The bill that carried a correction for the month was voided.
     CorrectionWithdrawn { bill_id: BillId, amount: Money },
 }
@@ -245,7 +225,7 @@ events! {
 aggregate!(Bill, "bill");
 
 impl Entity for Bill {
-    type Id = BillKey;
+    type Id = dyn BillName;
 
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
         let event = match command {
@@ -274,11 +254,17 @@ impl Entity for Bill {
             Command::SetOff { other, amount } => self.set_off(other, amount, None)?,
             Command::UndoSetOff { other } => {
                 let amount =
-                    self.set_offs.iter().filter(|(month, _)| *month == other).map(|(_, amount)| -*amount).sum();
-                let (_, overdue_at) = due(context.month().previous(), context);
+                    self.set_offs.iter().filter(|(slot, _)| *slot == other).map(|(_, amount)| -*amount).sum();
+                let (_, overdue_at) = due(context.calendar.day(context.now), None, context.calendar);
                 self.set_off(other, amount, Some(overdue_at))?
             }
             Command::NoteLatePrices(customer_id) => Event::PricedLate { customer_id, position: context.position },
+            Command::FixTerms(..) if self.terms.is_some() => return Ok(Vec::new()),
+            Command::FixTerms(customer_id, terms) => Event::TermsFixed { customer_id, terms },
+            Command::CreditUnusedDays { amount, billed_in } => {
+                self.check_give_back(billed_in.month, amount)?;
+                Event::UnusedDaysCredited { amount, billed_in }
+            }
         };
         Ok(vec![event])
     }
@@ -292,23 +278,18 @@ impl Entity for Bill {
                 self.customer = customer_id;
                 add(&mut self.payments, transfer.account_id, transfer.amount);
             }
-            Event::Issued(Invoice {
-                bill_id, customer_id, month, lines, total, prepaid, overdue_at, versions, ..
-            }) => {
-                let earlier = |line: &Charge| Some((line.corrects.filter(|other| *other != month)?, line.amount));
-                let (adjustments, status) =
-                    (lines.iter().filter_map(earlier).collect(), Status::of(total, prepaid, false));
-                self.issue = Some(Issue { id: bill_id, total, status, overdue_at, adjustments });
-                self.customer = customer_id;
-                self.usage_version = versions.usage;
+            Event::Issued(invoice) => {
+                self.issue = Some(Issue::of(&invoice));
+                self.customer = invoice.customer_id;
+                self.usage_version = invoice.versions.usage;
                 self.priced_late_at.clear();
             }
             Event::Paid(Movement { transfer, .. }) => add(&mut self.payments, transfer.account_id, transfer.amount),
             Event::Returned(Movement { transfer, .. }) => {
                 add(&mut self.payments, transfer.account_id, -transfer.amount)
             }
-            Event::SetOff { other_month, amount, overdue_at, .. } => {
-                add(&mut self.set_offs, other_month, amount);
+            Event::SetOff { other, amount, overdue_at, .. } => {
+                add(&mut self.set_offs, other, amount);
                 if let (Some(issue), Some(overdue_at)) = (&mut self.issue, overdue_at) {
                     issue.overdue_at = overdue_at;
                 }
@@ -323,6 +304,11 @@ impl Entity for Bill {
                 self.customer = customer_id;
                 self.priced_late_at.push(position);
             }
+            Event::TermsFixed { customer_id, terms } => {
+                self.customer = customer_id;
+                self.terms = Some(terms);
+            }
+            Event::UnusedDaysCredited { amount, .. } => self.adjusted = self.adjusted - amount,
             Event::CorrectionWithdrawn { amount, .. } => {
                 self.adjusted = self.adjusted - amount;
                 // Which records the remaining bills cover is no longer one version, so the next correction cites all.
@@ -331,8 +317,17 @@ impl Entity for Bill {
         }
     }
 
-    fn not_before(id: &BillKey) -> Option<i64> {
-        Some(id.0.number())
+    fn not_before(id: &Self::Id) -> Option<i64> {
+        let BillRef(subject, slot) = id.reference();
+        Some(slot.immediate.unwrap_or(subject.number()))
+    }
+
+    fn decides_for(&self, command: &Command) -> Option<CustomerId> {
+        match command {
+            Command::Issue(draft) => Some(draft.customer),
+            Command::FallOverdue | Command::Void(_) | Command::UndoSetOff { .. } => Some(self.customer),
+            _ => None,
+        }
     }
 
     fn owner(&self) -> Option<CustomerId> {

@@ -1,9 +1,10 @@
 //! The lines of a bill.
 
+use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::{Code, Instant, Money, Month, Quantity, codes};
+use crate::{Code, Instant, Money, Month, Quantity, Slot, codes};
 
 /// What a bill's lines may take of its event, as JSON.
 const MAX_BYTES: usize = 200_000;
@@ -11,7 +12,7 @@ const MAX_BYTES: usize = 200_000;
 codes! {
     #[schema(as = BillLineKind)]
     pub enum Kind {
-        Package, Plan, AddOn, Usage, FeeItem, Membership, Discount, Installment, Termination, Vat, Adjustment
+        Package, Plan, AddOn, Usage, FeeItem, Membership, Discount, Installment, Termination, Vat, Adjustment, Minimum
     }
 }
 
@@ -38,9 +39,15 @@ pub struct Charge {
     /// Whether VAT applies to it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub taxed: bool,
-    /// The month that an ADJUSTMENT is for.
+    /// The month that an ADJUSTMENT is for, or that of the bill whose unused days this gives back.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub corrects: Option<Month>,
+    /// Where it is for one of that month's IMMEDIATE bills, that bill's `immediate`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corrects_immediate: Option<i64>,
+    /// The days that it is for, unless those are its whole cycle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub period: Option<DayRange>,
     /// The package, plan or add-on that it is for.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub product_id: Option<Code>,
@@ -50,6 +57,13 @@ pub struct Charge {
     /// Where only some of the month's records on its meter are behind it, the times that those fall in.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub during: Vec<Stretch>,
+}
+
+/// From one day through another.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct DayRange {
+    pub first: NaiveDate,
+    pub last: NaiveDate,
 }
 
 /// From one instant up to another.
@@ -72,10 +86,21 @@ impl Charge {
             sources: Vec::new(),
             taxed: false,
             corrects: None,
+            corrects_immediate: None,
+            period: None,
             product_id: None,
             taxed_part: None,
             during: Vec::new(),
         }
+    }
+
+    /// The bill that it adds to or takes from, where that is not simply its own.
+    pub fn corrected_bill(&self) -> Option<Slot> {
+        self.corrects.map(|month| Slot { month, immediate: self.corrects_immediate })
+    }
+
+    pub fn correcting(self, bill: Slot) -> Self {
+        Self { corrects: Some(bill.month), corrects_immediate: bill.immediate, ..self }
     }
 
     /// How much of it VAT applies to.
@@ -94,7 +119,7 @@ impl Charge {
 
     /// Never below [`Self::bytes`], and much quicker: JSON takes at most six bytes for one of text.
     fn most_bytes(&self) -> usize {
-        1800 + 6 * (self.description.len() + self.formula.len()) + 24 * self.sources.len() + 96 * self.during.len()
+        1900 + 6 * (self.description.len() + self.formula.len()) + 24 * self.sources.len() + 96 * self.during.len()
     }
 }
 

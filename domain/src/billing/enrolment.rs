@@ -17,6 +17,8 @@ pub struct Enrolment {
     pub customer: CustomerId,
     /// The month that is billed next, and when.
     pub next: Option<(Month, Instant)>,
+    /// Its customer has a currency or a calendar of its own, so it is billed apart from the monthly run.
+    pub is_apart: bool,
     closed: Option<Month>,
     /// The levels that carry over, at the end of the month that was closed last.
     levels: BTreeMap<Code, Quantity>,
@@ -41,6 +43,11 @@ pub enum Command {
         subject: Subject,
         customer: CustomerId,
         month: Month,
+        is_apart: bool,
+    },
+    /// For a customer that has taken another calendar before its first fee: its running cycle is billed next.
+    Realign {
+        is_apart: bool,
     },
     /// `stays` says whether a later month can cost something.
     Close {
@@ -52,8 +59,18 @@ pub enum Command {
 }
 
 events! {
-    /// A line or a customer can owe something for this month, whose bill is due at that time.
-    Started { subject: Subject, customer_id: CustomerId, month: Month, due: Instant },
+    /// A line or a customer can owe something for this month, whose bill is due at that time. With `apart`, it is
+    /// billed on its own, and not by the monthly run.
+    Started {
+        subject: Subject,
+        customer_id: CustomerId,
+        month: Month,
+        due: Instant,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        apart: bool,
+    },
+    /// Its customer took another calendar, in which this is the running cycle and none is closed.
+    Realigned { month: Month, due: Instant, apart: bool },
     /// Its month is done with, billed or not. Without `nextDue`, later runs pass it over until it starts again.
     MonthClosed {
         month: Month,
@@ -74,10 +91,14 @@ impl Entity for Enrolment {
 
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
         Ok(Vec::from_iter(match command {
-            Command::Enrol { subject, customer: customer_id, month } => {
+            Command::Enrol { subject, customer: customer_id, month, is_apart: apart } => {
                 let month = self.closed.map_or(month, |closed| month.max(closed.next()));
-                let started = || Event::Started { subject, customer_id, month, due: run_time(month, context.calendar) };
+                let started = || Event::Started { subject, customer_id, month, due: run_time(month, context.calendar), apart };
                 (!self.is_due_for(month)).then(started)
+            }
+            Command::Realign { is_apart: apart } => {
+                let month = context.month();
+                self.subject.map(|_| Event::Realigned { month, due: run_time(month, context.calendar), apart })
             }
             Command::Close { month, stays, levels } => {
                 let next_due = stays.then(|| run_time(month.next(), context.calendar));
@@ -89,10 +110,16 @@ impl Entity for Enrolment {
 
     fn evolve(&mut self, event: Event) {
         match event {
-            Event::Started { subject, customer_id, month, due } => {
+            Event::Started { subject, customer_id, month, due, apart } => {
+                self.is_apart = apart;
                 self.subject = Some(subject);
                 self.customer = customer_id;
                 self.next = Some((month, due));
+            }
+            Event::Realigned { month, due, apart } => {
+                self.is_apart = apart;
+                self.next = Some((month, due));
+                self.closed = None;
             }
             Event::MonthClosed { month, next_due, levels } => {
                 self.closed = Some(month);
@@ -114,8 +141,16 @@ impl Entity for Enrolment {
         Some(self.customer)
     }
 
+    fn decides_for(&self, command: &Command) -> Option<CustomerId> {
+        match command {
+            Command::Enrol { customer, .. } => Some(*customer),
+            _ => self.subject.map(|_| self.customer),
+        }
+    }
+
     fn jobs(&self) -> Vec<Timer> {
-        Vec::from_iter(self.next.map(|(_, due)| Job::CloseCycle.at(due)))
+        let job = if self.is_apart { Job::CloseOwnCycle } else { Job::CloseCycle };
+        Vec::from_iter(self.next.map(|(_, due)| job.at(due)))
     }
 }
 
@@ -126,7 +161,7 @@ mod tests {
 
     #[test]
     fn a_month_is_closed_once_and_never_due_again() {
-        let enrol = |when| Command::Enrol { subject: Subject::Line(1.into()), customer: 2.into(), month: month(when) };
+        let enrol = |when| Command::Enrol { subject: Subject::Line(1.into()), customer: 2.into(), month: month(when), is_apart: false };
         let close = |when| Command::Close { month: month(when), stays: false, levels: BTreeMap::new() };
         let mut story = Story::<Enrolment>::at("2027-03-10T12:00:00Z");
         story.then(enrol("2027-03")).then(enrol("2027-02")).then(enrol("2027-03"));

@@ -213,6 +213,10 @@ impl Entity for Inquiry {
         }
     }
 
+    fn decides_for(&self, command: &Command) -> Option<CustomerId> {
+        if let Command::Request { customer, .. } = command { Some(*customer) } else { None }
+    }
+
     fn owner(&self) -> Option<CustomerId> {
         Some(self.request.customer_id)
     }

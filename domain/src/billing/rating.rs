@@ -6,8 +6,10 @@ mod commitments;
 mod contracts;
 mod levels;
 mod metered;
+mod minimum;
 mod pool;
 mod premises;
+mod prepaid;
 mod prices;
 mod recurring;
 #[cfg(test)]
@@ -18,6 +20,7 @@ mod upgrade;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use self::prepaid::{Prepayments, sum};
 use self::timeline::Timeline;
 pub use self::upgrade::upgrade_fee;
 pub use super::charge::Rating;
@@ -30,12 +33,12 @@ use crate::fee_item::{Definition, Split};
 use crate::line::Line;
 use crate::member::{Member, Tier};
 use crate::meter::Aggregation;
-use crate::product::Product;
+use crate::product::{Product, Terms};
 use crate::subscription::Subscriptions;
 use crate::usage::Usage;
 use crate::values::period::Period;
 use crate::{
-    Calendar, Code, Currency, CustomerId, Exact, Invalid, Money, Month, Price, Quantity, Subject, Version, exact,
+    Calendar, Code, Currency, CustomerId, Exact, Invalid, Money, Month, Price, Quantity, Slot, Subject, Version, exact,
     round_half_up,
 };
 
@@ -73,6 +76,8 @@ pub struct RatingInput {
     pub rules: Rules,
     /// For each of [`Self::carried_meters`], its level when the month began.
     pub carried: BTreeMap<Code, Quantity>,
+    /// The VAT rates that the month's bills at once have kept. One that has none takes `vat_rate`.
+    pub immediate_vat_rates: BTreeMap<Slot, Price>,
 }
 
 pub use self::RatingInput as Facts;
@@ -85,37 +90,62 @@ pub struct Levy {
     pub split: Option<Split>,
 }
 
+/// The month's own bill: all that is billed in arrears, and a period that begins as it ends.
 pub fn rate(facts: &RatingInput) -> Result<Rating, Invalid> {
     let mut warnings = Vec::new();
-    let (periods, usage) = match facts.rules {
+    let (mut lines, usage, timeline) = match facts.rules {
         Rules::ByMonth => {
             let periods = facts.periods();
-            let usage = by_month::usage(facts, &periods, &mut warnings)?;
-            (periods, usage)
+            (recurring::bases_by_month(facts, &periods)?, by_month::usage(facts, &periods, &mut warnings)?, None)
         }
         Rules::BySpell => {
             let timeline = Timeline::of(facts)?;
-            (timeline.periods(), metered::charges(facts, &timeline, &mut warnings)?)
+            (recurring::bases(facts, &timeline)?, metered::charges(facts, &timeline, &mut warnings)?, Some(timeline))
         }
     };
-    let mut lines = recurring::bases(facts, &periods)?;
-    lines.extend(commitments::discounts(facts, &lines)?);
+    let mut prepayments = Prepayments::of(facts)?;
+    lines.extend(commitments::discounts(facts, &lines, &prepayments)?);
     lines.extend(recurring::add_ons(facts)?);
     lines.extend(recurring::membership(facts)?);
     lines.extend(usage);
+    if let Some(timeline) = timeline {
+        lines.extend(minimum::shortfalls(facts, &timeline, &lines)?);
+    }
     lines.extend(premises::charges(facts)?);
     lines.extend(commitments::installments(facts)?);
     lines.extend(contracts::terminations(facts)?);
-    lines.push(vat(facts, &lines)?);
-    lines.retain(|line| line.amount != Money::ZERO);
-    let total = facts.currency.zero() + lines.iter().map(|line| line.amount).sum();
-    facts.currency.to_minor_units(total)?;
-    Ok(Rating { lines, total, warnings })
+    let next_period = prepayments.lines.remove(&facts.month.into()).unwrap_or_default();
+    lines.extend(next_period.charged);
+    Ok(Rating { warnings, ..totalled(facts, [lines, next_period.unused], facts.vat_rate)? })
 }
 
-fn vat(facts: &RatingInput, lines: &[Charge]) -> Result<Charge, Invalid> {
-    let base = lines.iter().map(Charge::taxed_amount).sum::<Money>().max(Money::ZERO);
-    facts.charge(Kind::Vat, "VAT", &(exact(base) * exact(facts.vat_rate)), format!("{base} × {}", facts.vat_rate))
+/// Each of the month's bills at once: the prepayment that it charges, less that one's unused days.
+pub fn rate_immediate(facts: &RatingInput) -> Result<BTreeMap<Slot, Rating>, Invalid> {
+    let all = Prepayments::of(facts)?.lines.into_iter();
+    let own = all.filter(|(slot, _)| slot.month == facts.month && slot.immediate.is_some());
+    own.map(|(slot, it)| Ok((slot, totalled(facts, [it.charged, it.unused], facts.vat_rate_of(slot))?))).collect()
+}
+
+/// What comes back of the prepayment that one of the month's bills charges. Its total is not above 0.
+pub fn rate_unused_days(facts: &RatingInput, slot: Slot) -> Result<Rating, Invalid> {
+    let unused = Prepayments::of(facts)?.lines.remove(&slot).unwrap_or_default().unused;
+    totalled(facts, [Vec::new(), unused], facts.vat_rate_of(slot))
+}
+
+/// What is charged and what comes back have a VAT line each, so that they add up the same on one bill as on two.
+fn totalled(facts: &RatingInput, [mut lines, unused]: [Vec<Charge>; 2], vat_rate: Price) -> Result<Rating, Invalid> {
+    let taxed = |lines: &[Charge]| lines.iter().map(Charge::taxed_amount).sum::<Money>();
+    let vat = |base: Money| facts.charge(Kind::Vat, "VAT", &(exact(base) * exact(vat_rate)), format!("{base} × {vat_rate}"));
+    lines.push(vat(taxed(&lines).max(Money::ZERO))?);
+    if let Some(period) = unused.first().map(|line| line.period) {
+        let charged = vat(-taxed(&unused))?;
+        lines.extend(unused);
+        lines.push(Charge { amount: -charged.amount, formula: format!("−{}", charged.formula), period, ..charged });
+    }
+    lines.retain(|line| line.amount != Money::ZERO);
+    let total = facts.currency.zero() + sum(&lines);
+    facts.currency.to_minor_units(total)?;
+    Ok(Rating { lines, total, warnings: Vec::new() })
 }
 
 impl RatingInput {
@@ -126,8 +156,7 @@ impl RatingInput {
     /// The products that rating will ask for.
     pub fn product_ids(&self) -> impl Iterator<Item = &Code> {
         let tenures = self.line.iter().flat_map(|line| line.tenures.iter().chain(&line.scheduled));
-        let ordered = self.subscriptions.all.iter().map(|subscription| &subscription.order.product_id);
-        tenures.map(|tenure| &tenure.package).chain(ordered)
+        tenures.map(|tenure| &tenure.package).chain(self.subscriptions.product_ids())
     }
 
     /// Whether the contracts of earlier months bear on this one: its line was terminated in it.
@@ -142,6 +171,15 @@ impl RatingInput {
     fn product(&self, id: &Code) -> Result<&Product, Invalid> {
         let product = self.products.get(id).map(Arc::as_ref);
         product.ok_or_else(|| Invalid::new(format!("needs the product {id}, which is not in the catalog")))
+    }
+
+    /// A product's terms for the month.
+    fn version_of<'a>(&self, product: &'a Product) -> &'a Version<Terms> {
+        product.version_in(self.month, self.calendar)
+    }
+
+    fn vat_rate_of(&self, slot: Slot) -> Price {
+        self.immediate_vat_rates.get(&slot).copied().unwrap_or(self.vat_rate)
     }
 
     fn periods(&self) -> Vec<Period> {

@@ -6,8 +6,9 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::bill::BillRef;
 use crate::engine::entity::{aggregate, events};
-use crate::{Context, CustomerId, Entity, Instant, Job, Month, Refusal, Subject, Timer};
+use crate::{Context, CustomerId, Entity, Instant, Job, Month, Refusal, Slot, Subject, Timer};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Receivables {
@@ -15,6 +16,8 @@ pub struct Receivables {
     /// Oldest first. A bill that is paid as it is issued never gets here.
     #[serde(with = "month_runs")]
     pub open: BTreeSet<(Month, Subject)>,
+    /// Like `open`, for the customer's own bills that were issued at once.
+    pub open_immediate: BTreeSet<Slot>,
     #[serde(with = "month_runs")]
     pub stale: BTreeSet<(Month, Subject)>,
     /// The terminated lines with open bills, which fall back on all the customer's accounts.
@@ -28,6 +31,14 @@ pub struct Receivables {
 pub use self::Receivables as Ledger;
 
 impl Receivables {
+    /// All open bills, oldest first.
+    pub fn open_bills(&self) -> Vec<BillRef> {
+        let immediate = self.open_immediate.iter().map(|slot| BillRef(Subject::Customer(self.customer), *slot));
+        let mut all = Vec::from_iter(immediate.chain(self.open.iter().map(|&(month, it)| BillRef(it, month.into()))));
+        all.sort_by_key(|bill| bill.1);
+        all
+    }
+
     pub fn stale_months(&self, subject: Subject) -> impl Iterator<Item = Month> {
         self.stale.iter().filter(move |(_, whose)| *whose == subject).map(|(month, _)| *month)
     }
@@ -42,6 +53,9 @@ pub enum Mark {
     FallBack,
     /// All accounts have been offered to so many fallbacks. It concerns no one subject or month.
     Arranged(u32),
+    /// These two are `Open` and `Settled`, for the bill of the step at this position.
+    OpenImmediate(i64),
+    SettledImmediate(i64),
 }
 
 /// Setting a mark that is set changes nothing.
@@ -53,10 +67,21 @@ pub struct Command {
 }
 
 events! {
-    /// A month's bill could not be settled at once, and waits for money.
-    BillOpened { customer_id: CustomerId, subject: Subject, month: Month },
+    /// A month's bill, or with `immediate` one that was issued during it, could not be settled at once, and waits for money.
+    BillOpened {
+        customer_id: CustomerId,
+        subject: Subject,
+        month: Month,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        immediate: Option<i64>,
+    },
     /// It was paid or voided.
-    BillSettled { subject: Subject, month: Month },
+    BillSettled {
+        subject: Subject,
+        month: Month,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        immediate: Option<i64>,
+    },
     /// A month's facts changed after its run began. The next bill rates it again.
     CorrectionNoted { customer_id: CustomerId, subject: Subject, month: Month },
     /// The month was rated again.
@@ -75,9 +100,14 @@ impl Entity for Receivables {
     fn decide(&self, command: Command, _: &Context) -> Result<Vec<Event>, Refusal> {
         let Command { customer: customer_id, subject, month, mark } = command;
         let (is_open, is_stale) = (self.open.contains(&(month, subject)), self.stale.contains(&(month, subject)));
+        let opened = |immediate| Event::BillOpened { customer_id, subject, month, immediate };
+        let settled = |immediate| Event::BillSettled { subject, month, immediate };
+        let waits = |step: i64| self.open_immediate.contains(&Slot { month, immediate: Some(step) });
         Ok(Vec::from_iter(match mark {
-            Mark::Open => (!is_open).then_some(Event::BillOpened { customer_id, subject, month }),
-            Mark::Settled => is_open.then_some(Event::BillSettled { subject, month }),
+            Mark::Open => (!is_open).then_some(opened(None)),
+            Mark::Settled => is_open.then_some(settled(None)),
+            Mark::OpenImmediate(step) => (!waits(step)).then_some(opened(Some(step))),
+            Mark::SettledImmediate(step) => waits(step).then_some(settled(Some(step))),
             Mark::Stale => (!is_stale).then_some(Event::CorrectionNoted { customer_id, subject, month }),
             Mark::Rerated => is_stale.then_some(Event::CorrectionMade { subject, month }),
             Mark::FallBack => (!self.fallen_back.contains(&subject)).then_some(Event::FellBack { subject }),
@@ -87,11 +117,17 @@ impl Entity for Receivables {
 
     fn evolve(&mut self, event: Event) {
         match event {
-            Event::BillOpened { customer_id, subject, month } => {
+            Event::BillOpened { customer_id, subject, month, immediate } => {
                 self.customer = customer_id;
-                self.open.insert((month, subject));
+                match immediate {
+                    Some(_) => self.open_immediate.insert(Slot { month, immediate }),
+                    None => self.open.insert((month, subject)),
+                };
             }
-            Event::BillSettled { subject, month } => {
+            Event::BillSettled { month, immediate: immediate @ Some(_), .. } => {
+                self.open_immediate.remove(&Slot { month, immediate });
+            }
+            Event::BillSettled { subject, month, immediate: None } => {
                 self.open.remove(&(month, subject));
                 self.fallen_back.retain(|line| self.open.iter().any(|(_, whose)| whose == line));
             }

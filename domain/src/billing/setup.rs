@@ -45,14 +45,26 @@ impl BillingSetup {
         self.enabled.at(month).copied().unwrap_or(false)
     }
 
+    /// The month in which the deployment was founded.
+    pub fn first_month(&self) -> Month {
+        self.enabled.versions().first().map_or(self.next, |first| first.from)
+    }
+
     pub fn rules(&self, month: Month) -> Rules {
         if self.adopted.is_some_and(|adopted| adopted.from <= month) { Rules::BySpell } else { Rules::ByMonth }
     }
 }
 
-/// The hour lets the month's last usage arrive.
+/// It lets a cycle's last usage arrive.
+const GRACE: TimeDelta = TimeDelta::hours(1);
+
 pub(super) fn run_time(month: Month, calendar: Calendar) -> Instant {
-    calendar.start(month.next()) + TimeDelta::hours(1)
+    calendar.start(month.next()) + GRACE
+}
+
+/// The oldest cycle whose bill is not due yet.
+pub fn first_not_due(context: &Context) -> Month {
+    context.calendar.month(context.now + -GRACE)
 }
 
 pub enum Command {

@@ -1,13 +1,18 @@
 //! The catalog: packages, add-ons and plans, with their terms by month.
 
+mod history;
+mod selling;
+
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use self::history::{History, Reach};
+pub use self::selling::Timing;
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    Code, Context, Entity, Money, Month, Name, Price, Quantity, Reason, Refusal, Schedule, Version, codes, meter,
+    Calendar, Code, Context, Currency, Entity, Instant, Money, Month, Name, Price, Quantity, Reason, Refusal, Version, codes, meter,
 };
 
 /// The longest that any list in a product may be.
@@ -64,6 +69,14 @@ pub struct Terms {
     /// The LATEST meters whose level lasts into later months.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub carry_over: Vec<Code>,
+    /// The fee for a period of several months. `monthlyFee` is then its rounded share, and is never charged.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub period_fee: Option<Money>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trial_days: Option<u32>,
+    /// The least that a cycle's fee and usage come to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub minimum: Option<Money>,
 }
 
 impl Terms {
@@ -138,10 +151,19 @@ pub struct Listing {
     pub status: Availability,
     pub excludes: Vec<Code>,
     pub requires: Vec<Code>,
+    /// Left out for the deployment's. It never changes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub currency: Option<Currency>,
+    /// For a plan whose fee is paid in advance, the months of a period. It never changes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub advance_months: Option<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub features: Vec<Code>,
 }
 
 impl Listing {
     fn check(&self) -> Result<(), Refusal> {
+        check_length("features", self.features.len())?;
         for (field, products) in [("excludes", &self.excludes), ("requires", &self.requires)] {
             check_length(field, products.len())?;
             if products.contains(&self.product_id) {
@@ -186,27 +208,36 @@ impl Listing {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Product {
     pub listing: Listing,
-    first: Version<Terms>,
-    changes: Schedule<Terms>,
+    history: History,
 }
 
 impl Product {
+    /// For a month of the deployment. A customer's cycle may have others: see [`Self::version_in`].
     pub fn version(&self, month: Month) -> &Version<Terms> {
-        self.changes.version(month).unwrap_or(&self.first)
+        self.history.version(month, None)
     }
 
     pub fn terms(&self, month: Month) -> &Terms {
         &self.version(month).value
     }
 
+    /// The last terms that were entered before a cycle began, or restated for it.
+    pub fn version_in(&self, month: Month, calendar: Calendar) -> &Version<Terms> {
+        self.history.version(month, Some(calendar))
+    }
+
+    pub fn terms_in(&self, month: Month, calendar: Calendar) -> &Terms {
+        &self.version_in(month, calendar).value
+    }
+
     /// The product as if it had always had these terms.
     pub fn with_terms(&self, terms: Terms) -> Self {
-        let first = Version { from: self.first.from, position: self.first.position, value: terms };
-        Self { listing: self.listing.clone(), first, changes: Schedule::default() }
+        let first = Version { from: self.history.first.from, position: self.created_position(), value: terms };
+        Self { listing: self.listing.clone(), history: History::starting_with(first) }
     }
 
     pub fn created_position(&self) -> i64 {
-        self.first.position
+        self.history.first.position
     }
 
     pub fn ensure_available(&self) -> Result<(), Refusal> {
@@ -226,8 +257,9 @@ events! {
     Created { listing: Listing, from: Month, position: i64, terms: Terms },
     /// A product's name, availability, exclusions or dependencies changed.
     Relisted { listing: Listing },
-    /// A product has new terms from this month on, which is the one after the change.
-    Repriced { from: Month, position: i64, terms: Terms },
+    /// A product has new terms from this month on, which is the one after the change. A customer with cycles of its own
+    /// has them from the first that begins after `at`.
+    Repriced { from: Month, position: i64, terms: Terms, at: Option<Instant> },
     /// These terms replace all that the product had, or was to have, from this month on. Billed months are corrected.
     Restated { from: Month, position: i64, terms: Terms },
 }
@@ -242,6 +274,7 @@ impl Entity for Product {
             &command;
         listing.check()?;
         terms.check()?;
+        listing.check_support(terms)?;
         if listing.product_type == ProductType::ValueAdded && !terms.carry_over.is_empty() {
             return Err(Refusal::invalid(
                 "rates",
@@ -256,20 +289,19 @@ impl Entity for Product {
             }
             Command::Update(listing, terms) => {
                 let from = context.month().next();
-                (listing, (terms != *self.terms(from)).then_some(Event::Repriced { from, position, terms }))
+                let (differs, at) = (terms != *self.history.latest(), Some(context.now));
+                (listing, differs.then_some(Event::Repriced { from, position, terms, at }))
             }
             Command::Restate(_, _, from) if from > context.month() => {
                 return Err(Refusal::invalid("restateFrom", format!("must be {} or earlier", context.month())));
             }
             Command::Restate(listing, terms, from) => {
-                let from = from.max(self.first.from);
-                let differs = from.through(context.month().next()).any(|month| *self.terms(month) != terms);
+                let from = from.max(self.history.first.from);
+                let differs = !self.history.is_all(&terms, from);
                 (listing, differs.then_some(Event::Restated { from, position, terms }))
             }
         };
-        if listing.product_type != self.listing.product_type {
-            return Err(Refusal::invalid("type", format!("cannot change from {}", self.listing.product_type)));
-        }
+        listing.check_same_kind(&self.listing)?;
         let relisted = (listing != self.listing).then_some(Event::Relisted { listing });
         Ok(new_terms.into_iter().chain(relisted).collect())
     }
@@ -278,11 +310,14 @@ impl Entity for Product {
         match event {
             Event::Created { listing, from, position, terms } => {
                 self.listing = listing;
-                self.first = Version { from, position, value: terms };
+                self.history = History::starting_with(Version { from, position, value: terms });
             }
             Event::Relisted { listing } => self.listing = listing,
-            Event::Repriced { from, position, terms } | Event::Restated { from, position, terms } => {
-                self.changes.set_onward(from, position, terms);
+            Event::Repriced { from, position, terms, at } => {
+                self.history.enter(Reach::After(at), Version { from, position, value: terms });
+            }
+            Event::Restated { from, position, terms } => {
+                self.history.enter(Reach::Restated, Version { from, position, value: terms });
             }
         }
     }
@@ -302,6 +337,20 @@ mod tests {
         let product = story.then(Command::Update(Listing::default(), terms("30"))).state();
         let fees = ["2027-01", "2027-02", "2028-01"].map(|when| product.terms(month(when)).monthly_fee);
         assert_eq!(fees, ["10", "30", "30"].map(money));
+    }
+
+    #[test]
+    fn a_cycle_has_the_last_price_that_was_entered_before_it_began() {
+        let terms = |fee| Terms { monthly_fee: money(fee), ..Terms::default() };
+        let mut story = Story::<Product>::at("2027-01-10T12:00:00Z");
+        story.then(Command::Create(Listing::default(), terms("10"))).later("2027-03-10T12:00:00Z");
+        story.then(Command::Update(Listing::default(), terms("20"))).later("2027-03-15T00:00:00Z");
+        story.then(Command::Update(Listing::default(), terms("30")));
+        let calendar = Calendar::default().with_cycle_day(15.try_into().unwrap());
+        let fees = |it: &Product| ["2026-12", "2027-02", "2027-03", "2027-04"].map(|when| it.terms_in(month(when), calendar).fee());
+        assert_eq!(fees(&story.state()), ["10", "10", "20", "30"].map(money));
+        story.then(Command::Restate(Listing::default(), terms("5"), month("2027-01")));
+        assert_eq!(fees(&story.state()), ["5"; 4].map(money));
     }
 
     #[test]

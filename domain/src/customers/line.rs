@@ -266,6 +266,10 @@ impl Entity for Line {
         Some(self.customer())
     }
 
+    fn decides_for(&self, _: &Command) -> Option<CustomerId> {
+        Some(self.customer()).filter(|_| self.was_opened())
+    }
+
     fn next_lapse(&self) -> Option<(Instant, Command)> {
         self.scheduled.as_ref().map(|change| (change.from, Command::ApplyScheduled))
     }

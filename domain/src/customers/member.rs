@@ -178,7 +178,7 @@ impl Forgetful for Member {
     fn evolve_for(&mut self, event: Event, month: Month, calendar: Calendar) {
         self.take_in(event);
         // Of a line's spells, the last before the month counts, the last of each of its days, and any one after it.
-        let (first_day, end) = (month.first_day(), month.next().first_day());
+        let (first_day, end) = (calendar.first_day(month), calendar.first_day(month.next()));
         let day = |spell: &Spell| calendar.day(spell.from).clamp(first_day, end);
         if let [.., earlier, later] = self.spells.as_slice()
             && earlier.line == later.line

@@ -1,19 +1,27 @@
 //! A line's add-ons, or a customer's plans. They share an aggregate because each order is judged against the others.
 
+mod decide;
 mod held;
 mod memory;
+mod plan;
+mod prepayment;
 pub mod requirements;
+mod steps;
 #[cfg(test)]
 mod tests;
+
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+pub use self::plan::{Choice, MAX_SEATS, PaidPeriod, Plan};
+pub use self::prepayment::{Cut, Prepaid, Prepayment};
 use crate::engine::entity::{aggregate, events};
 use crate::line::EffectiveType;
 use crate::product::{Product, ProductType};
 use crate::{
-    Code, Context, CustomerId, Entity, Instant, Name, Reason, Refusal, Remark, Subject, SubscriptionId, codes, ensure,
+    Code, Context, CustomerId, Entity, Instant, Job, Money, Month, Name, Reason, Refusal, Remark, Slot, Subject, SubscriptionId, Timer, codes,
 };
 
 /// Live subscriptions of one subject.
@@ -40,18 +48,33 @@ pub struct Order {
     pub from: Instant,
     /// The end of an add-on's first month. A plan runs until it is cancelled.
     pub until: Option<Instant>,
+    /// A plan's seats, if more than one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub quantity: Option<u32>,
+    /// The customer's own fee for a period and a seat.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fee: Option<Money>,
+    /// The months of a period, for a plan that is paid in advance.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub advance_months: Option<u32>,
+    /// When the fee starts, after a trial.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trial_until: Option<Instant>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Subscription {
+    /// It names the product that a plan has now.
     pub order: Order,
     pub status: Status,
     /// When it expires or renews.
     pub until: Option<Instant>,
     pub cancelled_at: Option<Instant>,
     pub reason: Option<Remark>,
-    /// When it is set to end, because a product that it requires does.
+    /// When it is set to end: a plan with its period, an add-on with a product that it requires.
     pub ends_at: Option<Instant>,
+    /// `None` for an add-on.
+    pub plan: Option<Plan>,
     started: bool,
     /// It ended before its line was activated.
     unused: bool,
@@ -64,6 +87,7 @@ impl From<Order> for Subscription {
         let (started, until) = (order.from <= order.at, order.until);
         let status = if started { Status::Active } else { Status::Pending };
         Self {
+            plan: (order.product_type == ProductType::Plan).then(|| Plan::of(&order)),
             order,
             status,
             until,
@@ -107,15 +131,39 @@ impl Subscription {
                 self.reason = reason;
                 self.unused = unused;
             }
-            Event::EndSet { ends_at, .. } => self.ends_at = ends_at,
+            Event::EndSet { ends_at, reason, .. } => {
+                self.ends_at = ends_at;
+                self.reason = reason;
+            }
+            step => self.evolve_plan(step),
+        }
+    }
+
+    fn evolve_plan(&mut self, event: Event) {
+        let Some(plan) = &mut self.plan else { return };
+        match event {
+            Event::Changed { choice, cycle, may_bind, at, .. } => {
+                self.order.product_id = choice.product_id.clone();
+                self.order.product_name = choice.product_name.clone();
+                plan.change(choice, at, cycle, may_bind);
+            }
+            Event::ChangeScheduled { choice, from, .. } => plan.scheduled = Some((choice, from)),
+            Event::ChangeCalledOff { .. } => plan.scheduled = None,
+            Event::PrepaymentBegan(Prepayment { period, until, .. }) => {
+                plan.period = Some(PaidPeriod { first: period, until });
+            }
+            _ => {}
         }
     }
 
     fn due(&self) -> Option<Instant> {
-        match self.status {
-            Status::Pending => Some(self.order.from),
-            Status::Active => self.until,
-            Status::Expired | Status::Cancelled => None,
+        match (self.status, &self.plan) {
+            (Status::Pending, _) => Some(self.order.from),
+            (Status::Active, None) => self.until,
+            (Status::Active, Some(plan)) => {
+                self.ends_at.or(plan.scheduled.as_ref().map(|(_, from)| *from)).or(plan.next_prepayment())
+            }
+            (Status::Expired | Status::Cancelled, _) => None,
         }
     }
 }
@@ -127,6 +175,15 @@ pub struct Subscriptions {
     /// What was held before this instant is no longer among them.
     #[doc(hidden)]
     pub forgotten_until: Option<Instant>,
+    /// The prepayments that run or ended recently, oldest first.
+    pub prepaid: Vec<Prepaid>,
+    /// The steps whose bill at once is still to be issued, oldest first.
+    pub unbilled: Vec<(Slot, SubscriptionId)>,
+    pub has_had_trial: bool,
+    pub has_ever_prepaid: bool,
+    /// Whether one of the plans that it no longer lists had a fee.
+    #[doc(hidden)]
+    pub has_forgotten_fees: bool,
 }
 
 impl Subscriptions {
@@ -152,7 +209,7 @@ pub enum Command {
     Order {
         subject: Subject,
         customer: CustomerId,
-        product: std::sync::Arc<Product>,
+        product: Arc<Product>,
         effective: EffectiveType,
     },
     Cancel {
@@ -170,6 +227,29 @@ pub enum Command {
     CancelAllUnused,
     /// Has an add-on end at the start of a month, or go on after all.
     SetEnd(SubscriptionId, Option<Instant>),
+    OrderPlan {
+        customer: CustomerId,
+        product: Arc<Product>,
+        choice: Choice,
+        from: Instant,
+    },
+    /// At once. `binds` says whether the product has a contract.
+    Change {
+        id: SubscriptionId,
+        choice: Choice,
+        binds: bool,
+    },
+    /// These two take effect at the end of the plan's period.
+    ScheduleChange {
+        id: SubscriptionId,
+        choice: Choice,
+    },
+    ScheduleEnd {
+        id: SubscriptionId,
+        reason: Option<Remark>,
+    },
+    CallOff(SubscriptionId),
+    NoteBilled(Slot),
 }
 
 events! {
@@ -181,7 +261,7 @@ events! {
     Renewed { subscription_id: SubscriptionId, at: Instant, until: Instant },
     /// An add-on ended with its month.
     Expired { subscription_id: SubscriptionId, at: Instant },
-    /// A subscription was ended at once. It is `unused`, and costs nothing, if its line had not been activated.
+    /// A subscription ended, at once or as it was set to. It is `unused`, and costs nothing, if its line had not been activated.
     Cancelled {
         subscription_id: SubscriptionId,
         reason: Option<Remark>,
@@ -189,8 +269,21 @@ events! {
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         unused: bool,
     },
-    /// An add-on will end when a product that it requires does. Without `endsAt`, it goes on after all.
-    EndSet { subscription_id: SubscriptionId, ends_at: Option<Instant>, at: Instant },
+    /// A plan will end with its period, or an add-on with a product that it requires. Without `endsAt`, it goes on after all.
+    EndSet { subscription_id: SubscriptionId, ends_at: Option<Instant>, reason: Option<Remark>, at: Instant },
+    /// A plan has another product, other seats or another fee from now on, and no change is scheduled. Without
+    /// `mayBind`, the product had no contract.
+    Changed { subscription_id: SubscriptionId, choice: Choice, cycle: Month, may_bind: bool, at: Instant },
+    /// A plan will change at the end of its period.
+    ChangeScheduled { subscription_id: SubscriptionId, choice: Choice, from: Instant, at: Instant },
+    /// It will not after all.
+    ChangeCalledOff { subscription_id: SubscriptionId, at: Instant },
+    /// A plan's fee is due in advance, up to the end of a period.
+    PrepaymentBegan(Prepayment),
+    /// The prepayment that one bill charges ended early, and its unused days come back on another.
+    PrepaymentCut { subscription_id: SubscriptionId, charged_on: Slot, cut: Cut },
+    /// A step's bill at once was issued, or it needed none.
+    Billed { subscription_id: SubscriptionId, bill: Slot, at: Instant },
 }
 
 impl Event {
@@ -201,7 +294,13 @@ impl Event {
             | Self::Renewed { subscription_id, .. }
             | Self::Expired { subscription_id, .. }
             | Self::Cancelled { subscription_id, .. }
-            | Self::EndSet { subscription_id, .. } => *subscription_id,
+            | Self::EndSet { subscription_id, .. }
+            | Self::Changed { subscription_id, .. }
+            | Self::ChangeScheduled { subscription_id, .. }
+            | Self::ChangeCalledOff { subscription_id, .. }
+            | Self::PrepaymentBegan(Prepayment { subscription_id, .. })
+            | Self::PrepaymentCut { subscription_id, .. }
+            | Self::Billed { subscription_id, .. } => *subscription_id,
         }
     }
 
@@ -212,7 +311,13 @@ impl Event {
             | Self::Renewed { at, .. }
             | Self::Expired { at, .. }
             | Self::Cancelled { at, .. }
-            | Self::EndSet { at, .. } => *at,
+            | Self::EndSet { at, .. }
+            | Self::Changed { at, .. }
+            | Self::ChangeScheduled { at, .. }
+            | Self::ChangeCalledOff { at, .. }
+            | Self::PrepaymentBegan(Prepayment { at, .. })
+            | Self::PrepaymentCut { cut: Cut { at, .. }, .. }
+            | Self::Billed { at, .. } => *at,
         }
     }
 }
@@ -223,62 +328,7 @@ impl Entity for Subscriptions {
     type Id = Subject;
 
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
-        let unused = matches!(command, Command::CancelUnused { .. } | Command::CancelAllUnused);
-        let cancelled = |subscription_id, reason| Event::Cancelled { subscription_id, reason, at: context.now, unused };
-        let event = match command {
-            Command::Order { subject, customer, product, effective } => {
-                let (listing, from) = (&product.listing, effective.start(context));
-                let is_plan = listing.product_type == ProductType::Plan;
-                let renews = product.terms(context.calendar.month(from)).renews;
-                if is_plan && self.live().next().is_some() {
-                    return Err(Reason::AlreadySubscribed.because("a customer has at most one plan"));
-                }
-                // A pack that ends with the month can be bought twice; one that renews would only be paid twice.
-                let held = self.live().any(|live| live.order.product_id == listing.product_id && live.order.renews);
-                ensure(!held, Reason::AlreadySubscribed)?;
-                if self.live().count() >= MAX_LIVE {
-                    return Err(Reason::AlreadySubscribed.because(format!("a line has at most {MAX_LIVE} add-ons")));
-                }
-                Event::Ordered(Order {
-                    subscription_id: context.position.into(),
-                    subject,
-                    customer_id: customer,
-                    product_id: listing.product_id.clone(),
-                    product_name: listing.product_name.clone(),
-                    product_type: listing.product_type,
-                    renews: renews || is_plan,
-                    at: context.now,
-                    from,
-                    until: (!is_plan).then(|| context.calendar.end_of_month(from)),
-                })
-            }
-            Command::Cancel { id, reason } | Command::CancelUnused { id, reason } => {
-                ensure(self.get(id)?.is_live(), Reason::SubscriptionEnded)?;
-                cancelled(id, reason)
-            }
-            Command::CancelAll | Command::CancelAllUnused => {
-                return Ok(self.live().map(|live| cancelled(live.id(), None)).collect());
-            }
-            Command::Advance(subscription_id) => {
-                let subscription = self.get(subscription_id)?;
-                let at = subscription.due().ok_or(Reason::SubscriptionEnded)?;
-                let ends = subscription.ends_at.is_some_and(|end| end <= at);
-                match subscription.status {
-                    Status::Pending if ends => {
-                        let reason = "A product that it requires has ended".parse().ok();
-                        Event::Cancelled { subscription_id, reason, at, unused }
-                    }
-                    Status::Pending => Event::Started { subscription_id, at },
-                    _ if subscription.order.renews && !ends => {
-                        Event::Renewed { subscription_id, at, until: context.calendar.end_of_month(at) }
-                    }
-                    _ => Event::Expired { subscription_id, at },
-                }
-            }
-            Command::SetEnd(id, ends_at) if self.get(id)?.ends_at == ends_at => return Ok(Vec::new()),
-            Command::SetEnd(subscription_id, ends_at) => Event::EndSet { subscription_id, ends_at, at: context.now },
-        };
-        Ok(vec![event])
+        decide::decide(self, command, context)
     }
 
     fn evolve(&mut self, event: Event) {
@@ -293,6 +343,17 @@ impl Entity for Subscriptions {
 
     fn owner(&self) -> Option<CustomerId> {
         self.all.first().map(|subscription| subscription.order.customer_id)
+    }
+
+    fn decides_for(&self, command: &Command) -> Option<CustomerId> {
+        match command {
+            Command::Order { customer, .. } | Command::OrderPlan { customer, .. } => Some(*customer),
+            _ => self.owner(),
+        }
+    }
+
+    fn jobs(&self) -> Vec<Timer> {
+        Vec::from_iter((!self.unbilled.is_empty()).then(|| Job::BillAtOnce.at(Instant::default())))
     }
 
     fn next_lapse(&self) -> Option<(Instant, Command)> {

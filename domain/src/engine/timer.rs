@@ -36,6 +36,10 @@ pub enum Job {
     FallBack,
     /// Bill one subject. The month's run takes these timers, many at a time; no worker leases one.
     CloseCycle,
+    /// Bill one subject whose customer has a currency or a calendar of its own.
+    CloseOwnCycle,
+    /// Issue the bill for a prepayment that time alone has begun.
+    BillAtOnce,
 }
 
 impl Job {
@@ -50,7 +54,8 @@ impl Job {
 
     /// Whether the calendar drives the job, so that moving a sandbox's clock must wait for it.
     pub fn follows_the_clock(self) -> bool {
-        matches!(self, Self::Lapse | Self::Collect | Self::RunBills | Self::MarkOverdue | Self::Review | Self::FallBack)
+        let bills = matches!(self, Self::RunBills | Self::CloseOwnCycle | Self::BillAtOnce | Self::Review);
+        bills || matches!(self, Self::Lapse | Self::Collect | Self::MarkOverdue | Self::FallBack)
     }
 }
 

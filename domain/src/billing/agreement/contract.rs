@@ -37,7 +37,7 @@ impl Signing {
 impl Contract {
     /// The contract that comes with a package or a plan, under the terms of the month in which it was taken.
     pub fn of(product: &Product, from: Instant, calendar: Calendar) -> Option<Self> {
-        let terms = product.terms(calendar.month(from));
+        let terms = product.terms_in(calendar.month(from), calendar);
         let term_months = terms.term_months.filter(|months| *months > 0)?;
         Some(Self {
             term_months,

@@ -87,7 +87,9 @@ impl Forgetful for Agreements {
     }
 
     fn evolve_for(&mut self, event: Event, month: Month, _: Calendar) {
-        if matches!(&event, Event::DiscountGranted { discount, months_from_first_fee: None, .. } if discount.from > month)
+        // A month's bill may charge the next twelve in advance.
+        let last = month.plus(12);
+        if matches!(&event, Event::DiscountGranted { discount, months_from_first_fee: None, .. } if discount.from > last)
         {
             return;
         }

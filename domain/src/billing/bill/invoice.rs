@@ -1,12 +1,18 @@
 //! A bill as it was issued, and as it stands.
 
-use chrono::NaiveDate;
+use chrono::{Datelike, Days, NaiveDate};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Event;
-use crate::billing::charge::Charge;
-use crate::{BillId, CurrencyCode, CustomerId, Instant, Money, Month, Subject, codes};
+use super::{Bill, BillKey, BillRef, Event};
+use crate::billing::charge::{Charge, DayRange, fit};
+use crate::{BillId, Calendar, Context, CurrencyCode, CustomerId, CycleDay, Instant, Money, Month, Slot, Subject, codes};
+
+const DUE_DAY: u32 = 25;
+
+codes! {
+    pub enum BillKind { Cycle, Immediate }
+}
 
 codes! {
     #[schema(as = BillStatus)]
@@ -43,6 +49,78 @@ pub struct Invoice {
     /// The end of the due date.
     pub overdue_at: Instant,
     pub versions: Versions,
+    /// For a bill that is issued at once, the log position of the step that it is for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub immediate: Option<i64>,
+    /// The day on which the customer's cycles start, unless that is the 1st.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cycle_day: Option<CycleDay>,
+}
+
+impl Invoice {
+    pub fn kind(&self) -> BillKind {
+        if self.immediate.is_some() { BillKind::Immediate } else { BillKind::Cycle }
+    }
+
+    pub fn slot(&self) -> Slot {
+        Slot { month: self.month, immediate: self.immediate }
+    }
+
+    pub fn reference(&self) -> BillRef {
+        BillRef(self.subject, self.slot())
+    }
+
+    /// The days that one of its lines is for, or one that a month was rated at.
+    pub fn period_of(&self, line: &Charge, month: Month) -> DayRange {
+        let calendar = Calendar::default().with_cycle_day(self.cycle_day.unwrap_or_default());
+        let month = line.corrects.unwrap_or(month);
+        line.period.unwrap_or(DayRange { first: calendar.first_day(month), last: calendar.last_day(month) })
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct Draft {
+    pub key: BillKey,
+    pub customer: CustomerId,
+    pub lines: Vec<Charge>,
+    pub versions: Versions,
+    pub immediate: Option<i64>,
+    pub payment_term_days: Option<u32>,
+}
+
+impl Bill {
+    /// The bill that these lines make if it is issued on `context.now`. A cycle's is not issued before that has ended.
+    pub fn invoice(&self, draft: Draft, context: &Context) -> Invoice {
+        let Draft { key: BillKey(subject, month), customer: customer_id, lines, versions, immediate, .. } = draft;
+        let (zero, lines, calendar) = (context.currency.zero(), fit(lines), context.calendar);
+        let earliest = calendar.first_day(if immediate.is_some() { month } else { month.next() });
+        let (due_date, overdue_at) = due(calendar.day(context.now).max(earliest), draft.payment_term_days, calendar);
+        Invoice {
+            bill_id: context.position.into(),
+            subject,
+            customer_id,
+            month,
+            currency: context.currency.code,
+            total: zero + lines.iter().map(|line| line.amount).sum(),
+            lines,
+            prepaid: zero + self.paid(),
+            issued_at: context.now,
+            due_date,
+            overdue_at,
+            versions,
+            immediate,
+            cycle_day: Some(calendar.cycle_day()).filter(|day| *day != CycleDay::default()),
+        }
+    }
+}
+
+/// The due date of a bill that is issued on a day, and the end of that date. Without a term, it is the next 25th.
+pub(super) fn due(issued_on: NaiveDate, term_days: Option<u32>, calendar: Calendar) -> (NaiveDate, Instant) {
+    let due_date = match term_days {
+        Some(days) => issued_on + Days::new(days.into()),
+        None => Month::of(issued_on).plus((issued_on.day() > DUE_DAY).into()).day(DUE_DAY),
+    };
+    (due_date, calendar.start_of_day(due_date + Days::new(1)))
 }
 
 impl Status {
@@ -84,6 +162,8 @@ impl Event {
             | Self::Issued(_)
             | Self::Corrected { .. }
             | Self::PricedLate { .. }
+            | Self::TermsFixed { .. }
+            | Self::UnusedDaysCredited { .. }
             | Self::CorrectionWithdrawn { .. } => None,
         }
     }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Bill, Event, Status};
-use crate::{AccountId, BillId, Instant, Money, Month, Refusal, TransactionId};
+use crate::{AccountId, BillId, Instant, Money, Refusal, Slot, TransactionId};
 
 /// An account's transaction for a bill. The amount is above 0.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -41,14 +41,14 @@ impl Bill {
     /// `new_term` holds if the bill was settled and no longer is.
     pub(super) fn set_off(
         &self,
-        other_month: Month,
+        other: Slot,
         amount: Money,
         new_term: Option<Instant>,
     ) -> Result<Event, Refusal> {
         let (bill_id, paid_after, status_after) = self.after(amount)?;
         let is_reopened = !self.outstanding().is_positive() && status_after == Status::Unpaid;
         let overdue_at = new_term.filter(|_| is_reopened);
-        Ok(Event::SetOff { bill_id, other_month, amount, paid_after, status_after, overdue_at })
+        Ok(Event::SetOff { bill_id, other, amount, paid_after, status_after, overdue_at })
     }
 }
 

@@ -6,7 +6,7 @@ use super::{RatingInput, Rules};
 use crate::agreement::Contract;
 use crate::billing::charge::{Charge, Kind};
 use crate::line::{Line, Tenure};
-use crate::product::ProductType;
+use crate::subscription::Plan;
 use crate::{Code, Instant, Invalid, exact};
 
 /// A contract, after the position of the event that set its terms.
@@ -20,11 +20,12 @@ pub(super) fn terminations(facts: &RatingInput) -> Result<Vec<Charge>, Invalid> 
     {
         charges.push(termination(facts, contract, end, 1)?);
     }
-    for plan in facts.subscriptions.all.iter().filter(|it| it.order.product_type == ProductType::Plan) {
-        if let Some(end) = plan.cancelled_at.filter(in_month).filter(|end| *end >= plan.order.from)
-            && let Some(contract) = facts.product_contract(&plan.order.product_id, plan.order.from)?
+    for subscription in &facts.subscriptions.all {
+        if let Some(plan) = &subscription.plan
+            && let Some(end) = subscription.cancelled_at.filter(in_month).filter(|end| *end >= subscription.order.from)
+            && let Some(contract) = facts.plan_contract(plan, facts.calendar.day(end))?
         {
-            charges.push(termination(facts, contract, end, plan.times())?);
+            charges.push(termination(facts, contract, end, subscription.times())?);
         }
     }
     Ok(charges)
@@ -49,8 +50,14 @@ fn termination(
 impl RatingInput {
     fn product_contract(&self, id: &Code, from: Instant) -> Result<Option<Entered>, Invalid> {
         let product = self.product(id)?;
-        let position = product.version(self.calendar.month(from)).position;
+        let position = product.version_in(self.calendar.month(from), self.calendar).position;
         Ok(Contract::of(product, from, self.calendar).map(|contract| (position, contract)))
+    }
+
+    /// The dearest to leave on a day, of those that a plan's products started.
+    pub fn plan_contract(&self, plan: &Plan, day: NaiveDate) -> Result<Option<Entered>, Invalid> {
+        let contracts = plan.takings().map(|(id, at)| self.product_contract(id, at)).collect::<Result<Vec<_>, _>>()?;
+        Ok(contracts.into_iter().flatten().max_by_key(|(_, contract)| (contract.cost_of_leaving(day), contract.end())))
     }
 
     /// The contract that decides what it costs a line to leave on a day, and the position of its terms.

@@ -68,5 +68,5 @@ impl<'a> Pool<'a> {
 
 /// The share of an earlier spell's allowance that a spell without a price keeps up: as much as it does of the fee.
 fn kept_by(unpriced: &Held, earlier: &Held) -> Exact {
-    if unpriced.fee() >= earlier.fee() { exact(1) } else { exact(unpriced.fee()) / exact(earlier.fee()) }
+    if unpriced.fee() >= earlier.fee() { exact(1) } else { unpriced.fee() / earlier.fee() }
 }

@@ -9,8 +9,8 @@ use crate::allowance::default_limit;
 use crate::billing::charge::Stretch;
 use crate::product::{PriceTier, Product, Terms};
 use crate::usage::Share;
-use crate::values::period::{Period, Spell};
-use crate::{Code, Exact, Instant, Invalid, Money, Quantity, Version, exact};
+use crate::values::period::Spell;
+use crate::{Code, Exact, Instant, Invalid, Quantity, Version, exact};
 
 /// A spell, with all that rating asks of it.
 pub(super) struct Held<'a> {
@@ -27,8 +27,10 @@ pub(super) struct Held<'a> {
 }
 
 impl Held<'_> {
-    pub fn fee(&self) -> Money {
-        self.terms.value.monthly_fee
+    /// For a whole month and all seats.
+    pub fn fee(&self) -> Exact {
+        let unit_fee = self.spell.own_fee.unwrap_or(self.terms.value.fee());
+        exact(unit_fee) * exact(self.spell.seats) / exact(self.product.listing.interval_months())
     }
 
     /// A whole month's allowance.
@@ -62,9 +64,9 @@ impl<'a> Timeline<'a> {
     pub fn of(facts: &'a RatingInput) -> Result<Self, Invalid> {
         let spells = facts.spells();
         let pieces = pieces(facts, &spells)?;
-        let first_day = facts.month.first_day();
+        let first_day = facts.calendar.first_day(facts.month);
         let mut timeline =
-            Self { spells: Vec::new(), days: vec![None; facts.month.days() as usize], pieces, first_day };
+            Self { spells: Vec::new(), days: vec![None; facts.calendar.days(facts.month) as usize], pieces, first_day };
         for (index, &spell) in spells.iter().enumerate() {
             let product = facts.product(spell.product)?;
             let end = spell.until.filter(|_| facts.line.is_none() || index + 1 < spells.len());
@@ -72,7 +74,7 @@ impl<'a> Timeline<'a> {
             let held = Held {
                 spell,
                 product,
-                terms: product.version(facts.month),
+                terms: facts.version_of(product),
                 first_day: timeline.day_of(facts, spell.from),
                 days: 0,
                 usage: timeline.usage_in(Some(index)),
@@ -122,14 +124,11 @@ impl<'a> Timeline<'a> {
         }
     }
 
-    /// The spells that have days.
-    pub fn periods(&self) -> Vec<Period> {
-        let period = |(index, held): (usize, &Held)| {
-            let first = self.days.iter().position(|holder| *holder == Some(index))?;
-            let first_day = self.first_day + Days::new(first as u64);
-            Some(Period { product: held.spell.product.clone(), first_day, days: held.days })
-        };
-        self.spells.iter().enumerate().filter_map(period).collect()
+    /// The days that a spell has, after its trial.
+    pub fn charged_days(&self, facts: &RatingInput, spell: usize) -> Vec<NaiveDate> {
+        let free = self.spells[spell].spell.trial_until.map_or(0, |end| self.day_of(facts, end));
+        let held = self.days.iter().zip(self.first_day.iter_days()).skip(free);
+        held.filter(|(holder, _)| **holder == Some(spell)).map(|(_, day)| day).collect()
     }
 
     /// Each product's spells, in the order in which the products were first held.
@@ -225,6 +224,6 @@ impl RatingInput {
     pub fn carried_meters(&self) -> BTreeSet<Code> {
         let held = self.spells().into_iter().filter(|_| self.rules == Rules::BySpell);
         let products = held.filter_map(|spell| self.products.get(spell.product));
-        products.flat_map(|product| product.terms(self.month).carry_over.iter().cloned()).collect()
+        products.flat_map(|product| self.version_of(product).value.carry_over.iter().cloned()).collect()
     }
 }

@@ -13,15 +13,15 @@ pub fn upgrade_fee(facts: &RatingInput, package: &Code, now: Instant) -> Result<
     let Some(line) = facts.line.as_ref().filter(|line| line.activated_at.is_some()) else {
         return Ok(facts.currency.zero());
     };
-    let fee_of = |id: &Code| Ok::<_, Invalid>(exact(facts.product(id)?.terms(month).monthly_fee));
-    let for_days = |fee: Exact, days: u32| fee * exact(days) / exact(month.days());
+    let fee_of = |id: &Code| Ok::<_, Invalid>(exact(facts.product(id)?.terms_in(month, calendar).monthly_fee));
+    let for_days = |fee: Exact, days: u32| fee * exact(days) / exact(calendar.days(month));
 
     // The days left are already paid for up to the dearest of this month's earlier upgrades.
     let mut paid_for = fee_of(line.package())?;
     for tenure in line.tenures.iter().filter(|it| it.paid.is_positive() && it.from >= calendar.start(month)) {
         paid_for = paid_for.max(fee_of(&tenure.package)?);
     }
-    let days_left = month.days_within(calendar.day(now), None);
+    let days_left = calendar.days_within(month, calendar.day(now), None);
     let added = for_days(fee_of(package)? - paid_for, days_left).max(Exact::zero());
 
     let mut fees = for_days(fee_of(package)?, days_left);

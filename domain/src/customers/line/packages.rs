@@ -27,8 +27,8 @@ impl Line {
             return Ok(context.currency.zero());
         }
         let month = context.month();
-        let days_left = month.days_within(context.calendar.day(context.now), None);
-        let fee = exact(new_fee - old_fee) * exact(days_left) / exact(month.days());
+        let days_left = context.calendar.days_within(month, context.calendar.day(context.now), None);
+        let fee = exact(new_fee - old_fee) * exact(days_left) / exact(context.calendar.days(month));
         context.currency.round(&fee).map_err(|problem| problem.at("newPackageId"))
     }
 
@@ -50,7 +50,7 @@ impl Line {
         let tenures = self.binding_tenures().iter().chain(&self.scheduled);
         let ends = tenures.clone().skip(1).map(|next| Some(next.from)).chain([self.terminated_at]);
         tenures.zip(ends).filter_map(|(tenure, until)| {
-            Some(Spell { product: &tenure.package, from: tenure.from.max(self.activated_at?), until })
+            Some(Spell::new(&tenure.package, tenure.from.max(self.activated_at?), until))
         })
     }
 

@@ -1,9 +1,9 @@
 //! What the state keeps of subscriptions that have ended.
 
-use super::{Event, Subscription, Subscriptions};
+use super::{Cut, Event, Prepaid, Subscription, Subscriptions};
 use crate::engine::entity::MEMORY;
 use crate::product::ProductType;
-use crate::{Calendar, Forgetful, Instant, Month};
+use crate::{Calendar, Forgetful, Instant, Month, Slot, SubscriptionId};
 
 /// Ended orders that cost the same get an entry each up to this many. Further ones are only counted.
 const MAX_ALIKE: usize = 10;
@@ -23,13 +23,16 @@ impl Subscription {
             _ => Some((it.order.until, it.until)),
         };
         let terms = |it: &Self| (it.is_live(), it.order.renews, it.unused, course(it));
-        !self.is_live() && terms(self) == terms(other) && self.order.product_id == other.order.product_id
+        !self.is_live()
+            && terms(self) == terms(other)
+            && self.order.product_id == other.order.product_id
+            && self.spells().eq(other.spells())
     }
 
     fn bears_on(&self, month: Month, calendar: Calendar) -> bool {
         match self.order.product_type {
             // One that is cancelled in the month's first instant has its termination fee there.
-            ProductType::Plan => self.spell().is_some_and(|spell| {
+            ProductType::Plan => self.spells().any(|spell| {
                 spell.touches(&calendar.span(month)) || spell.until == Some(calendar.start(month))
             }),
             _ => self.touches(month, calendar),
@@ -39,11 +42,14 @@ impl Subscription {
 
 impl Subscriptions {
     pub(super) fn take_in(&mut self, event: Event) {
+        self.follow_prepayments(&event);
         if let Event::Ordered(order) = event {
+            self.has_had_trial |= order.trial_until.is_some() && order.from <= order.at;
             return self.all.push(order.into());
         }
         let Some(index) = self.all.iter().rposition(|it| it.id() == event.subscription_id()) else { return };
         self.all[index].evolve(event);
+        self.has_had_trial |= self.all[index].started && self.all[index].order.trial_until.is_some();
         let alike = Vec::from_iter((0..self.all.len()).filter(|other| self.all[index].is_like(&self.all[*other])));
         if let [.., kept, last] = alike[..]
             && alike.len() > MAX_ALIKE
@@ -53,10 +59,45 @@ impl Subscriptions {
         }
     }
 
+    fn follow_prepayments(&mut self, event: &Event) {
+        match event {
+            Event::PrepaymentBegan(prepayment) => {
+                self.await_bill(prepayment.bill, prepayment.subscription_id);
+                self.prepaid.push(Prepaid { prepayment: prepayment.clone(), cut: None });
+                self.has_ever_prepaid = true;
+            }
+            &Event::PrepaymentCut { subscription_id, charged_on, cut: cut @ Cut { bill, .. } } => {
+                self.await_bill(bill, subscription_id);
+                self.prepaid.iter_mut().filter(|it| it.prepayment.bill == charged_on).for_each(|it| it.cut = Some(cut));
+            }
+            Event::Billed { bill, .. } => self.unbilled.retain(|(slot, _)| slot != bill),
+            _ => {}
+        }
+    }
+
+    fn await_bill(&mut self, bill: Slot, id: SubscriptionId) {
+        if bill.immediate.is_some() && !self.unbilled.contains(&(bill, id)) {
+            self.unbilled.push((bill, id));
+        }
+    }
+
     pub(super) fn forget_what_ended_long_before(&mut self, now: Instant) {
-        let old = self.all.extract_if(.., |it| it.over_at().is_some_and(|over| over + MEMORY < now));
-        let latest = old.filter_map(|it| it.over_at()).max();
-        self.forgotten_until = self.forgotten_until.max(latest);
+        let is_old = |over: Instant| over + MEMORY < now;
+        let mut latest = self.forgotten_until;
+        for old in self.all.extract_if(.., |it| it.over_at().is_some_and(is_old)) {
+            latest = latest.max(old.over_at());
+            self.has_forgotten_fees |= old.spells().any(|spell| spell.fee_from().is_some());
+        }
+        for plan in self.all.iter_mut().filter_map(|it| it.plan.as_mut()) {
+            latest = latest.max(plan.earlier.extract_if(.., |it| it.until.is_some_and(is_old)).filter_map(|it| it.until).max());
+        }
+        // What a prepayment got of a discount depends on those before it in its first cycle.
+        let is_needed = |it: &&Prepaid| {
+            !is_old(it.over_at()) || self.unbilled.iter().any(|(slot, _)| *slot == it.prepayment.bill)
+        };
+        let oldest_cycle = self.prepaid.iter().filter(is_needed).map(|it| it.prepayment.first_cycle).min();
+        let old = self.prepaid.extract_if(.., |it| oldest_cycle.is_none_or(|cycle| it.held_through() < cycle));
+        self.forgotten_until = latest.max(old.map(|it| it.over_at()).max());
     }
 }
 
@@ -69,5 +110,10 @@ impl Forgetful for Subscriptions {
         let id = event.subscription_id();
         self.take_in(event);
         self.all.retain(|it| it.id() != id || it.is_live() || it.bears_on(month, calendar));
+        let span = calendar.span(month);
+        for plan in self.all.iter_mut().filter_map(|it| it.plan.as_mut()) {
+            plan.earlier.retain(|stage| stage.from < span.end && stage.until >= Some(span.start));
+        }
+        self.prepaid.retain(|it| it.bears_on(month));
     }
 }
