@@ -8,7 +8,7 @@ use clap::Subcommand;
 use commands::bill::{run, simulate};
 use commands::{App, Caller};
 use domain::Month;
-use domain::bill_run::{BillRun, Slice};
+use domain::bill_run::{BillRun, Counts};
 
 use crate::progress;
 use crate::settings::Settings;
@@ -81,13 +81,11 @@ async fn outlook(out: &mut String, app: &App) -> Result<()> {
 }
 
 fn describe(out: &mut String, app: &App, run: &BillRun) -> std::fmt::Result {
-    let Slice { rated, issued, failed, total, warnings, .. } = &run.progress;
-    let (month, subjects, currency) = (run.month, run.subjects, app.locale.currency.code);
+    let Counts { subjects, rated, issued, failed, totals } = run.counts(app.locale.currency);
+    let (month, warnings) = (run.month, &run.progress.warnings);
+    let totals = Vec::from_iter(totals.iter().map(|(currency, total)| format!("{total} {currency}"))).join(" and ");
     let state = if run.finished_at.is_some() { "finished" } else { "running" };
-    writeln!(
-        out,
-        "{month} {state}: {rated} of {subjects} rated, {issued} billed for {total} {currency}, {failed} failed"
-    )?;
+    writeln!(out, "{month} {state}: {rated} of {subjects} rated, {issued} billed for {totals}, {failed} failed")?;
     for warning in warnings {
         let subject = warning.subject.map(|subject| format!("{subject}: ")).unwrap_or_default();
         // Names in a warning are users' text, and must not steer the terminal.
@@ -100,16 +98,20 @@ fn describe(out: &mut String, app: &App, run: &BillRun) -> std::fmt::Result {
 }
 
 fn compare(out: &mut String, app: &App, month: Month, found: &simulate::Comparison) -> std::fmt::Result {
-    let simulate::Comparison { actual, simulated, pay_more, pay_less, unchanged, not_rated, changes } = found;
+    let simulate::Comparison { actual, simulated, pay_more, pay_less, unchanged, not_rated, changes, .. } = found;
     let (difference, currency) = (*simulated - *actual, app.locale.currency.code);
     writeln!(out, "{month}: {actual} {currency} would be {simulated} ({difference:+})")?;
+    for (other, actual, simulated) in found.by_currency().filter(|(other, ..)| *other != currency) {
+        writeln!(out, "{month}: {actual} {other} would be {simulated} ({:+})", simulated - actual)?;
+    }
     writeln!(out, "{pay_more} pay more, {pay_less} pay less, {unchanged} pay the same, {not_rated} cannot be rated")?;
     if !changes.is_empty() {
         writeln!(out, "{:<24}{:>16}{:>16}{:>16}", "subject", "actual", "simulated", "difference")?;
     }
     for change in changes {
         let (subject, difference) = (change.subject.to_string(), change.difference());
-        writeln!(out, "{subject:<24}{:>16}{:>16}{difference:>+16}", change.actual, change.simulated)?;
+        let other = if change.currency == currency { String::new() } else { format!(" {}", change.currency) };
+        writeln!(out, "{subject:<24}{:>16}{:>16}{difference:>+16}{other}", change.actual, change.simulated)?;
     }
     Ok(())
 }

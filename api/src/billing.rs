@@ -2,6 +2,8 @@
 
 mod agreement;
 mod bill;
+pub(crate) mod change_preview;
+mod locale;
 mod membership_fee;
 mod run;
 mod simulation;

@@ -1,5 +1,8 @@
 //! The bill-inquiry contract: menu, request, status and history.
 
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
 use axum::http::StatusCode;
 use chrono::NaiveDate;
 use domain::Reason::*;
@@ -66,20 +69,21 @@ struct CustomerInfo {
 }
 
 async fn menu(call: Call, (): (), query: MenuQuery) -> Result<Reply<Menu>> {
-    let (customer, locale, current_month) =
-        (call.customer(query.customer_id).await?, call.app().locale, call.month().await?);
+    let (customer, locale) = (call.customer(query.customer_id).await?, call.app().locale);
+    let context = call.context_of(customer.id).await?;
+    let current_month = context.month();
     let lines = projections::line::of_customer(&call.reads, customer.id, Paging { index: 0, size: 100 }).await?.items;
     let line = match query.line_number.map(|number| call.phone("lineNumber", &number)).transpose()? {
         Some(phone) => lines.iter().find(|line| line.application.phone == phone),
         None => lines.iter().rfind(|line| line.status != line::Status::Terminated).or(lines.first()),
     };
     let line = line.ok_or(LineNotFound)?;
-    let last = line.terminated_at.map_or(current_month, |end| locale.time_zone.month(end));
+    let last = line.terminated_at.map_or(current_month, |end| context.calendar.month(end));
     let months = (1 - MENU_MONTHS..=0).map(|offset| last.plus(offset));
     let dashed = |line: &Line| line.application.phone.dashed(locale.country_code);
     let menu = Menu {
         customer_info: CustomerInfo { customer_id: customer.id.to_string(), line_number: dashed(line) },
-        available_months: months.filter(|month| *month >= locale.time_zone.month(line.opened_at)).collect(),
+        available_months: months.filter(|month| *month >= context.calendar.month(line.opened_at)).collect(),
         current_month,
         line_numbers: lines.iter().rev().map(dashed).collect(),
     };
@@ -254,7 +258,15 @@ async fn history(call: Call, (): (), query: HistoryQuery) -> Result<Reply<Inquir
         has_next: current_page < total_pages,
         has_previous: current_page > 1,
     };
-    let history = InquiryHistory { items: page.map(|inquiry| row(inquiry, call.currency())).items, pagination };
+    let (mut items, mut currencies) = (Vec::new(), HashMap::new());
+    for inquiry in page.items {
+        let currency = match currencies.entry(inquiry.request.customer_id) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => *new.insert(call.context_of(inquiry.request.customer_id).await?.currency),
+        };
+        items.push(row(inquiry, currency));
+    }
+    let history = InquiryHistory { items, pagination };
     Ok(Reply::of(history)
         .saying(true, call.exchange.say(["Here is the history", "요금조회 이력입니다", "已获取账单查询记录"])))
 }

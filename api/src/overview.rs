@@ -27,7 +27,7 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&[CustomerNotFound]);
     routes
         .post("/api/v1/subscriptions/{subscriptionId}/cancel", OwnerOrStaff, plan::cancel)
-        .doc("Cancel a subscription at once, with a reason")
+        .doc("Cancel a subscription with a reason: at once, or a plan in advance at the end of its period")
         .refuses(&[SubscriptionNotFound, SubscriptionEnded, ProductStillNeeded]);
     export::routes(routes);
 }

@@ -203,7 +203,7 @@ async fn read(call: Call, (): (), query: UsageQuery) -> Result<Reply<UsageView>>
     };
     let month = match query.month {
         Some(month) => month,
-        None => call.month().await?,
+        None => call.context_for(subject).await?.month(),
     };
     let meters = projections::usage::of(&call.reads, UsageId(subject, month)).await?.meters.into_iter();
     let meters = meters.map(|(meter, tally)| MeterReading {

@@ -1,9 +1,13 @@
 //! Bills: the monthly run, corrections, and the ways to look at a month without billing it.
 
 pub mod agreement;
+pub(crate) mod apart;
+pub(crate) mod at_once;
 pub mod bill;
 mod bill_info;
+pub mod change_preview;
 mod close;
+mod correction;
 pub mod explain;
 mod gather;
 pub mod inquiry;
@@ -15,6 +19,7 @@ pub mod run;
 mod setup;
 mod shared_terms;
 pub mod simulate;
+pub mod subscription;
 mod take_over;
 mod void;
 

@@ -1,10 +1,11 @@
 //! Ledgerline's write side. Each use case is a function that hands a unit of work to the [`writer`].
 //!
 //! The source is grouped by business area, and each module is exported here by its own name. An area uses only those
-//! before it: `engine`, `ownership` and `unbilled`, `money`, `customers`, `usage`, `billing`, `catalog`.
+//! before it: `engine`, `ownership`, `cycles` and `unbilled`, `money`, `customers`, `usage`, `billing`, `catalog`.
 
 mod app;
 mod customers;
+mod cycles;
 mod engine;
 mod money;
 mod ownership;
@@ -17,9 +18,9 @@ pub mod usage;
 pub mod worker;
 
 pub use app::{App, Settings};
-pub use billing::{agreement, bill, inquiry};
+pub use billing::{agreement, bill, inquiry, subscription};
 pub use catalog::fee_item;
-pub use customers::{customer, export, line, member, provisioning, subscription};
+pub use customers::{customer, export, line, member, provisioning};
 pub use engine::caller::{Caller, Role};
 pub use engine::error::{Error, Result};
 pub use engine::snapshots::renew_snapshots;

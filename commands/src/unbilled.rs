@@ -1,46 +1,37 @@
 //! How the other areas tell billing that there is something to bill, or to bill again.
 
-use domain::bill::BillKey;
-use domain::billing::BillingSetup;
+use domain::bill::{BillKey, BillRef};
 use domain::billing::enrolment::{Command, Enrolment};
 use domain::billing::receivables::{self, Mark, Receivables};
-use domain::billing::run::BillRun;
 use domain::meter::{Aggregation, Meter};
 use domain::usage::{self, Usage, UsageId};
 use domain::{CustomerId, Month, Subject};
 
+use crate::cycles::Cycles;
 use crate::{Decision, Unit};
 
 /// Sets a mark in the customer's receivables.
-pub(crate) fn mark(
-    unit: &mut Unit,
-    customer: CustomerId,
-    BillKey(subject, month): BillKey,
-    mark: Mark,
-) -> Decision<()> {
-    unit.execute::<Receivables>(&customer, receivables::Command { customer, subject, month, mark }).map(drop)
+pub(crate) fn mark(unit: &mut Unit, customer: CustomerId, bill: impl Into<BillRef>, mark: Mark) -> Decision<()> {
+    let BillRef(subject, slot) = bill.into();
+    let mark = match (mark, slot.immediate) {
+        (Mark::Open, Some(step)) => Mark::OpenImmediate(step),
+        (Mark::Settled, Some(step)) => Mark::SettledImmediate(step),
+        _ => mark,
+    };
+    unit.execute::<Receivables>(&customer, receivables::Command { customer, subject, month: slot.month, mark })
+        .map(drop)
 }
 
-/// Has runs visit the subject from this month on, or from the first whose run has not begun.
+/// Has the subject billed from this cycle on, or from the first whose billing has not begun.
 pub(crate) fn enrol(unit: &mut Unit, subject: Subject, customer: CustomerId, month: Month) -> Decision<()> {
-    let month = if month < unit.context().month() { month.max(next_run(unit)?) } else { month };
-    if !unit.load::<Enrolment>(&subject.number())?.is_due_for(month) {
-        unit.execute::<Enrolment>(&subject.number(), Command::Enrol { subject, customer, month })?;
+    let enrolment = unit.load::<Enrolment>(&subject.number());
+    let cycles = Cycles::of(unit, subject, customer)?;
+    let month = if month < cycles.running() { month.max(cycles.next_to_bill(unit)?) } else { month };
+    if !enrolment?.is_due_for(month) {
+        let is_apart = cycles.is_apart;
+        unit.execute::<Enrolment>(&subject.number(), Command::Enrol { subject, customer, month, is_apart })?;
     }
     Ok(())
-}
-
-/// The oldest month whose run has not begun.
-pub(crate) fn next_run(unit: &mut Unit) -> Decision<Month> {
-    let oldest = unit.load::<BillingSetup>(BillingSetup::ID)?.next;
-    Ok(if unit.find::<BillRun>(&oldest)?.is_some() { oldest.next() } else { oldest })
-}
-
-/// The months from `from` on that have had a run, or are having it.
-pub(crate) fn billed_since(unit: &mut Unit, from: Month) -> Decision<Vec<Month>> {
-    let setup = unit.load::<BillingSetup>(BillingSetup::ID)?;
-    let months = from.through(next_run(unit)?.previous());
-    Ok(months.filter(|month| setup.is_on(*month)).collect())
 }
 
 /// Notes that the facts of some months have changed since their runs began. The subject's next bill corrects them.
@@ -63,27 +54,23 @@ pub(crate) fn note_usage(
     before: &Usage,
     meter: &Meter,
 ) -> Decision<()> {
-    let is_over = month < unit.context().month();
-    if is_over && unit.find::<BillRun>(&month)?.is_some() {
+    let cycles = Cycles::of(unit, subject, customer)?;
+    if cycles.is_billed(unit, month)? {
         note_change(unit, subject, customer, &[month])?;
     } else if subject.line().is_none() && before.meters.is_empty() {
         // A line is enrolled for as long as it lives. A customer can use tokens without having ordered anything.
         enrol(unit, subject, customer, month)?;
     }
-    if is_over && meter.aggregation == Aggregation::Latest {
-        note_late_level(unit, UsageId(subject, month), customer, meter)?;
+    if meter.aggregation == Aggregation::Latest && month < cycles.running() {
+        note_late_level(unit, &cycles, month, meter)?;
     }
     Ok(())
 }
 
 /// A level may carry over, into each later month up to the first with a record of its own.
-fn note_late_level(
-    unit: &mut Unit,
-    UsageId(subject, month): UsageId,
-    customer: CustomerId,
-    meter: &Meter,
-) -> Decision<()> {
-    let mut later = billed_since(unit, month.next())?;
+fn note_late_level(unit: &mut Unit, cycles: &Cycles, month: Month, meter: &Meter) -> Decision<()> {
+    let Cycles { subject, customer, .. } = *cycles;
+    let mut later = cycles.billed_since(unit, month.next())?;
     let has_own = unit
         .all(&later, |unit, later| Ok(unit.load::<Usage>(&UsageId(subject, *later))?.tally(&meter.name).records > 0))?;
     later.truncate(has_own.iter().position(|has_own| *has_own).map_or(later.len(), |first| first + 1));
@@ -93,6 +80,7 @@ fn note_late_level(
 }
 
 /// Notes that the subject's package or plan changes now, so that its usage is counted apart from here on.
-pub(crate) fn note_new_spell(unit: &mut Unit, subject: Subject) -> Decision<()> {
-    unit.execute::<Usage>(&UsageId(subject, unit.context().month()), usage::Command::Divide).map(drop)
+pub(crate) fn note_new_spell(unit: &mut Unit, subject: Subject, customer: CustomerId) -> Decision<()> {
+    let month = unit.context_of(customer)?.month();
+    unit.execute::<Usage>(&UsageId(subject, month), usage::Command::Divide).map(drop)
 }

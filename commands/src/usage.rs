@@ -17,8 +17,8 @@ use domain::product::Product;
 use domain::subscription::Subscriptions;
 use domain::usage::{Command, Event, ModelCall, Record, RecordId, Usage, UsageId};
 use domain::{
-    Code, CountryCode, CustomerId, Forgetful, Instant, Invalid, Month, Phone, Quantity, Reason, Refusal, Subject,
-    ensure, exact,
+    Calendar, Code, CountryCode, CustomerId, Forgetful, Instant, Invalid, Month, Phone, Quantity, Reason, Refusal,
+    Subject, ensure, exact,
 };
 use serde::{Deserialize, Serialize};
 
@@ -104,6 +104,7 @@ pub fn record_in(unit: &mut Unit, batch: &[Result<Submission, Refusal>]) -> Deci
 struct Entitlement {
     meter: Code,
     month: Month,
+    calendar: Calendar,
     is_line: bool,
     periods: Vec<Period>,
     add_ons: Vec<(Code, u32)>,
@@ -131,8 +132,9 @@ fn take(unit: &mut Unit, submission: &Submission, allowances: &mut Allowances) -
     let subject = resolve(unit, &submission.addressee, time)?;
     let customer = owner_at(unit, subject, time)?;
 
-    let id = UsageId(subject, unit.context().calendar.month(time));
-    let allowance = allowance(unit, id, &meter, allowances)?;
+    let calendar = unit.context_of(customer)?.calendar;
+    let id = UsageId(subject, calendar.month(time));
+    let allowance = allowance(unit, id, calendar, &meter, allowances)?;
     let Submission { source, id: record_id, meter: name, quantity, call, .. } = submission.clone();
     let record = Record { source, id: record_id, subject, meter: name, time, quantity, call };
     let before = unit.load::<Usage>(&id)?;
@@ -173,10 +175,11 @@ fn owner_at(unit: &mut Unit, subject: Subject, time: Instant) -> Decision<Custom
 fn allowance(
     unit: &mut Unit,
     UsageId(subject, month): UsageId,
+    calendar: Calendar,
     meter: &Meter,
     known: &mut Allowances,
 ) -> Decision<Option<Quantity>> {
-    let (calendar, subscriptions) = (unit.context().calendar, unit.load::<Subscriptions>(&subject)?);
+    let subscriptions = unit.load::<Subscriptions>(&subject)?;
     let line = subject.line().map(|id| unit.load::<Line>(&id)).transpose()?;
     if !subscriptions.knows(month, calendar) || line.as_ref().is_some_and(|line| !line.knows(month, calendar)) {
         return Ok(None);
@@ -187,21 +190,30 @@ fn allowance(
     };
     let add_ons = subscriptions.charged_add_ons(month, calendar, line.and_then(|line| line.activated_at));
     let add_ons = add_ons.into_iter().map(|(add_on, times)| (add_on.order.product_id.clone(), times)).collect();
-    let held = Entitlement { meter: meter.name.clone(), month, is_line: subject.line().is_some(), periods, add_ons };
+    let held =
+        Entitlement { meter: meter.name.clone(), month, calendar, is_line: subject.line().is_some(), periods, add_ons };
     if let Some(allowance) = known.get(&held) {
         return Ok(*allowance);
     }
     let bases: Vec<Arc<Product>> = unit.all(&held.periods, |unit, period| unit.load(&period.product))?;
     let of_add_ons = unit.all(&held.add_ons, |unit, (id, times)| {
-        Ok(unit.load::<Product>(id)?.terms(month).included(&meter.name).map(|included| exact(included) * exact(*times)))
+        Ok(unit
+            .load::<Product>(id)?
+            .terms_in(month, calendar)
+            .included(&meter.name)
+            .map(|included| exact(included) * exact(*times)))
     })?;
     let all = MonthAllowances {
         subject,
         month,
-        bases: bases.iter().zip(&held.periods).map(|(product, period)| (product.terms(month), period.days)).collect(),
+        bases: bases
+            .iter()
+            .zip(&held.periods)
+            .map(|(product, period)| (product.terms_in(month, calendar), period.days))
+            .collect(),
         add_ons: Vec::new(),
     };
-    let parts = of_add_ons.into_iter().chain([all.allowance(&meter.name, meter.aggregation)]).flatten();
+    let parts = of_add_ons.into_iter().chain([all.allowance_in(&meter.name, meter.aggregation, calendar)]).flatten();
     let allowance = parts.reduce(|sum, part| sum + part).and_then(|sum| Quantity::nearest(&sum).ok());
     Ok(*known.entry(held).or_insert(allowance))
 }

@@ -14,7 +14,7 @@ use strum::VariantArray;
 use tokio::task::{Id, JoinSet};
 use tokio_util::sync::CancellationToken;
 
-use crate::billing::{review, run};
+use crate::billing::{apart, at_once, review, run};
 use crate::money::{collection, fallback};
 use crate::{App, Caller, Result, export, inquiry, payment, provisioning};
 
@@ -27,6 +27,7 @@ fn room(app: &App, job: Job) -> usize {
     let outside = &app.outside;
     match job {
         Job::Lapse | Job::Collect | Job::MarkOverdue => 512,
+        Job::CloseOwnCycle | Job::BillAtOnce => 100,
         Job::OpenLine | Job::NotifyNetwork if outside.provisioning.is_none() => 0,
         Job::ConfirmPayment if outside.payments.is_none() => 0,
         Job::SendCallback if outside.callback.is_none() => 0,
@@ -49,7 +50,9 @@ pub(crate) async fn perform(app: &App, task: &Task) -> Result<()> {
             let account = id(task)?;
             app.writer.run(&system, move |unit| collection::settle_account(unit, account)).await.map(drop)
         }
-        Job::RunBills | Job::CloseCycle => run::run_due(app, &system, |_| ()).await.map(drop),
+        Job::RunBills | Job::CloseCycle => run::monthly_runs(app, &system, |_| ()).await.map(drop),
+        Job::CloseOwnCycle => apart::close_if_due(app, &system, id(task)?).await.map(drop),
+        Job::BillAtOnce => at_once::catch_up(app, &system, id(task)?).await,
         Job::MarkOverdue => collection::mark_overdue(app, id(task)?).await,
         Job::OpenLine => provisioning::finish_opening(app, &system, id(task)?).await.map(drop),
         Job::NotifyNetwork => provisioning::deliver_notice(app, id(task)?).await,

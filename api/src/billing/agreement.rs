@@ -194,7 +194,7 @@ struct NewDiscount {
 async fn grant(call: Call, subject: Subject, body: NewDiscount) -> Result<Reply<DiscountView>> {
     let NewDiscount { name, amount, percent, from, months } = body;
     let reduction = match (amount, percent) {
-        (Some(amount), None) => Reduction::Amount(amount.payment("amount", call.currency())?),
+        (Some(amount), None) => Reduction::Amount(amount.payment("amount", call.context_for(subject).await?.currency)?),
         (None, Some(percent)) => Reduction::Percent(percent.price("percent")?),
         _ => return Err(Refusal::invalid("amount", "give either this or percent").into()),
     };
@@ -223,7 +223,7 @@ async fn end(
 ) -> Result<Reply<Nothing>> {
     let from = match call.query::<Reaching>()?.from {
         Some(month) => month,
-        None => call.month().await?,
+        None => call.context_for(subject).await?.month(),
     };
     Ok(Reply::done(agree(call.app(), &call.caller, subject, move |_| command(from)).await?, |_| Nothing {}))
 }
@@ -253,7 +253,8 @@ struct NewInstallment {
 }
 
 async fn finance(call: Call, id: LineId, body: NewInstallment) -> Result<Reply<InstallmentView>> {
-    let (total, NewInstallment { name, months, from, .. }) = (body.total.payment("total", call.currency())?, body);
+    let currency = call.context_for(Subject::Line(id)).await?.currency;
+    let (total, NewInstallment { name, months, from, .. }) = (body.total.payment("total", currency)?, body);
     let is_restating = call.is_restating()?;
     let command = move |customer| match is_restating {
         true => Command::Refinance { customer, name: name.clone(), total, from, months },
@@ -277,7 +278,8 @@ struct NewContract {
 }
 
 async fn sign(call: Call, id: LineId, body: NewContract) -> Result<Reply<SignedContract>> {
-    let termination_fee = body.termination_fee.amount("terminationFee", call.currency())?;
+    let currency = call.context_for(Subject::Line(id)).await?.currency;
+    let termination_fee = body.termination_fee.amount("terminationFee", currency)?;
     let command = move |customer| Command::Sign { customer, term_months: body.term_months, termination_fee };
     made(&call, Subject::Line(id), command, |event| match event {
         Event::ContractSigned { contract_id, contract, .. } => Some((contract_id, contract).into()),

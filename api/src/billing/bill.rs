@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use commands::bill::explain::{Evidence, explain};
 use domain::Reason::*;
-use domain::bill::{Charge, Kind, Statement, Status};
+use domain::bill::{BillKind, Charge, DayRange, Invoice, Kind, Statement, Status};
 use domain::{BillId, Code, CurrencyCode, CustomerId, Instant, LineId, Month, Remark, Subject};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -47,7 +47,7 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&[BillNotFound, BillVoid, BillCredited, InsufficientBalance]);
     routes
         .post("/api/v1/billing/bills/{billId}/reissue", Admin, reissue)
-        .doc("Issue a void bill's month again")
+        .doc("Issue a void bill again")
         .created()
         .refuses(&[BillNotFound, BillExists, NothingToBill, NotRatable]);
 }
@@ -68,26 +68,33 @@ struct BillLine {
     /// How the amount came about, before it was rounded.
     #[schema(example = "30.00 × 10 ÷ 30 days")]
     formula: String,
-    /// The month that an ADJUSTMENT is for.
+    /// The month that an ADJUSTMENT is for, or that of the bill whose unused days come back.
     #[serde(skip_serializing_if = "Option::is_none")]
     corrects: Option<Month>,
+    /// The first and the last day that it is for.
+    period_start: NaiveDate,
+    period_end: NaiveDate,
 }
 
-impl From<Charge> for BillLine {
-    fn from(Charge { kind, description, product_id, meter, quantity, amount, formula, corrects, .. }: Charge) -> Self {
+impl BillLine {
+    /// A line of the bill, or one that another of its subject's months was rated at.
+    fn of(charge: &Charge, invoice: &Invoice, month: Month) -> Self {
+        let DayRange { first: period_start, last: period_end } = invoice.period_of(charge, month);
+        let Charge { kind, description, product_id, meter, quantity, amount, formula, corrects, .. } = charge.clone();
         let (quantity, amount) = (quantity.map(Number::of), Number::of(amount));
-        Self { kind, description, product_id, meter, quantity, amount, formula, corrects }
+        Self { kind, description, product_id, meter, quantity, amount, formula, corrects, period_start, period_end }
     }
 }
 
-fn lines(charges: Vec<Charge>) -> Vec<BillLine> {
-    charges.into_iter().map(Into::into).collect()
+fn lines(charges: &[Charge], invoice: &Invoice, month: Month) -> Vec<BillLine> {
+    charges.iter().map(|charge| BillLine::of(charge, invoice, month)).collect()
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct BillView {
     bill_id: BillId,
+    kind: BillKind,
     subject: Subject,
     customer_id: CustomerId,
     month: Month,
@@ -105,6 +112,7 @@ impl From<Statement> for BillView {
     fn from(Statement { invoice, paid, status }: Statement) -> Self {
         Self {
             bill_id: invoice.bill_id,
+            kind: invoice.kind(),
             subject: invoice.subject,
             customer_id: invoice.customer_id,
             month: invoice.month,
@@ -114,7 +122,7 @@ impl From<Statement> for BillView {
             paid: Number::of(paid),
             issued_at: invoice.issued_at,
             due_date: invoice.due_date,
-            lines: lines(invoice.lines),
+            lines: lines(&invoice.lines, &invoice, invoice.month),
         }
     }
 }
@@ -142,7 +150,8 @@ struct PreviewQuery {
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-struct BillPreview {
+pub(crate) struct BillPreview {
+    kind: BillKind,
     subject: Subject,
     month: Month,
     currency: CurrencyCode,
@@ -155,10 +164,18 @@ struct BillPreview {
     warnings: Vec<String>,
 }
 
+impl BillPreview {
+    pub(crate) fn new((invoice, warnings): (Invoice, Vec<String>)) -> Self {
+        let BillView { kind, subject, month, currency, total, paid, due_date, lines, .. } =
+            Statement::from(invoice).into();
+        Self { kind, subject, month, currency, total, paid, due_date, lines, warnings }
+    }
+}
+
 async fn preview(call: Call, subject: Subject, query: PreviewQuery) -> Result<Reply<BillPreview>> {
-    let (invoice, warnings) = commands::bill::preview(call.app(), call.subject(subject).await?, query.month).await?;
-    let BillView { month, currency, total, paid, due_date, lines, .. } = Statement::from(invoice).into();
-    Ok(Reply::of(BillPreview { subject, month, currency, total, paid, due_date, lines, warnings }))
+    Ok(Reply::of(BillPreview::new(
+        commands::bill::preview(call.app(), call.subject(subject).await?, query.month).await?,
+    )))
 }
 
 async fn owned(call: &Call, id: BillId) -> Result<Statement> {
@@ -201,12 +218,12 @@ struct BillExplanation {
 async fn explanation(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillExplanation>> {
     let invoice = owned(&call, id).await?.invoice;
     let evidence = explain(&call.app().log, &invoice).await?;
-    let line = |(charge, Evidence { positions, left_out, rerated }): (Charge, Evidence)| ExplainedLine {
+    let line = |(charge, Evidence { positions, left_out, rerated }): (&Charge, Evidence)| ExplainedLine {
         price_version: charge.price_version,
-        line: charge.into(),
+        line: BillLine::of(charge, &invoice, invoice.month),
         position_count: positions.len() + left_out,
         positions: Vec::from_iter(positions),
-        rerated: lines(rerated),
+        rerated: lines(&rerated, &invoice, charge.corrects.unwrap_or(invoice.month)),
     };
     Ok(Reply::of(BillExplanation {
         bill_id: id,
@@ -214,7 +231,7 @@ async fn explanation(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillExp
         month: invoice.month,
         currency: invoice.currency,
         total: Number::of(invoice.total),
-        lines: invoice.lines.into_iter().zip(evidence).map(line).collect(),
+        lines: invoice.lines.iter().zip(evidence).map(line).collect(),
     }))
 }
 

@@ -3,8 +3,8 @@
 use commands::{bill, billing};
 use domain::Reason::*;
 use domain::bill::BillKey;
-use domain::bill_run::{BillRun, Warning};
-use domain::{Instant, Month, Subject, codes};
+use domain::bill_run::{BillRun, Counts, Warning};
+use domain::{CurrencyCode, Instant, Month, Subject, codes};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
@@ -72,6 +72,13 @@ codes! {
 }
 
 #[derive(Serialize, ToSchema)]
+struct CurrencyTotal {
+    currency: CurrencyCode,
+    total: Number,
+}
+
+/// The monthly run, and the customers' own cycles of that name that have ended so far.
+#[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct BillRunView {
     month: Month,
@@ -82,8 +89,10 @@ struct BillRunView {
     issued: i64,
     /// Those that could not be billed. Each has a warning.
     failed: i64,
-    /// Of the bills issued.
+    /// Of the bills issued in the deployment's currency.
     total: Number,
+    totals: Vec<CurrencyTotal>,
+    /// That of the monthly run; until that begins, the present one.
     vat_rate: Number,
     warning_count: usize,
     /// The first 100.
@@ -92,17 +101,22 @@ struct BillRunView {
     finished_at: Option<Instant>,
 }
 
-impl From<BillRun> for BillRunView {
-    fn from(run: BillRun) -> Self {
+impl BillRunView {
+    fn of(run: BillRun, call: &Call) -> Self {
+        let Counts { subjects, rated, issued, failed, totals } = run.counts(call.currency());
         Self {
             month: run.month,
             status: if run.finished_at.is_some() { BillRunStatus::Finished } else { BillRunStatus::Running },
-            subjects: run.subjects,
-            rated: run.progress.rated,
-            issued: run.progress.issued,
-            failed: run.progress.failed,
-            total: Number::of(run.progress.total),
-            vat_rate: Number::of(run.tariff.vat_rate),
+            subjects,
+            rated,
+            issued,
+            failed,
+            total: Number::of(totals.of(call.currency())),
+            totals: totals
+                .iter()
+                .map(|(currency, total)| CurrencyTotal { currency, total: Number::of(total) })
+                .collect(),
+            vat_rate: Number::of(if run.has_begun() { run.tariff.vat_rate } else { call.app().settings.vat_rate }),
             warning_count: run.warning_count,
             warnings: run.progress.warnings,
             started_at: run.started_at,
@@ -112,11 +126,14 @@ impl From<BillRun> for BillRunView {
 }
 
 async fn list(call: Call, (): (), query: PageQuery) -> Result<Reply<Paged<BillRunView>>> {
-    Ok(Reply::of(projections::billing::runs(&call.reads, query.paging()?).await?.map(Into::into).into()))
+    Ok(Reply::of(
+        projections::billing::runs(&call.reads, query.paging()?).await?.map(|run| BillRunView::of(run, &call)).into(),
+    ))
 }
 
 async fn read(call: Call, month: Month, _: Nothing) -> Result<Reply<BillRunView>> {
-    Ok(Reply::of(projections::billing::run(&call.reads, month).await?.ok_or(BillRunNotFound)?.into()))
+    let run = projections::billing::run(&call.reads, month).await?.ok_or(BillRunNotFound)?;
+    Ok(Reply::of(BillRunView::of(run, &call)))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -2,7 +2,7 @@
 
 use commands::bill::simulate::{Change, Prices, simulate};
 use domain::ai_price::TokenPrices;
-use domain::{Code, Currency, CustomerId, FeeItemId, Month, Refusal, Subject};
+use domain::{Code, Currency, CurrencyCode, CustomerId, FeeItemId, Month, Refusal, Subject};
 use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -111,6 +111,15 @@ pub fn read_prices(json: &str, currency: Currency) -> Result<Prices, Refusal> {
 struct SimulatedChange {
     subject: Subject,
     customer_id: CustomerId,
+    currency: CurrencyCode,
+    actual: Number,
+    simulated: Number,
+    difference: Number,
+}
+
+#[derive(Serialize, ToSchema)]
+struct SimulatedTotal {
+    currency: CurrencyCode,
     actual: Number,
     simulated: Number,
     difference: Number,
@@ -120,10 +129,12 @@ struct SimulatedChange {
 #[serde(rename_all = "camelCase")]
 struct SimulationView {
     month: Month,
-    /// The month's own charges, without corrections of other months.
+    /// The month's own charges, without corrections of other months, of those who have the deployment's currency.
     actual: Number,
     simulated: Number,
     difference: Number,
+    /// The same three for each currency.
+    totals: Vec<SimulatedTotal>,
     pay_more: u64,
     pay_less: u64,
     unchanged: u64,
@@ -143,15 +154,23 @@ async fn run(call: Call, (): (), body: Simulation) -> Result<Reply<SimulationVie
     let change = |change: &Change| SimulatedChange {
         subject: change.subject,
         customer_id: change.customer,
+        currency: change.currency,
         actual: Number::of(change.actual),
         simulated: Number::of(change.simulated),
         difference: Number::of(change.difference()),
+    };
+    let total = |(currency, actual, simulated)| SimulatedTotal {
+        currency,
+        actual: Number::of(actual),
+        simulated: Number::of(simulated),
+        difference: Number::of(simulated - actual),
     };
     Ok(Reply::of(SimulationView {
         month,
         actual: Number::of(found.actual),
         simulated: Number::of(found.simulated),
         difference: Number::of(found.simulated - found.actual),
+        totals: found.by_currency().map(total).collect(),
         pay_more: found.pay_more,
         pay_less: found.pay_less,
         unchanged: found.unchanged,

@@ -3,6 +3,7 @@
 mod notice;
 mod view;
 
+use commands::billing::change_preview;
 use commands::line::{self, Transition};
 use commands::provisioning;
 use domain::Reason::*;
@@ -13,6 +14,7 @@ use utoipa::ToSchema;
 
 use self::view::{LineView, view, views};
 use super::mask::{RevealPageQuery, RevealQuery};
+use crate::billing::change_preview::ChangePreviewView;
 use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, Paged, Reply, Result, Routes};
 
@@ -69,7 +71,14 @@ pub fn routes(routes: &mut Routes) {
             (ProductRequired, 20204),
             (InsufficientBalance, 20205),
         ])
-        .refuses(&[LineTerminated, PackageUnchanged, ProductUnavailable, BillsOverdue, TooManyChanges, NetworkBehind]);
+        .refuses(&[LineTerminated, PackageUnchanged, ProductUnavailable, BillsOverdue, TooManyChanges, NetworkBehind])
+        .refuses(&[CurrencyMismatch]);
+    routes
+        .post("/api/v1/users/{userId}/change-package/preview", OwnerOrStaff, preview_change)
+        .doc("What a change of package would cost; nothing is written")
+        .refuses(&[LineNotFound, PackageNotFound, ProductExcluded, ProductRequired, InsufficientBalance, NotRatable])
+        .refuses(&[LineTerminated, PackageUnchanged, ProductUnavailable, BillsOverdue, TooManyChanges, NetworkBehind])
+        .refuses(&[CurrencyMismatch]);
     notice::routes(routes);
 }
 
@@ -229,4 +238,9 @@ async fn change_package(call: Call, user_id: LineId, body: NewPackage) -> Result
         effective_time: change.from,
         fee: Number::of(change.fee),
     }))
+}
+
+async fn preview_change(call: Call, user_id: LineId, body: NewPackage) -> Result<Reply<ChangePreviewView>> {
+    let NewPackage { new_package_id: package, effective_type: when } = body;
+    Ok(Reply::of(change_preview::of_package_change(call.app(), &call.caller, user_id, package, when).await?.into()))
 }

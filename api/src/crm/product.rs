@@ -1,12 +1,15 @@
 //! The catalog.
 
+mod selling;
+
 use commands::catalog;
 use domain::Reason::*;
-use domain::product::{Availability, Limits, Listing, PriceTier, Product, ProductType, Rate, Terms};
-use domain::{Code, Currency, Month, Name, Quantity, Refusal};
+use domain::product::{Availability, Limits, Listing, PriceTier, Product, ProductType, Rate, Terms, Timing};
+use domain::{Code, Currency, CurrencyCode, Month, Name, Quantity, Refusal};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use self::selling::Selling;
 use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
 
@@ -74,7 +77,23 @@ pub struct ProductBody {
     product_type: Option<ProductType>,
     /// An UNAVAILABLE product cannot be taken; those who have it keep it.
     status: Option<Availability>,
-    monthly_fee: Number,
+    /// For a period of one month, give this or `fee`. Of a longer one, it is a month's rounded share.
+    #[schema(example = 10)]
+    monthly_fee: Option<Number>,
+    /// For one period and one seat.
+    fee: Option<Number>,
+    /// The deployment's by default. It never changes, and nor do `timing` and `intervalMonths`.
+    currency: Option<CurrencyCode>,
+    /// IN_ADVANCE is for plans.
+    timing: Option<Timing>,
+    /// 1 (the default), or with IN_ADVANCE 3, 6 or 12.
+    interval_months: Option<u32>,
+    /// For a plan: its fee starts so many days after it does. A customer gets one trial.
+    trial_days: Option<u32>,
+    /// For a plan or a package: the least that a cycle's fee and usage come to.
+    minimum: Option<Number>,
+    /// Names of what it entitles to.
+    features: Option<Vec<Code>>,
     included_traffic_mb: Option<Number>,
     included_voice_min: Option<Number>,
     included_sms: Option<Number>,
@@ -120,10 +139,19 @@ impl RateBody {
 }
 
 impl ProductBody {
+    /// `currency` is the deployment's.
     pub fn terms(&self, currency: Currency) -> Result<Terms, Refusal> {
+        self.terms_for(self.selling(currency, None)?, &[])
+    }
+
+    fn terms_for(&self, selling: Selling, shown: &[&Terms]) -> Result<Terms, Refusal> {
+        let (currency, (monthly_fee, period_fee)) = (selling.currency, self.fees(selling, shown)?);
         let (rates, limits) = (self.rates.iter().flatten().enumerate(), self.limits.clone().unwrap_or_default());
         Ok(Terms {
-            monthly_fee: self.monthly_fee.amount("monthlyFee", currency)?,
+            monthly_fee,
+            period_fee,
+            trial_days: self.trial_days.filter(|days| *days > 0),
+            minimum: self.minimum.map(|it| it.amount("minimum", currency)).transpose()?.filter(|it| it.is_positive()),
             included_traffic_mb: quantity("includedTrafficMb", self.included_traffic_mb)?,
             included_voice_min: quantity("includedVoiceMin", self.included_voice_min)?,
             included_sms: quantity("includedSms", self.included_sms)?,
@@ -168,7 +196,7 @@ impl ProductBody {
         }
     }
 
-    fn listing(self, product_id: Code) -> Listing {
+    fn listing(self, product_id: Code, selling: Selling) -> Listing {
         Listing {
             product_id,
             product_name: self.product_name,
@@ -176,10 +204,13 @@ impl ProductBody {
             status: self.status.unwrap_or_default(),
             excludes: self.excludes.unwrap_or_default(),
             requires: self.requires.unwrap_or_default(),
+            currency: selling.own_currency,
+            advance_months: selling.advance_months,
+            features: self.features.unwrap_or_default(),
         }
     }
 
-    fn show(listing: &Listing, terms: &Terms) -> Self {
+    fn show(listing: &Listing, terms: &Terms, deployments: Currency) -> Self {
         let Limits { users, storage_bytes, ai_tokens } = terms.limits;
         let shown = |quantity: Option<Quantity>| quantity.map(Number::of);
         Self {
@@ -187,7 +218,14 @@ impl ProductBody {
             product_name: listing.product_name.clone(),
             product_type: Some(listing.product_type),
             status: Some(listing.status),
-            monthly_fee: Number::of(terms.monthly_fee),
+            monthly_fee: Some(Number::of(terms.monthly_fee)),
+            fee: Some(Number::of(terms.fee())),
+            currency: Some(listing.currency_or(deployments).code),
+            timing: Some(listing.timing()),
+            interval_months: Some(listing.interval_months()),
+            trial_days: terms.trial_days,
+            minimum: terms.minimum.map(Number::of),
+            features: Some(listing.features.clone()),
             included_traffic_mb: shown(terms.included_traffic_mb),
             included_voice_min: shown(terms.included_voice_min),
             included_sms: shown(terms.included_sms),
@@ -219,15 +257,15 @@ struct ProductView {
 }
 
 impl ProductView {
-    fn new(listing: &Listing, terms: &Terms, next: &Terms) -> Self {
+    fn new(listing: &Listing, terms: &Terms, next: &Terms, call: &Call) -> Self {
         Self {
-            current: ProductBody::show(listing, terms),
-            next_month: (next != terms).then(|| ProductBody::show(listing, next)),
+            current: ProductBody::show(listing, terms, call.currency()),
+            next_month: (next != terms).then(|| ProductBody::show(listing, next, call.currency())),
         }
     }
 
-    fn of(product: &Product, month: Month) -> Self {
-        Self::new(&product.listing, product.terms(month), product.terms(month.next()))
+    fn of(product: &Product, month: Month, call: &Call) -> Self {
+        Self::new(&product.listing, product.terms(month), product.terms(month.next()), call)
     }
 }
 
@@ -235,31 +273,33 @@ async fn create(call: Call, (): (), body: ProductBody) -> Result<Reply<ProductVi
     let id = body.product_id.clone().ok_or_else(|| Refusal::invalid("productId", "is required"))?;
     let product_type = body.product_type.ok_or_else(|| Refusal::invalid("type", "is required"))?;
     let ignored = body.ignored(product_type, &call)?;
-    let terms = body.terms(call.currency())?;
-    let done = catalog::create_product(call.app(), &call.caller, body.listing(id), terms).await?;
-    Ok(Reply::done(done, |(listing, terms)| ProductView::new(&listing, &terms, &terms)).ignoring(ignored))
+    let selling = body.selling(call.currency(), None)?;
+    let terms = body.terms_for(selling, &[])?;
+    let done = catalog::create_product(call.app(), &call.caller, body.listing(id, selling), terms).await?;
+    Ok(Reply::done(done, |(listing, terms)| ProductView::new(&listing, &terms, &terms, &call)).ignoring(ignored))
 }
 
 async fn replace(call: Call, id: Code, body: ProductBody) -> Result<Reply<ProductView>> {
     if body.product_id.as_ref().is_some_and(|named| *named != id) {
         return Err(Refusal::invalid("productId", "must be the one in the path").into());
     }
-    let (terms, product_type) = (body.terms(call.currency())?, body.product_type);
-    let known_type = match product_type {
-        Some(named) => Some(named),
-        None => projections::catalog::product(&call.reads, &id).await?.map(|product| product.listing.product_type),
-    };
-    let (ignored, listing) = (body.ignored(known_type.unwrap_or_default(), &call)?, body.listing(id));
+    // What a product never changes may come from a read model: the decision checks it again.
+    let (known, month) = (projections::catalog::product(&call.reads, &id).await?, call.month().await?);
+    let shown = Vec::from_iter(known.iter().flat_map(|it| [it.terms(month), it.terms(month.next())]));
+    let selling = body.selling(call.currency(), known.as_ref().map(|product| &product.listing))?;
+    let (terms, product_type) = (body.terms_for(selling, &shown)?, body.product_type);
+    let known_type = product_type.or(known.as_ref().map(|product| product.listing.product_type));
+    let (ignored, listing) = (body.ignored(known_type.unwrap_or_default(), &call)?, body.listing(id, selling));
     let done = match call.restate_from()? {
         Some(from) => catalog::restate_product(call.app(), &call.caller, product_type, (listing, terms), from).await?,
         None => catalog::update_product(call.app(), &call.caller, product_type, listing, terms).await?,
     };
-    Ok(Reply::done(done, |(listing, terms, next)| ProductView::new(&listing, &terms, &next)).ignoring(ignored))
+    Ok(Reply::done(done, |(listing, terms, next)| ProductView::new(&listing, &terms, &next, &call)).ignoring(ignored))
 }
 
 async fn read(call: Call, id: Code, _: Nothing) -> Result<Reply<ProductView>> {
     let product = projections::catalog::product(&call.reads, &id).await?.ok_or(ProductNotFound)?;
-    Ok(Reply::of(ProductView::of(&product, call.month().await?)))
+    Ok(Reply::of(ProductView::of(&product, call.month().await?, &call)))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -275,5 +315,5 @@ struct ProductQuery {
 async fn list(call: Call, (): (), query: ProductQuery) -> Result<Reply<Paged<ProductView>>> {
     let (paging, month) = (PageQuery { page: query.page, page_size: query.page_size }.paging()?, call.month().await?);
     let page = projections::catalog::products(&call.reads, query.product_type, query.status, paging).await?;
-    Ok(Reply::of(page.map(|product| ProductView::of(&product, month)).into()))
+    Ok(Reply::of(page.map(|product| ProductView::of(&product, month, &call)).into()))
 }

@@ -1,16 +1,19 @@
 //! Ordering add-ons and plans.
 
-use commands::subscription;
+mod plan;
+mod view;
+
+use commands::subscription::{self, PlanOptions};
 use domain::Reason::*;
 use domain::line::EffectiveType;
-use domain::product::ProductType;
-use domain::subscription::{Order, Status, Subscription};
-use domain::{Code, CustomerId, Instant, LineId, Name, Refusal, Subject, SubscriptionId};
+use domain::subscription::{Status, Subscription};
+use domain::{Code, CustomerId, Instant, LineId, Refusal, Subject, SubscriptionId};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use self::view::SubscriptionView;
 use crate::web::Access::*;
-use crate::web::{Call, Nothing, PageQuery, Paged, Reply, Result, Routes};
+use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
 
 pub fn routes(routes: &mut Routes) {
     routes.tag("Subscriptions");
@@ -20,7 +23,7 @@ pub fn routes(routes: &mut Routes) {
         .created()
         .numbers(&[(LineNotFound, 40001)])
         .refuses(&[CustomerNotFound, ProductNotFound, ProductExcluded, ProductRequired, ProductUnavailable])
-        .refuses(&[AlreadySubscribed, LineTerminated, CustomerErased, BillsOverdue, TooManyChanges]);
+        .refuses(&[AlreadySubscribed, LineTerminated, CustomerErased, BillsOverdue, TooManyChanges, CurrencyMismatch]);
     routes
         .get("/api/v1/subscriptions", Anyone, list)
         .doc("List a line's or a customer's subscriptions")
@@ -28,8 +31,9 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&[CustomerNotFound]);
     routes
         .delete("/api/v1/subscriptions/{subscriptionId}", OwnerOrStaff, cancel)
-        .doc("Cancel a subscription at once")
+        .doc("Cancel a subscription at once, or a plan in advance at the end of its period")
         .refuses(&[SubscriptionNotFound, SubscriptionEnded, ProductStillNeeded]);
+    plan::routes(routes);
 }
 
 fn subject(line: Option<LineId>, customer: Option<CustomerId>) -> Result<Subject, Refusal> {
@@ -52,56 +56,22 @@ struct NewSubscription {
     product_id: Code,
     /// IMMEDIATE by default.
     effective_type: Option<EffectiveType>,
-}
-
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct SubscriptionView {
-    subscription_id: SubscriptionId,
-    user_id: Option<LineId>,
-    customer_id: CustomerId,
-    product_id: Code,
-    product_name: Name,
-    subscription_type: ProductType,
-    status: Status,
-    renews: bool,
-    subscribe_time: Instant,
-    effective_time: Instant,
-    /// When an add-on expires or renews. A plan has none.
-    expiry_time: Option<Instant>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    cancel_time: Option<Instant>,
-    /// When an add-on is set to end, with a product that it requires.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    end_time: Option<Instant>,
-}
-
-fn view(Subscription { order, status, until, cancelled_at, ends_at, .. }: Subscription) -> SubscriptionView {
-    let Order {
-        subscription_id, subject, customer_id, product_id, product_name, product_type, renews, at, from, ..
-    } = order;
-    SubscriptionView {
-        subscription_id,
-        user_id: subject.line(),
-        customer_id,
-        product_id,
-        product_name,
-        subscription_type: product_type,
-        status,
-        renews,
-        subscribe_time: at,
-        effective_time: from,
-        expiry_time: until,
-        cancel_time: cancelled_at,
-        end_time: ends_at,
-    }
+    /// A plan's seats, which multiply its fee; 1 by default.
+    quantity: Option<u32>,
+    /// Staff only: the customer's own fee for a plan's period and a seat.
+    fee: Option<Number>,
+    /// Has the customer's cycles start on the day on which a plan's fee does, if they still can.
+    anniversary: Option<bool>,
 }
 
 async fn order(call: Call, (): (), body: NewSubscription) -> Result<Reply<SubscriptionView>> {
     let (subject, effective) =
         (subject(body.user_id, body.customer_id)?, body.effective_type.unwrap_or(EffectiveType::Immediate));
-    let done = subscription::order(call.app(), &call.caller, subject, body.product_id, effective).await?;
-    Ok(Reply::done(done, |order| view(order.into())))
+    let (fee, anniversary) = (body.fee.map(|fee| fee.0), body.anniversary.unwrap_or(false));
+    let options = PlanOptions { quantity: body.quantity, fee, anniversary };
+    let done = subscription::order_with_options(call.app(), &call.caller, subject, body.product_id, effective, options)
+        .await?;
+    Ok(Reply::done(done, |order| Subscription::from(order).into()))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -119,13 +89,14 @@ async fn list(call: Call, (): (), query: SubscriptionQuery) -> Result<Reply<Page
     let paging = PageQuery { page: query.page, page_size: query.page_size }.paging()?;
     let subject = call.subject(subject(query.user_id, query.customer_id)?).await?;
     let page = projections::subscription::list(&call.reads, subject, query.status, paging).await?;
-    Ok(Reply::of(page.map(view).into()))
+    Ok(Reply::of(page.map(SubscriptionView::from).into()))
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 struct Cancelled {
     subscription_id: SubscriptionId,
+    /// ACTIVE until `cancelTime`, where that lies ahead.
     /// For example `CANCELLED`.
     status: Status,
     cancel_time: Instant,
@@ -133,5 +104,6 @@ struct Cancelled {
 
 async fn cancel(call: Call, subscription_id: SubscriptionId, _: Nothing) -> Result<Reply<Cancelled>> {
     let done = subscription::cancel(call.app(), &call.caller, subscription_id, None).await?;
-    Ok(Reply::done(done, |cancel_time| Cancelled { subscription_id, status: Status::Cancelled, cancel_time }))
+    let status = if call.lies_ahead(done.value).await? { Status::Active } else { Status::Cancelled };
+    Ok(Reply::done(done, |cancel_time| Cancelled { subscription_id, status, cancel_time }))
 }

@@ -9,22 +9,46 @@ use domain::stored::decode;
 use domain::{BillId, CustomerId, Month, Reason, Refusal, Subject, ensure};
 use store::{Log, payload};
 
+use super::at_once;
 use super::issue::{self, invoice, statement};
-use super::shared_terms::SharedTerms;
+use super::shared_terms::{SharedTerms, cycles_of};
 pub use super::void::void;
 pub use super::{explain, run, simulate};
+use crate::cycles::Cycles;
 use crate::engine::recall::{self, Recall};
-use crate::{App, Caller, Done, Result, Unit};
+use crate::{App, Caller, Decision, Done, Result, Unit};
 
 /// Issues a void bill's month again, from the facts as they are now.
 pub async fn reissue(app: &App, caller: &Caller, id: BillId) -> Result<Done<Statement>> {
-    let Invoice { subject, month, .. } = app.writer.inspect(move |unit| invoice(unit, id)).await?;
-    issue(app, caller, BillKey(subject, month)).await
+    let void = app.writer.inspect(move |unit| invoice(unit, id)).await?;
+    let (key, vat_rate) = (void.reference(), app.settings.vat_rate);
+    if void.immediate.is_none() {
+        return issue(app, caller, key.cycle()).await;
+    }
+    let decide = move |unit: &mut Unit, recall: &Recall| {
+        ensure(unit.load::<Bill>(&key)?.live().is_none(), Reason::BillExists)?;
+        let shared = SharedTerms::present(unit, vat_rate);
+        at_once::reissue(unit, recall, &void, &shared)?;
+        statement(unit, key)
+    };
+    recall::run(app, caller, decide).await
 }
 
 /// Issues one bill that a run could not, or that was voided.
 pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Statement>> {
-    let shared = SharedTerms::for_late_bill(app, key.1).await?;
+    let vat_rate = app.settings.vat_rate;
+    let look = move |unit: &mut Unit| {
+        // The run's own refusal comes first, and then that of a subject that there is not.
+        let Ok(cycles @ Cycles { is_apart: true, .. }) = unit.attempt(|unit| cycles_of(unit, key.0))? else {
+            return Ok(None);
+        };
+        ensure(cycles.is_billed(unit, key.1)?, Reason::BillRunNotFound)?;
+        Ok(Some(SharedTerms::present(unit, vat_rate)))
+    };
+    let shared = match app.writer.inspect(look).await? {
+        Some(present) => present,
+        None => SharedTerms::for_late_bill(app, key.1).await?,
+    };
     let decide = move |unit: &mut Unit, recall: &Recall| {
         ensure(unit.load::<Bill>(&key)?.live().is_none(), Reason::BillExists)?;
         // The bill's later corrections must split as it does. Everyone else's come with the next run.
@@ -35,26 +59,31 @@ pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Stat
             }
         }
         issue::issue(unit, recall, key, &shared)?.total.ok_or(Reason::NothingToBill)?;
-        statement(unit, key)
+        statement(unit, key.into())
     };
     recall::run(app, caller, decide).await
 }
 
 /// The bill that a month would get if nothing more happened, and what keeps it from being whole.
 pub async fn preview(app: &App, subject: Subject, month: Option<Month>) -> Result<(Invoice, Vec<String>)> {
-    let now = app.locale.time_zone.month(app.now().await?);
+    let now = app.writer.inspect(move |unit| Ok(cycles_of(unit, subject)?.running())).await?;
     let key = BillKey(subject, month.unwrap_or(now));
     if key.1 > now {
         return Err(Refusal::invalid("month", "must not be in the future").into());
     }
     let shared = SharedTerms::find(app, key.1, Some(subject)).await?;
-    let look = move |unit: &mut Unit, recall: &Recall| {
-        let bill = unit.load::<Bill>(&key)?;
-        ensure(bill.live().is_none(), Reason::BillExists)?;
-        let prepared = issue::prepare(unit, recall, key, &shared)?;
-        Ok((bill.invoice(prepared.draft, &unit.context()), [shared.warnings.clone(), prepared.warnings].concat()))
-    };
-    recall::inspect(app, look).await
+    recall::inspect(app, move |unit, recall| preview_in(unit, recall, key, &shared)).await
+}
+
+pub(super) fn preview_in(
+    unit: &mut Unit,
+    recall: &Recall,
+    key: BillKey,
+    shared: &SharedTerms,
+) -> Decision<(Invoice, Vec<String>)> {
+    ensure(unit.load::<Bill>(&key)?.live().is_none(), Reason::BillExists)?;
+    let prepared = issue::prepare(unit, recall, key, shared)?;
+    Ok((prepared.invoice(unit)?, [shared.warnings.clone(), prepared.warnings].concat()))
 }
 
 /// All of a customer's bills, its lines' and void ones too, oldest first.

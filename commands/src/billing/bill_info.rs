@@ -10,7 +10,7 @@ use domain::{Invalid, Money, Reason, Remark, Subject, meter};
 
 use super::gather::{Occasion, gather};
 use super::issue::{prepare, statement};
-use super::shared_terms::SharedTerms;
+use super::shared_terms::{SharedTerms, cycles_of};
 use crate::engine::recall::{self, Recall};
 use crate::money::payers::Payers;
 use crate::{App, Decision, Result, Unit};
@@ -25,13 +25,15 @@ pub(super) async fn bill_info(app: &App, request: &Request) -> Result<Outcome> {
     let shared = SharedTerms::find(app, key.1, Some(key.0)).await?;
     let look = move |unit: &mut Unit, recall: &Recall| {
         let (billing, bill) = (unit.load::<BillingSetup>(BillingSetup::ID)?, unit.load::<Bill>(&key)?);
-        if key.1 >= billing.next && !billing.is_on(key.1) {
+        let cycles = cycles_of(unit, key.0)?;
+        let is_open = key.1 >= if cycles.is_apart { cycles.next_to_bill(unit)? } else { billing.next };
+        if is_open && !cycles.is_on(unit, key.1)? {
             return Ok(Err((Failure::NoSource, "own billing is off, and no bill source is set up".to_owned())));
         }
         let statement = if bill.live().is_some() {
-            statement(unit, key)?
-        } else if key.1 >= billing.next && bill.issue.is_none() {
-            bill.invoice(prepare(unit, recall, key, &shared)?.draft, &unit.context()).into()
+            statement(unit, key.into())?
+        } else if is_open && bill.issue.is_none() {
+            prepare(unit, recall, key, &shared)?.invoice(unit)?.into()
         } else {
             return Ok(Err(no_bill(&request)));
         };
@@ -78,11 +80,11 @@ fn describe(
     let used = |meter: &str, unit: &str| format!("{} {unit}", facts.usage.quantity(meter)).parse::<Remark>();
 
     let ended = facts.line.as_ref().and_then(|line| line.terminated_at).map(|end| facts.calendar.day(end));
-    let last_day = facts.month.next().first_day().pred_opt().unwrap_or(today);
+    let last_day = facts.calendar.last_day(facts.month);
     let day = today.min(last_day).min(ended.unwrap_or(today));
     let contract = facts.line_contract(day)?.map(|(_, contract)| contract).filter(|contract| day < contract.end());
     let (contract_info, termination_fee) = match contract {
-        Some(it) if ended.is_none_or(|end| end >= facts.month.first_day()) => (
+        Some(it) if ended.is_none_or(|end| end >= facts.calendar.first_day(facts.month)) => (
             format!("{}-month contract from {}, {} left", it.term_months, it.start, it.months_left(day)),
             currency.round(&it.cost_of_leaving(day))?,
         ),

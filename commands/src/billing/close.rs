@@ -4,12 +4,12 @@ use domain::account::Account;
 use domain::bill::{Bill, BillKey};
 use domain::billing::enrolment::{self, Enrolment};
 use domain::billing::receivables::Receivables;
-use domain::billing::run::BillRun;
+use domain::billing::run::{BillRun, Warning};
 use domain::customer::Customer;
 use domain::line::Line;
 use domain::subscription::Subscriptions;
 use domain::usage::{Usage, UsageId};
-use domain::{CustomerId, Month, Refusal, Subject};
+use domain::{CustomerId, Money, Month, Refusal, Subject};
 
 use super::gather::{Occasion, gather};
 use super::issue::{Issued, catch_up, issue};
@@ -20,11 +20,23 @@ use crate::money::payers::Payers;
 use crate::unbilled::note_change;
 use crate::{Decision, Unit};
 
+/// So that a slice's warnings fit its event.
+const WARNINGS_EACH: usize = 3;
+
 /// A line or a customer whose month is to be closed.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Due {
     pub subject: Subject,
     pub customer: CustomerId,
+}
+
+/// What a run says of one subject: its bill's total if it got one, whether it failed, and its first warnings.
+pub(super) fn report(subject: Subject, outcome: Result<Issued, Refusal>) -> (Option<Money>, bool, Vec<Warning>) {
+    let (total, failed, warnings) = match outcome {
+        Ok(Issued { total, warnings, .. }) => (total, false, warnings),
+        Err(refusal) => (None, true, vec![format!("no bill was issued: {refusal}")]),
+    };
+    (total, failed, warnings.iter().take(WARNINGS_EACH).map(|text| Warning::new(Some(subject), text)).collect())
 }
 
 /// Asks for all that closing these will need, so that it comes in a few fetches and each is rated once.
@@ -54,15 +66,28 @@ pub(super) fn close(
     month: Month,
     shared: &SharedTerms,
 ) -> Decision<Result<Issued, Refusal>> {
-    let (Due { subject, customer }, key) = (due, BillKey(due.subject, month));
+    let (customer, key) = (due.customer, BillKey(due.subject, month));
     let outcome = unit.attempt(|unit| {
-        catch_up(unit, recall, customer, key)?;
+        catch_up(unit, recall, customer, key, shared)?;
         // An administrator may have issued it by hand meanwhile.
         if unit.load::<Bill>(&key)?.issue.is_some() { Ok(Issued::default()) } else { issue(unit, recall, key, shared) }
     })?;
+    finish(unit, due, month, &outcome, &shared.corrects)?;
+    Ok(outcome)
+}
+
+/// Closes the subject's month, whatever came of its bill. `corrects` are the months with late common totals.
+pub(super) fn finish(
+    unit: &mut Unit,
+    due: Due,
+    month: Month,
+    outcome: &Result<Issued, Refusal>,
+    corrects: &[Month],
+) -> Decision<()> {
+    let Due { subject, customer } = due;
     let tidy_up = |unit: &mut Unit| {
         if outcome.is_err() {
-            note_change(unit, subject, customer, &[shared.corrects.as_slice(), &[month]].concat())?;
+            note_change(unit, subject, customer, &[corrects, &[month]].concat())?;
         }
         // The catalog may have added a requirement since the line's last order.
         subject.line().map(|line| follow_requirements(unit, line)).transpose()?;
@@ -70,15 +95,15 @@ pub(super) fn close(
     };
     let stays = unit.attempt(tidy_up)?.unwrap_or(true);
     let levels = outcome.as_ref().map(|issued| issued.levels.clone()).unwrap_or_default();
-    unit.execute::<Enrolment>(&subject.number(), enrolment::Command::Close { month, stays, levels })?;
-    Ok(outcome)
+    unit.execute::<Enrolment>(&subject.number(), enrolment::Command::Close { month, stays, levels }).map(drop)
 }
 
 /// Whether a bill for this month or a later one can come to anything, as things stand. Whatever changes that enrols the
 /// subject again.
 pub(super) fn can_owe(unit: &mut Unit, Due { subject, customer }: Due, month: Month) -> Decision<bool> {
-    let start = unit.context().calendar.start(month);
     let receivables = unit.load::<Receivables>(&customer);
+    let context = unit.context_of(customer)?;
+    let start = context.calendar.start(month);
     let holds_something = match subject {
         Subject::Line(id) => unit.load::<Line>(&id)?.terminated_at.is_none_or(|end| end >= start),
         Subject::Customer(id) => {
@@ -92,7 +117,7 @@ pub(super) fn can_owe(unit: &mut Unit, Due { subject, customer }: Due, month: Mo
         return Ok(true);
     }
     // A record may be dated a day ahead, and so into next month.
-    let months = month.through(unit.context().month().next());
+    let months = month.through(context.month().next());
     let used = unit.all(months, |unit, month| Ok(!unit.load::<Usage>(&UsageId(subject, month))?.meters.is_empty()))?;
     Ok(used.contains(&true))
 }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use domain::bill::{Bill, Charge, Event, Invoice, Kind};
+use domain::bill::{Bill, BillRef, Charge, Event, Invoice, Kind};
 use domain::billing::run::BillRun;
 use domain::line::{self, Line};
 use domain::member::{self, Member};
@@ -57,17 +57,23 @@ pub async fn explain(log: &Log, invoice: &Invoice) -> Result<Vec<Evidence>> {
     let Invoice { subject, month, versions, .. } = *invoice;
     let (life, tiers) = life(log, invoice).await?;
     let records = records_of_lines(log, UsageId(subject, month), versions.usage, &invoice.lines).await?;
-    let run_start = log.stream_after(&BillRun::stream(&month), 0, 1).await?;
+    let terms = terms_event(log, invoice).await?;
 
     let mut all = Vec::new();
     for (line, records) in invoice.lines.iter().zip(records) {
         let mut evidence = Evidence::of(line);
         match line.kind {
-            Kind::Package | Kind::Plan | Kind::Usage | Kind::Discount | Kind::Installment | Kind::Termination => {
+            Kind::Package
+            | Kind::Plan
+            | Kind::Usage
+            | Kind::Discount
+            | Kind::Installment
+            | Kind::Termination
+            | Kind::Minimum => {
                 evidence.positions.extend(&life);
             }
             Kind::Membership => evidence.positions.extend(life.iter().chain(&tiers)),
-            Kind::Vat => evidence.positions.extend(run_start.iter().map(|event| event.position)),
+            Kind::Vat => evidence.positions.extend(terms.filter(|_| line.corrects.is_none())),
             Kind::Adjustment => correction(log, invoice, line, &mut evidence).await?,
             Kind::AddOn | Kind::FeeItem => {}
         }
@@ -77,15 +83,34 @@ pub async fn explain(log: &Log, invoice: &Invoice) -> Result<Vec<Evidence>> {
     Ok(all)
 }
 
+/// The event that fixed the bill's VAT rate: one of its own, or the start of its month's run.
+async fn terms_event(log: &Log, invoice: &Invoice) -> Result<Option<i64>> {
+    let own = (Bill::stream(&invoice.reference()), "bill.terms_fixed");
+    for (stream, event_type) in [own, (BillRun::stream(&invoice.month), "bill_run.started")] {
+        let clause = "where stream = $1 and type = $2 order by version limit 1";
+        if let Some(event) = log.select(clause, &[&stream, &event_type]).await?.first() {
+            return Ok(Some(event.position));
+        }
+    }
+    Ok(None)
+}
+
 /// The events that decide which package or plan was held on which day, and those that changed the membership tier.
 async fn life(log: &Log, invoice: &Invoice) -> Result<(Vec<i64>, Vec<i64>)> {
     let (mut life, mut tiers, mut phone, versions) = (Vec::new(), Vec::new(), None, invoice.versions);
     let Subject::Line(id) = invoice.subject else {
         let stream = Subscriptions::stream(&invoice.subject);
+        let gives_back =
+            |slot| invoice.lines.iter().any(|it| it.kind == Kind::Plan && it.corrected_bill() == Some(slot));
         scan::<Subscriptions>(log, &stream, 1..=versions.subscription, |position, event| {
-            if matches!(event, subscription::Event::Ordered(_) | subscription::Event::Cancelled { .. }) {
-                life.push(position);
-            }
+            use subscription::Event::*;
+            let is_behind = match event {
+                Ordered(_) | Cancelled { .. } | Changed { .. } => true,
+                PrepaymentBegan(it) => it.bill == invoice.slot() || gives_back(it.bill),
+                PrepaymentCut { charged_on, cut, .. } => [charged_on, cut.bill].contains(&invoice.slot()),
+                _ => false,
+            };
+            life.extend(is_behind.then_some(position));
         })
         .await?;
         return Ok((life, tiers));
@@ -147,8 +172,8 @@ async fn records(log: &Log, id: UsageId, versions: RangeInclusive<i32>) -> Resul
 /// A correction rests on its month's new rating and on the usage that came late. A line that only offsets earlier
 /// corrections of the bill's own month rests on those.
 async fn correction(log: &Log, invoice: &Invoice, line: &Charge, evidence: &mut Evidence) -> Result<()> {
-    let Some(month) = line.corrects else { return Ok(()) };
-    let stream = Bill::stream(&domain::bill::BillKey(invoice.subject, month));
+    let Some(slot) = line.corrected_bill() else { return Ok(()) };
+    let (stream, month) = (Bill::stream(&BillRef(invoice.subject, slot)), slot.month);
     for stored in
         log.select("where stream = $1 and position < $2 order by version", &[&stream, &invoice.bill_id.0]).await?
     {
@@ -161,7 +186,11 @@ async fn correction(log: &Log, invoice: &Invoice, line: &Charge, evidence: &mut 
                 evidence.positions.extend(lines.iter().flat_map(cited));
                 evidence.rerated = lines;
             }
-            Event::Issued(_) | Event::Voided { .. } | Event::Corrected { .. } | Event::CorrectionWithdrawn { .. } => {
+            Event::Issued(_)
+            | Event::Voided { .. }
+            | Event::Corrected { .. }
+            | Event::UnusedDaysCredited { .. }
+            | Event::CorrectionWithdrawn { .. } => {
                 evidence.positions.insert(stored.position);
             }
             _ => {}

@@ -1,11 +1,11 @@
 //! Gathering what a month is rated from.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use domain::agreement::Agreements;
 use domain::ai_price::AiModel;
-use domain::bill::{Bill, BillKey, Versions};
+use domain::bill::{Bill, BillKey, BillRef, Versions};
 use domain::billing::BillingSetup;
 use domain::billing::run::RunTerms;
 use domain::customer::Customer;
@@ -18,9 +18,10 @@ use domain::product::Product;
 use domain::rating::{Levy, Rating, RatingInput, Rules};
 use domain::subscription::Subscriptions;
 use domain::usage::{Usage, UsageId};
-use domain::{Entity, Month, Reason, Refusal, Schedule, Subject, Version, ensure};
+use domain::{Entity, Invalid, Month, Reason, Refusal, Schedule, Slot, Subject, Version, ensure};
 
 use super::past::Past;
+use crate::cycles::Cycles;
 use crate::engine::recall::Recall;
 use crate::{Decision, Unit};
 
@@ -42,8 +43,19 @@ pub(super) struct Gathered {
     pub is_outdated: bool,
     /// It has a price that the month had lacked.
     pub is_priced_late: bool,
+    /// Its customer is billed apart from the monthly run.
+    pub is_apart: bool,
+    horizon: i64,
 }
 
+impl Gathered {
+    /// What a bill that no run has fixed terms for is to keep.
+    pub fn terms_to_keep(&self) -> RunTerms {
+        RunTerms { vat_rate: self.input.vat_rate, horizon: self.horizon, splits: Vec::new() }
+    }
+}
+
+/// A cycle that is billed apart has `terms` only until it has kept some of its own.
 pub(super) fn gather(
     unit: &mut Unit,
     recall: &Recall,
@@ -51,25 +63,32 @@ pub(super) fn gather(
     terms: &RunTerms,
     occasion: Occasion,
 ) -> Decision<Gathered> {
-    let (BillKey(subject, month), context) = (key, unit.context());
+    let BillKey(subject, month) = key;
     // All are asked for before any is waited for.
     let line = subject.line().map(|id| unit.load::<Line>(&id));
     let usage = unit.load_stream::<Usage>(&Usage::stream(&UsageId(subject, month)));
     let asked = [unit.load::<Subscriptions>(&subject).map(drop), unit.load::<Agreements>(&subject).map(drop)];
     let setup = unit.load::<BillingSetup>(BillingSetup::ID)?;
+    let line = line.transpose()?;
+    ensure(line.as_ref().is_none_or(|line| line.was_opened()), Reason::LineNotFound)?;
+    let cycles = Cycles::of(unit, subject, line.as_ref().map_or(subject.number().into(), |line| line.customer()))?;
+    let kept = if cycles.is_apart { unit.load::<Bill>(&key)?.terms.clone() } else { None };
+    let (terms, calendar) = (kept.as_ref().unwrap_or(terms), cycles.calendar());
     let mut input = RatingInput {
         month,
-        currency: context.currency,
-        calendar: context.calendar,
+        currency: cycles.currency(),
+        calendar,
         vat_rate: terms.vat_rate,
-        rules: setup.rules(month),
-        line: line.transpose()?,
+        rules: if cycles.is_apart { Rules::BySpell } else { setup.rules(month) },
+        line,
         ..RatingInput::default()
     };
+    // Prices by the month may have been first entered during a cycle that is named after the month before.
+    let price_months = if calendar == unit.context().calendar { vec![month] } else { vec![month, month.next()] };
     asked.into_iter().collect::<Decision<()>>()?;
 
     let needs_contracts = occasion == Occasion::Inquiry || input.needs_contracts();
-    let mut past = Past { recall, month, needs_contracts, is_outdated: false };
+    let mut past = Past { recall, month, calendar, needs_contracts, is_outdated: false };
     let mut versions = Versions::default();
     (input.usage, versions.usage) = usage?;
     add_holdings(unit, &mut past, subject, &mut input, &mut versions)?;
@@ -79,9 +98,12 @@ pub(super) fn gather(
         input.customer = id;
         versions.subject = version;
         add_fee_items(unit, &mut input, &customer, terms)?;
+        add_immediate_vat_rates(unit, &mut input)?;
     }
-    let fees = setup.tier_fees.iter().filter_map(|(tier, fees)| Some((*tier, fees.version(month)?.clone())));
-    input.tier_fees.extend(fees);
+    if input.currency == unit.context().currency {
+        let fee = |fees: &Schedule<_>| price_months.iter().find_map(|month| fees.version(*month)).cloned();
+        input.tier_fees.extend(setup.tier_fees.iter().filter_map(|(tier, fees)| Some((*tier, fee(fees)?))));
+    }
 
     if let Some(boundaries) = input.wanted_recount() {
         (input.usage, versions.usage) = past.usage(subject, versions.usage, boundaries)?;
@@ -93,10 +115,19 @@ pub(super) fn gather(
     let mut is_priced_late = false;
     if !usage.models.is_empty() {
         let mut prices = KeptPrices::of(unit, key, &setup, terms, occasion)?;
+        prices.months = price_months;
+        prices.rules = input.rules;
         add_ai_prices(unit, &mut input, &mut prices)?;
         is_priced_late = prices.took_a_late_one;
     }
-    Ok(Gathered { input, versions, is_outdated: past.is_outdated, is_priced_late })
+    Ok(Gathered {
+        input,
+        versions,
+        is_outdated: past.is_outdated,
+        is_priced_late,
+        is_apart: cycles.is_apart,
+        horizon: terms.horizon,
+    })
 }
 
 /// What the subject held and had agreed in the month, and those products.
@@ -111,7 +142,6 @@ fn add_holdings(
     let agreements = past.state::<Agreements>(unit, &subject);
     let mut member = None;
     if let Some(present) = input.line.clone() {
-        ensure(present.was_opened(), Reason::LineNotFound)?;
         member = Some(past.state::<Member>(unit, &present.application.phone));
         let (line, version) = past.state::<Line>(unit, &present.id())?;
         input.customer = line.customer();
@@ -120,11 +150,30 @@ fn add_holdings(
     }
     (input.subscriptions, versions.subscription) = subscriptions?;
     (input.agreements, versions.agreement) = agreements?;
+    // A month that is not over is rated as it will be if nothing more happens: with the next period, if one begins.
+    let end = input.calendar.start(input.month.next());
+    if let Subject::Customer(customer) = subject
+        && end > unit.now()
+        && let Some(later) = input.subscriptions.projected(end, &unit.context_of(customer)?)
+    {
+        input.subscriptions = Arc::new(later);
+    }
     let ids = BTreeSet::from_iter(input.product_ids().cloned());
     input.products.extend(unit.all(ids, |unit, id| Ok((id.clone(), unit.load::<Product>(&id)?)))?);
     if let Some(member) = member {
         (input.member, versions.member) = member?;
     }
+    Ok(())
+}
+
+fn add_immediate_vat_rates(unit: &mut Unit, input: &mut RatingInput) -> Decision<()> {
+    let (subject, plans) = (input.subject(), input.subscriptions.clone());
+    let is_issued = |slot: &Slot| slot.immediate.is_some() && plans.unbilled.iter().all(|it| it.0 != *slot);
+    let slots = plans.prepaid.iter().map(|it| it.prepayment.bill).filter(|it| it.month == input.month && is_issued(it));
+    let kept = unit.all(slots, |unit, slot| {
+        Ok(unit.load::<Bill>(&BillRef(subject, slot))?.terms.as_ref().map(|terms| (slot, terms.vat_rate)))
+    })?;
+    input.immediate_vat_rates.extend(kept.into_iter().flatten());
     Ok(())
 }
 
@@ -141,7 +190,8 @@ fn add_fee_items(unit: &mut Unit, input: &mut RatingInput, customer: &Customer, 
 
 /// Which of the AI prices and exchange rates that were ever entered for a month count for it.
 struct KeptPrices {
-    month: Month,
+    /// The first of them that has a price gives it.
+    months: Vec<Month>,
     rules: Rules,
     /// The log positions at which the month took its prices, oldest first. A later one only fills gaps.
     taken_at: Vec<i64>,
@@ -158,15 +208,16 @@ impl KeptPrices {
             Occasion::Bill => vec![i64::MAX],
             _ => [issued_at.unwrap_or(terms.horizon)].into_iter().chain(bill.priced_late_at.iter().copied()).collect(),
         };
-        Ok(Self { month: key.1, rules: setup.rules(key.1), taken_at, took_a_late_one: false })
+        Ok(Self { months: vec![key.1], rules: setup.rules(key.1), taken_at, took_a_late_one: false })
     }
 
     fn pick<T: Clone>(&mut self, schedule: &Schedule<T>) -> Option<Version<T>> {
-        let kept = self.taken_at.iter().find_map(|position| match self.rules {
-            Rules::ByMonth => schedule.known_at(self.month, *position),
-            Rules::BySpell => schedule.known_by(self.month, *position),
-        });
-        let late = schedule.version(self.month).filter(|_| kept.is_none());
+        let known = |month: Month, position: i64| match self.rules {
+            Rules::ByMonth => schedule.known_at(month, position),
+            Rules::BySpell => schedule.known_by(month, position),
+        };
+        let kept = self.taken_at.iter().find_map(|at| self.months.iter().find_map(|month| known(*month, *at)));
+        let late = self.months.iter().find_map(|month| schedule.version(*month)).filter(|_| kept.is_none());
         self.took_a_late_one |= late.is_some();
         kept.or(late).cloned()
     }
@@ -181,7 +232,14 @@ fn add_ai_prices(unit: &mut Unit, input: &mut RatingInput, kept: &mut KeptPrices
     Ok(())
 }
 
+pub(super) fn not_ratable(month: Month) -> impl Fn(Invalid) -> Refusal {
+    move |problem| Reason::NotRatable.because(format!("a charge for {month} {problem}"))
+}
+
 pub(super) fn rate(input: &RatingInput) -> Result<Rating, Refusal> {
-    let refuse = |problem| Reason::NotRatable.because(format!("a charge for {} {problem}", input.month));
-    domain::rating::rate(input).map_err(refuse)
+    domain::rating::rate(input).map_err(not_ratable(input.month))
+}
+
+pub(super) fn rate_immediate(input: &RatingInput) -> Result<BTreeMap<Slot, Rating>, Refusal> {
+    domain::rating::rate_immediate(input).map_err(not_ratable(input.month))
 }

@@ -1,32 +1,43 @@
 //! One subject's bill: the month's rating, and the corrections of earlier months.
 
-use std::collections::BTreeSet;
-
-use domain::bill::{Bill, BillKey, Command, Draft, Event, Invoice, Statement};
+use domain::bill::{Bill, BillKey, BillRef, Charge, Command, Draft, Event, Invoice, Statement, Versions};
 use domain::billing::receivables::{Mark, Receivables};
-use domain::billing::run::BillRun;
+use domain::customer::Customer;
 use domain::rating::{Rating, RatingInput};
-use domain::{BillId, Code, CustomerId, Money, Month, Quantity, Reason, Subject};
+use domain::{BillId, Code, CustomerId, Money, Month, Quantity, Reason};
 
+use super::correction::{Correction, gather_again, to_correct};
 use super::gather::{Gathered, Occasion, gather, rate};
 use super::past::Levels;
 use super::shared_terms::SharedTerms;
+use crate::cycles::{Cycles, begun_run};
 use crate::engine::recall::Recall;
 use crate::money::collection::collect_new;
 use crate::unbilled::{mark, note_change};
 use crate::{Decision, Unit};
 
-/// The earlier months that one bill corrects.
-const MAX_CORRECTED: usize = 36;
+/// A bill that has so many corrections takes on no further month's, so that it fits its event.
+const MAX_CORRECTIONS: usize = 100;
 
 /// A bill, before anything is written.
 pub(super) struct PreparedBill {
     own: Gathered,
-    pub draft: Draft,
+    lines: Vec<Charge>,
+    corrections: Vec<Correction>,
     pub warnings: Vec<String>,
     /// Each month that is concerned, and whether it must be rated again after this bill.
     months: Vec<(Month, bool)>,
-    corrections: Vec<(Gathered, Rating)>,
+}
+
+impl PreparedBill {
+    /// The bill that it would be.
+    pub fn invoice(&self, unit: &mut Unit) -> Decision<Invoice> {
+        let Gathered { input, versions, .. } = &self.own;
+        let key = BillKey(input.subject(), input.month);
+        let lines = self.lines.iter().chain(self.corrections.iter().map(|it| &it.line)).cloned().collect();
+        let draft = draft(unit, key.into(), input.customer, lines, *versions)?;
+        Ok(unit.load::<Bill>(&key)?.invoice(draft, &unit.context_of(input.customer)?))
+    }
 }
 
 pub(super) fn prepare(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &SharedTerms) -> Decision<PreparedBill> {
@@ -34,22 +45,26 @@ pub(super) fn prepare(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &S
     let own = gather(unit, recall, key, &shared.run, Occasion::Bill)?;
     let Rating { mut lines, mut warnings, .. } = rate(&own.input)?;
     lines.extend(unit.load::<Bill>(&key)?.offset(month));
-    let (mut months, mut corrections) = (vec![(month, own.is_outdated || !warnings.is_empty())], Vec::new());
+    let mut months = vec![(month, own.is_outdated || !warnings.is_empty())];
 
-    let receivables = unit.load::<Receivables>(&own.input.customer)?;
-    let (earlier, left_for_later) = to_correct(&receivables, key, &shared.corrects);
+    let cycles = Cycles::of(unit, subject, own.input.customer)?;
+    let (earlier, left_for_later) = to_correct(&*unit.load::<Receivables>(&cycles.customer)?, key, &shared.corrects);
     months.extend(left_for_later.into_iter().map(|other| (other, true)));
-    let outcomes = unit.each(&earlier, |unit, other| rate_again(unit, recall, BillKey(subject, *other), shared))?;
+    let outcomes = unit.each(&earlier, |unit, other| {
+        let gathered = gather_again(unit, recall, &cycles, *other, shared)?;
+        let (of_cycle, warnings) = Correction::of_cycle(unit, &gathered)?;
+        let mut found = Correction::of_immediate_bills(unit, &gathered)?;
+        found.extend(of_cycle);
+        Ok((found, warnings, gathered.is_outdated))
+    })?;
+    let mut corrections = Vec::new();
     for (other, outcome) in earlier.into_iter().zip(outcomes) {
         match outcome {
-            Ok((gathered, rating)) => {
-                months.push((other, gathered.is_outdated || !rating.warnings.is_empty()));
-                warnings.extend(rating.warnings.iter().cloned());
-                let bill = unit.load::<Bill>(&BillKey(subject, other))?;
-                if let Some(line) = bill.adjustment(other, &rating, own.input.currency) {
-                    lines.push(line);
-                    corrections.push((gathered, rating));
-                }
+            Ok(_) if corrections.len() >= MAX_CORRECTIONS => months.push((other, true)),
+            Ok((found, its_warnings, is_outdated)) => {
+                months.push((other, is_outdated || !its_warnings.is_empty()));
+                warnings.extend(its_warnings);
+                corrections.extend(found);
             }
             Err(refusal) => {
                 months.push((other, true));
@@ -57,38 +72,28 @@ pub(super) fn prepare(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &S
             }
         }
     }
-    let draft = Draft { key, customer: own.input.customer, lines, versions: own.versions };
-    Ok(PreparedBill { own, draft, warnings, months, corrections })
+    corrections.extend(Correction::of_immediate_bills(unit, &own)?);
+    Ok(PreparedBill { own, lines, corrections, warnings, months })
 }
 
-/// The earlier months that a bill corrects, oldest first, and those that it leaves to later bills.
-pub(super) fn to_correct(receivables: &Receivables, key: BillKey, late_totals: &[Month]) -> (Vec<Month>, Vec<Month>) {
-    let BillKey(subject, month) = key;
-    let late_totals = late_totals.iter().copied().filter(|_| matches!(subject, Subject::Customer(_)));
-    let all = BTreeSet::from_iter(receivables.stale_months(subject).chain(late_totals).filter(|other| *other < month));
-    let mut now = Vec::from_iter(all);
-    if now.len() <= MAX_CORRECTED {
-        return (now, Vec::new());
-    }
-    // Months that wait for a price stay marked. Each bill starts elsewhere, so that they never crowd out the others.
-    let start = month.since(Month::default()).unsigned_abs() as usize * MAX_CORRECTED % now.len();
-    now.rotate_left(start);
-    let later = now.split_off(MAX_CORRECTED);
-    now.sort();
-    (now, later)
+pub(super) fn draft(
+    unit: &mut Unit,
+    key: BillRef,
+    customer: CustomerId,
+    lines: Vec<Charge>,
+    versions: Versions,
+) -> Decision<Draft> {
+    let payment_term_days = unit.load::<Customer>(&customer)?.payment_term_days;
+    Ok(Draft { key: key.cycle(), immediate: key.1.immediate, customer, lines, versions, payment_term_days })
 }
 
-/// Under the month's own terms.
-fn rate_again(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &SharedTerms) -> Decision<(Gathered, Rating)> {
-    let bill = unit.load::<Bill>(&key);
-    let mut terms = unit.find::<BillRun>(&key.1)?.ok_or(Reason::BillRunNotFound)?.tariff.clone();
-    if let Some(splits) = shared.resplits.get(&key.1) {
-        terms.splits.clone_from(splits);
-    }
-    let gathered = gather(unit, recall, key, &terms, Occasion::Correction)?;
-    bill?;
-    let rating = rate(&gathered.input)?;
-    Ok((gathered, rating))
+/// Issues a bill and collects it.
+pub(super) fn send(unit: &mut Unit, draft: Draft) -> Decision<BillId> {
+    let (key, customer) = (draft.reference(), draft.customer);
+    unit.load::<Bill>(&key)?;
+    let id = unit.context().position.into();
+    unit.execute::<Bill>(&key, Command::Issue(draft))?;
+    collect_new(unit, customer, key).map(|()| id)
 }
 
 #[derive(Default)]
@@ -102,13 +107,22 @@ pub(super) struct Issued {
 
 /// A month that could not be billed in its time comes as a correction, unless upgrade fees were taken in it: only a
 /// bill of its own can count those as paid.
-pub(super) fn catch_up(unit: &mut Unit, recall: &Recall, customer: CustomerId, key: BillKey) -> Decision<()> {
+pub(super) fn catch_up(
+    unit: &mut Unit,
+    recall: &Recall,
+    customer: CustomerId,
+    key: BillKey,
+    shared: &SharedTerms,
+) -> Decision<()> {
     let (missed, _) = to_correct(&*unit.load::<Receivables>(&customer)?, key, &[]);
     let issue_late = |unit: &mut Unit, month: Month| {
         let key = BillKey(key.0, month);
-        let (bill, run) = (unit.load::<Bill>(&key)?, unit.load::<BillRun>(&month)?);
-        let is_owed_a_bill = bill.issue.is_none() && !bill.payments.is_empty();
-        if is_owed_a_bill { issue(unit, recall, key, &SharedTerms::of(&run)).map(drop) } else { Ok(()) }
+        let bill = unit.load::<Bill>(&key)?;
+        if bill.issue.is_some() || bill.payments.is_empty() {
+            return Ok(());
+        }
+        let run = if Cycles::of(unit, key.0, customer)?.is_apart { None } else { begun_run(unit, month)? };
+        issue(unit, recall, key, &run.map_or_else(|| shared.clone(), |run| SharedTerms::of(&run))).map(drop)
     };
     // One that still cannot be rated gets its warning as a correction.
     unit.each(missed, issue_late).map(drop)
@@ -116,8 +130,8 @@ pub(super) fn catch_up(unit: &mut Unit, recall: &Recall, customer: CustomerId, k
 
 /// Issues the bill and collects it. A month that lacks a price stays marked, so that it is billed once there is one.
 pub(super) fn issue(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &SharedTerms) -> Decision<Issued> {
-    let PreparedBill { own, mut draft, warnings, months, corrections } = prepare(unit, recall, key, shared)?;
-    let (BillKey(subject, billed_in), customer) = (key, draft.customer);
+    let PreparedBill { own, mut lines, corrections, warnings, months } = prepare(unit, recall, key, shared)?;
+    let (BillKey(subject, billed_in), customer) = (key, own.input.customer);
     let receivables = unit.load::<Receivables>(&customer)?;
     for (month, stays) in months {
         match (stays, receivables.stale.contains(&(month, subject))) {
@@ -126,26 +140,19 @@ pub(super) fn issue(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &Sha
             _ => {}
         }
     }
-    for (Gathered { input, versions, is_priced_late, .. }, rating) in corrections {
-        if let Some(line) = draft.lines.iter_mut().find(|line| line.corrects == Some(input.month)) {
-            let corrected = BillKey(subject, input.month);
-            if is_priced_late {
-                unit.execute::<Bill>(&corrected, Command::NoteLatePrices(customer))?;
-            }
-            line.sources.push(unit.context().position);
-            unit.execute::<Bill>(
-                &corrected,
-                Command::Correct { customer, amount: line.amount, billed_in, rating, versions },
-            )?;
-        }
+    for correction in corrections {
+        lines.push(correction.carry_out(unit, customer, billed_in)?);
     }
     let levels = if own.is_outdated { Levels::new() } else { closing_levels(&own.input) };
-    if draft.lines.is_empty() && unit.load::<Bill>(&key)?.payments.is_empty() {
+    if lines.is_empty() && unit.load::<Bill>(&key)?.payments.is_empty() {
         return Ok(Issued { total: None, warnings, levels });
     }
-    let total = draft.lines.iter().map(|line| line.amount).sum();
-    unit.execute::<Bill>(&key, Command::Issue(draft))?;
-    collect_new(unit, customer, key)?;
+    if own.is_apart {
+        unit.execute::<Bill>(&key, Command::FixTerms(customer, own.terms_to_keep()))?;
+    }
+    let total = own.input.currency.zero() + lines.iter().map(|line| line.amount).sum();
+    let draft = draft(unit, key.into(), customer, lines, own.versions)?;
+    send(unit, draft)?;
     Ok(Issued { total: Some(total), warnings, levels })
 }
 
@@ -164,10 +171,10 @@ pub(super) fn invoice(unit: &mut Unit, id: BillId) -> Decision<Invoice> {
     }
 }
 
-/// The month's latest bill as it stands.
-pub(super) fn statement(unit: &mut Unit, key: BillKey) -> Decision<Statement> {
+/// The latest bill in a slot, as it stands.
+pub(super) fn statement(unit: &mut Unit, key: BillRef) -> Decision<Statement> {
     let bill = unit.load::<Bill>(&key)?;
     let issue = bill.issue.as_ref().ok_or(Reason::NothingToBill)?;
-    let paid = unit.context().currency.zero() + bill.paid();
+    let paid = unit.context_of(bill.customer)?.currency.zero() + bill.paid();
     Ok(Statement { invoice: invoice(unit, issue.id)?, paid, status: issue.status })
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use domain::billing::enrolment::Enrolment;
 use domain::usage::{Usage, UsageId};
-use domain::{Code, Entity, Forgetful, Instant, Month, Quantity, Subject};
+use domain::{Calendar, Code, Entity, Forgetful, Instant, Month, Quantity, Subject};
 
 use crate::engine::recall::Recall;
 use crate::usage::recount::cut_at;
@@ -15,6 +15,7 @@ use crate::{App, Decision, Result, Unit};
 pub(super) struct Past<'a> {
     pub recall: &'a Recall,
     pub month: Month,
+    pub calendar: Calendar,
     pub needs_contracts: bool,
     /// Something has changed since it was read, so the month must be rated once more.
     pub is_outdated: bool,
@@ -23,7 +24,7 @@ pub(super) struct Past<'a> {
 impl Past<'_> {
     /// An aggregate that knows the month, and its version.
     pub fn state<E: Forgetful>(&mut self, unit: &mut Unit, id: &E::Id) -> Decision<(Arc<E>, i32)> {
-        let recalled = self.recall.state::<E>(unit, id, self.month, self.needs_contracts)?;
+        let recalled = self.recall.state::<E>(unit, id, (self.month, self.calendar), self.needs_contracts)?;
         self.is_outdated |= recalled.is_outdated;
         Ok((recalled.state, recalled.version))
     }

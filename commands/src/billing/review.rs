@@ -17,8 +17,9 @@ use store::timers::{self, Place};
 
 use super::roll::{self, Entry, SLICE};
 use super::take_over::take_over;
+use crate::cycles::{Cycles, next_run};
 use crate::engine::history::PAGE;
-use crate::unbilled::{billed_since, next_run, note_change};
+use crate::unbilled::note_change;
 use crate::writer::Output;
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
@@ -36,10 +37,11 @@ pub(crate) fn upgrade(unit: &mut Unit) -> Decision<()> {
     Ok(())
 }
 
-/// Starts the review that a restatement needs, if it reaches a month that has been billed.
+/// Starts the review that a restatement needs. Even the running month's may reach what is billed: a fee in advance, or
+/// a cycle that is named after an earlier month.
 pub(crate) fn start(unit: &mut Unit, scope: Scope) -> Decision<Option<i64>> {
-    let Some(&from) = billed_since(unit, scope.from)?.first() else { return Ok(None) };
-    unit.create::<Review>(Command::Start(Scope { from, ..scope })).map(Some)
+    let first = unit.load::<BillingSetup>(BillingSetup::ID)?.first_month();
+    unit.create::<Review>(Command::Start(Scope { from: scope.from.max(first), ..scope })).map(Some)
 }
 
 /// Runs a command that may [`start`] a review, and answers with that done, if it is quick.
@@ -84,17 +86,22 @@ pub(crate) async fn carry_out(app: &App, id: i64) -> Result<()> {
 /// Looks at the next slice of a page that begins at or before the cursor, and returns the cursor.
 fn advance(unit: &mut Unit, id: i64, page: &[Entry]) -> Decision<i64> {
     let review = unit.load::<Review>(&id)?;
-    let (scope, months) = (&review.scope, billed_since(unit, review.scope.from)?);
+    let scope = &review.scope;
+    let months_each = usize::try_from(unit.context().month().since(scope.from)).unwrap_or(0).max(1);
     let waiting = &page[page.partition_point(|next| next.position <= review.cursor)..];
-    let Some(next @ [.., last]) = waiting.chunks((SLICE / months.len().max(1)).max(1)).next() else {
+    let Some(next @ [.., last]) = waiting.chunks((SLICE / months_each).max(1)).next() else {
         return Ok(review.cursor);
     };
     // A subject whose streams cannot be read holds up nobody else.
     unit.each(next, |unit, entry| {
+        if scope.cause == Cause::Upgrade {
+            return take_over(unit, entry, scope.from);
+        }
+        let cycles = Cycles::of(unit, entry.subject, entry.customer)?;
+        let months = months_in_reach(unit, &cycles, scope.from)?;
         let concerned = match (scope.cause, &scope.product_id) {
-            (Cause::Upgrade, _) => return take_over(unit, entry, scope.from),
-            (Cause::Product, Some(product)) => months_with_product(unit, entry.subject, product, &months)?,
-            (Cause::Membership, _) => months_with_a_tier(unit, entry.subject, &months)?,
+            (Cause::Product, Some(product)) => months_with_product(unit, &cycles, product, &months)?,
+            (Cause::Membership, _) => months_with_a_tier(unit, &cycles, &months)?,
             _ => months_with_tokens(unit, entry.subject, &months)?,
         };
         note_change(unit, entry.subject, entry.customer, &concerned)
@@ -103,12 +110,19 @@ fn advance(unit: &mut Unit, id: i64, page: &[Entry]) -> Decision<i64> {
     Ok(last.position)
 }
 
+/// A month's prices may be on the bill before it, in advance. They may also be the first that there were for a cycle
+/// of an earlier name.
+fn months_in_reach(unit: &mut Unit, cycles: &Cycles, from: Month) -> Decision<Vec<Month>> {
+    let prepays = cycles.subject.line().is_none() && unit.load::<Subscriptions>(&cycles.subject)?.has_ever_prepaid;
+    cycles.billed_since(unit, from.plus(-i32::from(prepays) - 2 * i32::from(cycles.is_apart)))
+}
+
 /// The months in which the subject may have paid for a product. A package's contract can outlast the package.
-fn months_with_product(unit: &mut Unit, subject: Subject, product: &Code, months: &[Month]) -> Decision<Vec<Month>> {
-    let calendar = unit.context().calendar;
+fn months_with_product(unit: &mut Unit, cycles: &Cycles, product: &Code, months: &[Month]) -> Decision<Vec<Month>> {
+    let (subject, calendar) = (cycles.subject, cycles.calendar());
     let line = subject.line().map(|id| unit.load::<Line>(&id));
     let (subscriptions, line) = (unit.load::<Subscriptions>(&subject)?, line.transpose()?);
-    let is_subscribed = subscriptions.all.iter().any(|it| it.order.product_id == *product);
+    let is_subscribed = subscriptions.product_ids().any(|id| id == product);
     let was_taken = |line: &Arc<Line>| !line.knows_contracts() || line.tenures.iter().any(|it| it.package == *product);
     let is_concerned = |month: &Month| {
         (is_subscribed || !subscriptions.knows(*month, calendar) || line.as_ref().is_some_and(was_taken))
@@ -122,9 +136,9 @@ fn may_be_charged(line: &Line, month: Month, calendar: Calendar) -> bool {
     calendar.month(line.opened_at) <= month && line.terminated_at.is_none_or(|end| month <= calendar.month(end).next())
 }
 
-fn months_with_a_tier(unit: &mut Unit, subject: Subject, months: &[Month]) -> Decision<Vec<Month>> {
-    let Subject::Line(id) = subject else { return Ok(Vec::new()) };
-    let (line, calendar) = (unit.load::<Line>(&id)?, unit.context().calendar);
+fn months_with_a_tier(unit: &mut Unit, cycles: &Cycles, months: &[Month]) -> Decision<Vec<Month>> {
+    let Subject::Line(id) = cycles.subject else { return Ok(Vec::new()) };
+    let (line, calendar) = (unit.load::<Line>(&id)?, cycles.calendar());
     let member = unit.load::<Member>(&line.application.phone)?;
     let has_stepped = member.spells.iter().any(|spell| spell.line == Some(id));
     let is_concerned =

@@ -3,6 +3,7 @@
 //! The run takes those who are due from their timers. Each slice bills some of them and closes their month in one unit
 //! of work. So any number of processes can work on a run at once, any of them can die, and nobody is billed twice.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use domain::bill::BillKey;
@@ -15,21 +16,25 @@ use domain::stored::split_stream;
 use domain::{Instant, Job, Month, Subject};
 use store::timers::{self, Place};
 
-use super::close::{Due, close, prefetch};
-use super::issue::{Issued, to_correct};
-use super::review;
+use super::close::{self, Due, close, prefetch};
+use super::correction::to_correct;
 use super::roll::SLICE;
 use super::shared_terms::SharedTerms;
+use super::{apart, review};
 use crate::engine::history::PAGE;
 use crate::engine::recall::{self, Recall};
 use crate::unbilled::enrol;
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
-/// So that a slice's warnings fit its event.
-const WARNINGS_EACH: usize = 3;
+/// Does all billing that is due, and returns the runs that it added to, oldest first. `report` hears of each slice.
+pub async fn run_due(app: &App, caller: &Caller, report: impl FnMut(&BillRun)) -> Result<Vec<Arc<BillRun>>> {
+    let mut months = BTreeSet::from_iter(monthly_runs(app, caller, report).await?);
+    months.extend(apart::close_all_due(app, &caller.follow_up()).await?);
+    app.writer.inspect(move |unit| unit.all(&months, |unit, month| unit.load::<BillRun>(month))).await
+}
 
-/// Closes every month whose run is due, oldest first, and returns the runs. `report` hears of each slice.
-pub async fn run_due(app: &App, caller: &Caller, mut report: impl FnMut(&BillRun)) -> Result<Vec<Arc<BillRun>>> {
+/// Closes every month whose run is due, oldest first, and returns those that had a run.
+pub(crate) async fn monthly_runs(app: &App, caller: &Caller, mut report: impl FnMut(&BillRun)) -> Result<Vec<Month>> {
     let (caller, mut runs) = (caller.follow_up(), Vec::new());
     loop {
         let (billing, now) =
@@ -37,7 +42,7 @@ pub async fn run_due(app: &App, caller: &Caller, mut report: impl FnMut(&BillRun
         let Some(due) = billing.due.filter(|due| *due <= now) else { return Ok(runs) };
         let month = billing.next;
         if billing.is_on(month) {
-            runs.push(run(app, &caller, month, due, &mut report).await?);
+            runs.push(run(app, &caller, month, due, &mut report).await?.month);
         } else {
             app.writer.run(&caller, move |unit| close_month(unit, month, None)).await?;
         }
@@ -143,13 +148,11 @@ fn advance(unit: &mut Unit, recall: &Recall, month: Month, ids: &[i64]) -> Decis
     let total = unit.context().currency.zero();
     let mut slice = Slice { cursor: last.subject.number(), rated: next.len() as i64, total, ..Slice::default() };
     for (due, outcome) in next.iter().zip(outcomes) {
-        let Issued { total, warnings, .. } = outcome.flatten().unwrap_or_else(|refusal| {
-            slice.failed += 1;
-            Issued { warnings: vec![format!("no bill was issued: {refusal}")], ..Issued::default() }
-        });
+        let (total, failed, warnings) = close::report(due.subject, outcome.flatten());
+        slice.failed += i64::from(failed);
         slice.issued += i64::from(total.is_some());
         slice.total = slice.total + total.unwrap_or_default();
-        slice.warnings.extend(warnings.iter().take(WARNINGS_EACH).map(|text| Warning::new(Some(due.subject), text)));
+        slice.warnings.extend(warnings);
     }
     unit.execute::<BillRun>(&month, Command::Advance(slice))?;
     Ok((unit.load::<BillRun>(&month)?, done))
@@ -164,7 +167,9 @@ fn next_slice(unit: &mut Unit, run: &BillRun, ids: &[i64]) -> Decision<(Vec<Due>
     let items = unit.load::<FeeItems>(FeeItems::ID)?.in_force(run.month).count();
     let weighed = unit.each(ids, |unit, id| {
         let enrolment = unit.load::<Enrolment>(id)?;
-        let Some(subject) = enrolment.subject.filter(|_| enrolment.is_due_for(run.month)) else { return Ok(None) };
+        let Some(subject) = enrolment.subject.filter(|_| !enrolment.is_apart && enrolment.is_due_for(run.month)) else {
+            return Ok(None);
+        };
         let receivables = unit.attempt(|unit| unit.load::<Receivables>(&enrolment.customer))?.unwrap_or_default();
         let (corrected, _) = to_correct(&receivables, BillKey(subject, run.month), &run.corrects);
         Ok(Some((Due { subject, customer: enrolment.customer }, (1 + items / 10) * (1 + corrected.len()))))

@@ -7,9 +7,11 @@ use domain::billing::run::{BillRun, RunTerms};
 use domain::customer::{self, Customer, Premises};
 use domain::fee_item::{FeeItems, Split};
 use domain::stored::decode;
-use domain::{CustomerId, Month, Reason, Subject};
+use domain::{CustomerId, Month, Price, Reason, Subject};
 
+use crate::cycles::{Cycles, begun_run};
 use crate::engine::history::PAGE;
+use crate::ownership::owned_subject;
 use crate::writer::payload;
 use crate::{App, Decision, Result, Unit};
 
@@ -28,17 +30,27 @@ impl SharedTerms {
         Self { run: run.tariff.clone(), corrects: run.corrects.clone(), ..Self::default() }
     }
 
+    /// For a bill that no run fixes terms for.
+    pub fn present(unit: &Unit, vat_rate: Price) -> Self {
+        Self { run: RunTerms { vat_rate, horizon: unit.context().position - 1, splits: Vec::new() }, ..Self::default() }
+    }
+
     /// What the month's run fixed, or else what it would fix now. For one subject without premises, that needs no split.
     pub async fn find(app: &App, month: Month, only: Option<Subject>) -> Result<Self> {
         let look = move |unit: &mut Unit| {
             let items = unit.load::<FeeItems>(FeeItems::ID)?;
+            if let Some(subject) = only
+                && cycles_of(unit, subject)?.is_apart
+            {
+                return Ok((None, None, unit.context().position - 1));
+            }
             let has_premises = match only {
                 None => true,
                 Some(Subject::Line(_)) => false,
                 Some(Subject::Customer(id)) => !unit.load::<Customer>(&id)?.premises.versions().is_empty(),
             };
             let corrects = with_late_totals(unit, &items, month)?;
-            Ok((unit.find::<BillRun>(&month)?, has_premises.then_some((items, corrects)), unit.context().position - 1))
+            Ok((begun_run(unit, month)?, has_premises.then_some((items, corrects)), unit.context().position - 1))
         };
         let (run, common, horizon) = app.writer.inspect(look).await?;
         if let Some(run) = run {
@@ -58,7 +70,7 @@ impl SharedTerms {
     /// What a month's run fixed, with the common totals that have come since, for it and for earlier months.
     pub async fn for_late_bill(app: &App, month: Month) -> Result<Self> {
         let look = move |unit: &mut Unit| {
-            let run = unit.find::<BillRun>(&month)?.ok_or(Reason::BillRunNotFound)?;
+            let run = begun_run(unit, month)?.ok_or(Reason::BillRunNotFound)?;
             let items = unit.load::<FeeItems>(FeeItems::ID)?;
             Ok((run, with_late_totals(unit, &items, month.next())?, items))
         };
@@ -116,10 +128,15 @@ impl SharedTerms {
     }
 }
 
+pub(super) fn cycles_of(unit: &mut Unit, subject: Subject) -> Decision<Cycles> {
+    let (customer, _) = owned_subject(unit, subject)?;
+    Cycles::of(unit, subject, customer)
+}
+
 /// The billed months before this one that have got a total since the last finished run began.
 fn with_late_totals(unit: &mut Unit, items: &FeeItems, before: Month) -> Decision<Vec<Month>> {
     let horizon = unit.load::<BillingSetup>(BillingSetup::ID)?.horizon;
-    let runs = unit.all(items.restated_since(horizon, before), |unit, month| unit.find::<BillRun>(&month))?;
+    let runs = unit.all(items.restated_since(horizon, before), begun_run)?;
     Ok(runs.into_iter().flatten().map(|run| run.month).collect())
 }
 

@@ -9,9 +9,9 @@ use domain::bill::BillKey;
 use domain::fee_item::FeeItems;
 use domain::product::{Product, Terms};
 use domain::rating::RatingInput;
-use domain::{Code, CustomerId, FeeItemId, Money, Month, Price, Refusal, Subject, Version};
+use domain::{Code, CurrencyCode, CustomerId, FeeItemId, Money, Month, Price, Refusal, Subject, Totals, Version};
 
-use super::gather::{Occasion, gather, rate};
+use super::gather::{Occasion, gather, rate, rate_immediate};
 use super::past::Past;
 use super::roll::{self, Entry, SLICE};
 use super::shared_terms::SharedTerms;
@@ -32,6 +32,7 @@ pub struct Prices {
 pub struct Change {
     pub subject: Subject,
     pub customer: CustomerId,
+    pub currency: CurrencyCode,
     pub actual: Money,
     pub simulated: Money,
 }
@@ -45,8 +46,12 @@ impl Change {
 /// Both sides are the month's own charges on all usage known now, without corrections of other months.
 #[derive(Debug, Clone, Default)]
 pub struct Comparison {
+    /// These two are of those who have the deployment's currency.
     pub actual: Money,
     pub simulated: Money,
+    /// The same two, for each currency.
+    #[doc(hidden)]
+    pub totals: [Totals; 2],
     pub pay_more: u64,
     pub pay_less: u64,
     /// Those with charges that stay as they are.
@@ -57,8 +62,16 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    /// Each currency, with what its customers pay and what they would.
+    pub fn by_currency(&self) -> impl Iterator<Item = (CurrencyCode, Money, Money)> {
+        let [actual, simulated] = &self.totals;
+        actual.iter().zip(simulated.iter()).map(|((currency, actual), (_, simulated))| (currency, actual, simulated))
+    }
+
     fn count(&mut self, change: Change) {
-        (self.actual, self.simulated) = (self.actual + change.actual, self.simulated + change.simulated);
+        for (totals, amount) in self.totals.iter_mut().zip([change.actual, change.simulated]) {
+            totals.add(change.currency, amount);
+        }
         if change.simulated == change.actual {
             self.unchanged += u64::from(change.actual != Money::ZERO);
         } else {
@@ -80,14 +93,18 @@ pub async fn simulate(
     let checked = prices.clone();
     let products = app.writer.inspect(move |unit| repriced(unit, month, &checked)).await?;
     let terms = Arc::new(SharedTerms::find(app, month, None).await?.run);
-    let (zero, all) = (app.locale.currency.zero(), roll::count(&app.log, terms.horizon).await?);
-    let mut comparison = Comparison { actual: zero, simulated: zero, ..Comparison::default() };
+    // Someone who came after the month's run may have a cycle of that name.
+    let head = app.log.head().await?.position;
+    let (all, mut comparison) = (roll::count(&app.log, head).await?, Comparison::default());
     let carried =
         Arc::new(BTreeMap::from_iter(prices.products.iter().map(|(id, it)| (id.clone(), it.carry_over.clone()))));
     let (mut cursor, mut done) = (0, 0);
     loop {
-        let page = roll::after(&app.log, cursor, terms.horizon).await?;
-        let Some(last) = page.last() else { return Ok(comparison) };
+        let page = roll::after(&app.log, cursor, head).await?;
+        let Some(last) = page.last() else {
+            let [actual, simulated] = comparison.totals.each_ref().map(|totals| totals.of(app.locale.currency));
+            return Ok(Comparison { actual, simulated, ..comparison });
+        };
         cursor = last.position;
         for slice in page.chunks(SLICE) {
             // Only the gathering is under the log's lock.
@@ -123,7 +140,8 @@ fn add_levels(
     carried: &BTreeMap<Code, Vec<Code>>,
 ) -> Decision<()> {
     let meters = input.products.keys().filter_map(|id| carried.get(id)).flatten().cloned().collect();
-    let mut past = Past { recall, month: input.month, needs_contracts: false, is_outdated: false };
+    let mut past =
+        Past { recall, month: input.month, calendar: input.calendar, needs_contracts: false, is_outdated: false };
     let levels = past.levels(unit, input.subject(), meters)?;
     input.carried.extend(levels);
     Ok(())
@@ -142,6 +160,11 @@ fn repriced(unit: &mut Unit, month: Month, prices: &Prices) -> Decision<BTreeMap
         check_meters(unit, terms)?;
         let product = unit.find::<Product>(id)?;
         let product = product.ok_or_else(|| Refusal::invalid("products", format!("there is no product {id}")))?;
+        product.listing.check_support(terms)?;
+        if terms.period_fee.is_some() != (product.listing.interval_months() > 1) {
+            let problem = format!("{id} needs its timing, and intervalMonths {}", product.listing.interval_months());
+            return Err(Refusal::invalid("products", problem).into());
+        }
         Ok((id.clone(), Arc::new(product.with_terms(terms.clone()))))
     });
     Ok(products?.into_iter().collect())
@@ -152,7 +175,7 @@ fn compare(
     prices: &Prices,
     products: &BTreeMap<Code, Arc<Product>>,
 ) -> Result<Change, Refusal> {
-    let actual = rate(&facts)?.total;
+    let actual = total(&facts)?;
     for (id, product) in &mut facts.products {
         *product = products.get(id).unwrap_or(product).clone();
     }
@@ -163,6 +186,15 @@ fn compare(
         let price = &mut levy.version.value.unit_price;
         *price = prices.fee_items.get(&levy.id).copied().or(*price);
     }
-    facts.vat_rate = prices.vat_rate.unwrap_or(facts.vat_rate);
-    Ok(Change { subject: facts.subject(), customer: facts.customer, actual, simulated: rate(&facts)?.total })
+    if let Some(vat_rate) = prices.vat_rate {
+        facts.vat_rate = vat_rate;
+        facts.immediate_vat_rates.clear();
+    }
+    let (customer, currency) = (facts.customer, facts.currency.code);
+    Ok(Change { subject: facts.subject(), customer, currency, actual, simulated: total(&facts)? })
+}
+
+/// Of the month's own bill, and of those that it gets at once.
+fn total(facts: &RatingInput) -> Result<Money, Refusal> {
+    Ok(rate(facts)?.total + rate_immediate(facts)?.values().map(|rating| rating.total).sum())
 }

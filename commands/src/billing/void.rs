@@ -1,7 +1,7 @@
 //! Voiding a bill, with all that rests on it.
 
 use domain::account::{self, Memo, Purpose};
-use domain::bill::{Bill, BillKey, Command, Invoice, Issue, Statement};
+use domain::bill::{Bill, BillRef, Command, Issue, Statement};
 use domain::billing::receivables::Mark;
 use domain::{BillId, Reason, Remark};
 
@@ -16,15 +16,15 @@ use crate::{App, Caller, Decision, Done, Result, Unit};
 /// Returns all that was paid, and takes back what the bill gave. The corrections that it carried wait for another bill.
 pub async fn void(app: &App, caller: &Caller, id: BillId, reason: Option<Remark>) -> Result<Done<Statement>> {
     let decide = move |unit: &mut Unit| {
-        let Invoice { subject, month, customer_id: customer, .. } = invoice(unit, id)?;
-        let key = BillKey(subject, month);
+        let invoice = invoice(unit, id)?;
+        let (key @ BillRef(subject, slot), customer) = (invoice.reference(), invoice.customer_id);
         let bill = unit.load::<Bill>(&key)?;
         let issue = bill.live().filter(|issue| issue.id == id).ok_or(Reason::BillVoid)?;
-        bill.check_give_back(month, bill.own_charge())?;
+        bill.check_give_back(slot.month, bill.own_charge())?;
         withdraw_corrections(unit, key, issue)?;
 
         unit.all(&bill.set_offs, |unit, &(other, _)| {
-            unit.execute::<Bill>(&BillKey(subject, other), Command::UndoSetOff { other: month })?;
+            unit.execute::<Bill>(&BillRef(subject, other), Command::UndoSetOff { other: slot })?;
             unit.execute::<Bill>(&key, Command::UndoSetOff { other })
         })?;
         undo_payments(unit, key, &bill, id)?;
@@ -32,7 +32,7 @@ pub async fn void(app: &App, caller: &Caller, id: BillId, reason: Option<Remark>
         mark(unit, customer, key, Mark::Settled)?;
 
         // All that are open again are marked before any credit looks for them.
-        let others = Vec::from_iter(bill.set_offs.iter().map(|(other, _)| BillKey(subject, *other)));
+        let others = Vec::from_iter(bill.set_offs.iter().map(|(other, _)| BillRef(subject, *other)));
         for &other in &others {
             let is_open = unit.load::<Bill>(&other)?.outstanding().is_positive();
             mark(unit, customer, other, if is_open { Mark::Open } else { Mark::Settled })?;
@@ -45,9 +45,9 @@ pub async fn void(app: &App, caller: &Caller, id: BillId, reason: Option<Remark>
     app.writer.run(caller, decide).await
 }
 
-fn withdraw_corrections(unit: &mut Unit, BillKey(subject, _): BillKey, issue: &Issue) -> Decision<()> {
-    let withdrawn = unit.all(&issue.adjustments, |unit, &(month, amount)| {
-        let key = BillKey(subject, month);
+fn withdraw_corrections(unit: &mut Unit, BillRef(subject, _): BillRef, issue: &Issue) -> Decision<()> {
+    let withdrawn = unit.all(issue.carried(), |unit, (slot, amount)| {
+        let (key, month) = (BillRef(subject, slot), slot.month);
         let corrected = unit.load::<Bill>(&key)?;
         corrected.check_give_back(month, amount)?;
         unit.execute::<Bill>(&key, Command::WithdrawCorrection { bill: issue.id, amount })?;
@@ -56,7 +56,7 @@ fn withdraw_corrections(unit: &mut Unit, BillKey(subject, _): BillKey, issue: &I
     withdrawn.map(drop)
 }
 
-fn undo_payments(unit: &mut Unit, key: BillKey, bill: &Bill, id: BillId) -> Decision<()> {
+fn undo_payments(unit: &mut Unit, key: BillRef, bill: &Bill, id: BillId) -> Decision<()> {
     for &(account, paid) in &bill.payments {
         if paid.is_positive() {
             give_back(unit, key, id, account, paid)?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use domain::line::Line;
 use domain::product::{Listing, Product};
 use domain::subscription::{Command, Subscriptions, requirements};
-use domain::{Instant, LineId, Reason, Refusal, Subject, SubscriptionId};
+use domain::{Context, Instant, LineId, Reason, Refusal, Subject, SubscriptionId};
 
 use crate::{Decision, Unit};
 
@@ -79,11 +79,16 @@ impl Holdings {
 }
 
 /// `taken_since` counts the subject's packages or plans from an instant on.
-pub(super) fn check_room_for_change(unit: &Unit, taken_since: impl Fn(Instant) -> usize) -> Result<(), Refusal> {
+pub(super) fn check_room_for_change(
+    unit: &Unit,
+    context: &Context,
+    taken_since: impl Fn(Instant) -> usize,
+) -> Result<(), Refusal> {
     let most = if unit.caller.scope.is_some() { MAX_CHANGES_BY_CUSTOMER } else { MAX_CHANGES_BY_STAFF };
-    let context = unit.context();
     if taken_since(context.calendar.start(context.month())) >= most {
-        return Err(Reason::TooManyChanges.because(format!("{most} were taken this month; NEXT_MONTH still works")));
+        return Err(
+            Reason::TooManyChanges.because(format!("{most} were taken this month; a scheduled change still works"))
+        );
     }
     Ok(())
 }
@@ -99,7 +104,8 @@ pub(crate) fn follow_requirements(unit: &mut Unit, id: LineId) -> Decision<()> {
     }
     let line = unit.load::<Line>(&id)?;
     let package = line.scheduled.as_ref().map_or(line.package(), |next| &next.package);
-    for (add_on, end) in requirements::endings(package, &add_ons, &unit.context()) {
+    let context = unit.context_of(line.customer())?;
+    for (add_on, end) in requirements::endings(package, &add_ons, &context) {
         if subscriptions.get(add_on)?.ends_at != end {
             unit.execute::<Subscriptions>(&subject, Command::SetEnd(add_on, end))?;
         }

@@ -57,7 +57,8 @@ fn start_service(unit: &mut Unit, line: &Line, notify: bool) -> Decision<()> {
     unit.execute::<Line>(&line.id(), if notify { Command::ActivateAndTell } else { Command::Activate })?;
     check_arrears(unit, line.customer(), Some(subject))?;
     agreements?;
-    unit.execute::<Agreements>(&subject, agreement::Command::FirstFeeIn(Some(unit.context().month()))).map(drop)
+    let running = unit.context_of(line.customer())?.month();
+    unit.execute::<Agreements>(&subject, agreement::Command::FirstFeeIn(Some(running))).map(drop)
 }
 
 pub async fn suspend(

@@ -6,12 +6,15 @@ use std::collections::BTreeSet;
 
 use domain::account::{self, Account};
 use domain::agreement::Agreements;
+use domain::billing::enrolment::{self, Enrolment};
 use domain::customer::{Command, Customer, CustomerLocale};
 use domain::line::Line;
-use domain::subscription::Subscriptions;
+use domain::product::Product;
+use domain::subscription::{Status, Subscriptions};
 use domain::usage::{Usage, UsageId};
 use domain::{AccountId, Calendar, Currency, CustomerId, CycleDay, Reason, Subject};
 
+use crate::cycles::Cycles;
 use crate::engine::recall::Recall;
 use crate::{App, Decision, Result, Unit};
 
@@ -101,7 +104,12 @@ pub(crate) fn change_locale(unit: &mut Unit, recall: &Recall, id: CustomerId, ch
             return Err(Reason::CycleFixed.because("an order or a change waits for the end of its cycle").into());
         }
     }
-    unit.execute::<Customer>(&id, Command::SetLocale(new)).map(drop)
+    unit.execute::<Customer>(&id, Command::SetLocale(new))?;
+    let realign = |unit: &mut Unit, subject: Subject| {
+        let is_apart = Cycles::of(unit, subject, id)?.is_apart;
+        unit.execute::<Enrolment>(&subject.number(), enrolment::Command::Realign { is_apart })
+    };
+    unit.all(subjects(&customer), realign).map(drop)
 }
 
 fn subjects(customer: &Customer) -> impl Iterator<Item = Subject> {
@@ -124,11 +132,22 @@ fn has_fee_or_usage(unit: &mut Unit, customer: &Customer) -> Decision<bool> {
                 unit.load::<Line>(&id)?.activated_at.is_some()
                     || !unit.load::<Agreements>(&subject)?.installments.is_empty()
             }
-            Subject::Customer(_) => unit.load::<Subscriptions>(&subject)?.has_plan_after(Default::default()),
+            Subject::Customer(_) => has_had_plan_fee(unit, customer.id)?,
         };
         Ok(has_fee || used?.contains(&true))
     })?;
     Ok(found.contains(&true) || !customer.premises.versions().is_empty())
+}
+
+/// A plan that was ended within its trial may still have cost a termination fee.
+fn has_had_plan_fee(unit: &mut Unit, customer: CustomerId) -> Decision<bool> {
+    let (plans, context) = (unit.load::<Subscriptions>(&Subject::Customer(customer))?, unit.context_of(customer)?);
+    let ended = plans.all.iter().filter(|plan| plan.cancelled_at >= Some(plan.order.from));
+    let was_bound = unit.all(ended, |unit, plan| {
+        let product = unit.load::<Product>(&plan.order.product_id)?;
+        Ok(product.terms_in(context.calendar.month(plan.order.from), context.calendar).term_months.is_some())
+    })?;
+    Ok(plans.has_had_fee(context.now) || was_bound.contains(&true))
 }
 
 /// Whether anything is set to start, change or end when the present cycle does.
@@ -137,7 +156,10 @@ fn waits_for_the_cycle(unit: &mut Unit, customer: &Customer) -> Decision<bool> {
         let subscriptions = unit.load::<Subscriptions>(&subject)?;
         Ok(match subject {
             Subject::Line(id) => unit.load::<Line>(&id)?.scheduled.is_some() || subscriptions.live().next().is_some(),
-            Subject::Customer(_) => false,
+            Subject::Customer(_) => subscriptions.live().any(|it| {
+                let is_scheduled = it.plan.as_ref().is_some_and(|plan| plan.scheduled.is_some());
+                it.status == Status::Pending || it.ends_at.is_some() || is_scheduled
+            }),
         })
     })?;
     Ok(found.contains(&true))

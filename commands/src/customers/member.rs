@@ -37,6 +37,11 @@ pub async fn step(
         if let Some(customer) = member.customer.filter(|_| direction == Direction::Subscribe)
             && has_fee(unit, tier)?
         {
+            let (sold_in, paid_in) = (unit.context().currency.code, unit.context_of(customer)?.currency.code);
+            if sold_in != paid_in {
+                let problem = format!("the tier's fee is in {sold_in}, and the customer in {paid_in}");
+                return Err(Reason::CurrencyMismatch.because(problem).into());
+            }
             check_arrears(unit, customer, None)?;
         }
         Ok(())

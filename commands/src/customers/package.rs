@@ -9,7 +9,7 @@ use domain::bill::{self, Bill, BillKey};
 use domain::line::{Command, EffectiveType, Line, Status};
 use domain::product::{Product, ProductType};
 use domain::rating::{RatingInput, Rules, upgrade_fee};
-use domain::{Code, Instant, LineId, Money, Name, Reason, Subject, ensure};
+use domain::{Code, Context, Instant, LineId, Money, Name, Reason, Subject, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::holdings::{Holdings, check_room_for_change, follow_requirements};
@@ -22,10 +22,11 @@ use crate::unbilled::note_new_spell;
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
 /// A package that can be taken now.
-pub(super) fn available(unit: &mut Unit, id: &Code) -> Decision<Arc<Product>> {
+pub(super) fn available(unit: &mut Unit, id: &Code, context: &Context) -> Decision<Arc<Product>> {
     let product = unit.find::<Product>(id)?.filter(|product| product.listing.product_type == ProductType::Package);
     let product = product.ok_or(Reason::PackageNotFound)?;
     product.ensure_available()?;
+    product.listing.check_currency(&unit.context(), context)?;
     Ok(product)
 }
 
@@ -45,32 +46,42 @@ pub async fn change_package(
     effective: EffectiveType,
 ) -> Result<Done<PackageChange>> {
     let notify = app.outside.provisioning.is_some();
-    let decide = move |unit: &mut Unit, recall: &Recall| {
-        let line = owned_line(unit, id)?;
-        ensure(line.status != Status::Terminated, Reason::LineTerminated)?;
-        let (old, new) = (unit.load::<Product>(line.package())?, available(unit, &package_id)?);
-        let from = effective.start(&unit.context());
-        if old != new {
-            check_change(unit, &line, &old, &new, from)?;
-            check_contract(unit, recall, &line, (&old, &new), from)?;
+    recall::run(app, caller, move |unit, recall| change_package_in(unit, recall, id, &package_id, effective, notify))
+        .await
+}
+
+pub(crate) fn change_package_in(
+    unit: &mut Unit,
+    recall: &Recall,
+    id: LineId,
+    package_id: &Code,
+    effective: EffectiveType,
+    notify: bool,
+) -> Decision<PackageChange> {
+    let line = owned_line(unit, id)?;
+    ensure(line.status != Status::Terminated, Reason::LineTerminated)?;
+    let context = unit.context_of(line.customer())?;
+    let (old, new) = (unit.load::<Product>(line.package())?, available(unit, package_id, &context)?);
+    let from = effective.start(&context);
+    if old != new {
+        check_change(unit, &line, &old, &new, from)?;
+        check_contract(unit, recall, &line, (&old, &new), from)?;
+    }
+    let fee = match effective {
+        EffectiveType::Immediate => change_now(unit, &line, package_id, notify)?,
+        EffectiveType::NextMonth => {
+            let schedule = if notify { Command::ScheduleAndTell } else { Command::SchedulePackage };
+            unit.execute::<Line>(&id, schedule(package_id.clone()))?;
+            context.currency.zero()
         }
-        let fee = match effective {
-            EffectiveType::Immediate => change_now(unit, &line, &package_id, notify)?,
-            EffectiveType::NextMonth => {
-                let schedule = if notify { Command::ScheduleAndTell } else { Command::SchedulePackage };
-                unit.execute::<Line>(&id, schedule(package_id.clone()))?;
-                unit.context().currency.zero()
-            }
-        };
-        follow_requirements(unit, id)?;
-        // The change itself may have ended what the package requires.
-        if old != new {
-            Holdings::of(unit, Subject::Line(id))?.check_lasting(&new.listing)?;
-        }
-        let named = |package: &Product| (package.listing.product_id.clone(), package.listing.product_name.clone());
-        Ok(PackageChange { old: named(&old), new: named(&new), from, fee })
     };
-    recall::run(app, caller, decide).await
+    follow_requirements(unit, id)?;
+    // The change itself may have ended what the package requires.
+    if old != new {
+        Holdings::of(unit, Subject::Line(id))?.check_lasting(&new.listing)?;
+    }
+    let named = |package: &Product| (package.listing.product_id.clone(), package.listing.product_name.clone());
+    Ok(PackageChange { old: named(&old), new: named(&new), from, fee })
 }
 
 fn check_change(unit: &mut Unit, line: &Line, old: &Product, new: &Product, from: Instant) -> Decision<()> {
@@ -78,8 +89,9 @@ fn check_change(unit: &mut Unit, line: &Line, old: &Product, new: &Product, from
     add_ons.admit(&new.listing, from)?;
     old.listing.can_leave(&add_ons.listings(), Reason::ProductRequired)?;
 
-    let month = unit.context().calendar.month(from);
-    if new.terms(month).monthly_fee > old.terms(month).monthly_fee {
+    let calendar = unit.context_of(line.customer())?.calendar;
+    let month = calendar.month(from);
+    if new.terms_in(month, calendar).monthly_fee > old.terms_in(month, calendar).monthly_fee {
         check_arrears(unit, line.customer(), None)?;
     }
     Ok(())
@@ -97,17 +109,18 @@ fn check_contract(
     if unit.caller.scope.is_none() {
         return Ok(());
     }
-    let (calendar, running) = (unit.context().calendar, unit.context().month());
+    let context = unit.context_of(line.customer())?;
+    let (calendar, running) = (context.calendar, context.month());
     let taken_in = line.tenures.last().map_or(running, |tenure| calendar.month(tenure.from));
-    if line.activated_at.is_none() && old.terms(taken_in).termination_fee.is_some_and(Money::is_positive) {
+    if line.activated_at.is_none() && old.terms_in(taken_in, calendar).termination_fee.is_some_and(Money::is_positive) {
         return Err(Reason::Forbidden.because("only staff change a package with a contract before activation").into());
     }
     let (month, day) = (calendar.month(from), calendar.day(from));
-    if new.terms(month).monthly_fee >= old.terms(month).monthly_fee {
+    if new.terms_in(month, calendar).monthly_fee >= old.terms_in(month, calendar).monthly_fee {
         return Ok(());
     }
-    let agreements = recall.state::<Agreements>(unit, &Subject::Line(line.id()), running, true);
-    let whole = recall.state::<Line>(unit, &line.id(), running, true)?.state;
+    let agreements = recall.state::<Agreements>(unit, &Subject::Line(line.id()), (running, calendar), true);
+    let whole = recall.state::<Line>(unit, &line.id(), (running, calendar), true)?.state;
     let input = running_month(unit, whole, agreements?.state, &new.listing.product_id)?;
     let contract = input.line_contract(day).map_err(|problem| problem.at("newPackageId"))?;
     match contract.filter(|(_, it)| it.termination_fee.is_positive() && day < it.end()) {
@@ -118,21 +131,22 @@ fn check_contract(
 
 /// Returns the upgrade fee.
 fn change_now(unit: &mut Unit, line: &Arc<Line>, package: &Code, notify: bool) -> Decision<Money> {
-    check_room_for_change(unit, |since| line.taken_since(since))?;
+    let context = unit.context_of(line.customer())?;
+    check_room_for_change(unit, &context, |since| line.taken_since(since))?;
     let agreements = unit.load::<Agreements>(&Subject::Line(line.id()))?;
     let input = running_month(unit, line.clone(), agreements, package)?;
     let fee = upgrade_fee(&input, package, unit.now()).map_err(|problem| problem.at("newPackageId"))?;
     let package = package.clone();
     let change = if notify { Command::ChangeAndTell { package, fee } } else { Command::ChangePackage { package, fee } };
     unit.execute::<Line>(&line.id(), change)?;
-    note_new_spell(unit, Subject::Line(line.id()))?;
+    note_new_spell(unit, Subject::Line(line.id()), line.customer())?;
     take_upgrade_fee(unit, line, fee)?;
     Ok(fee)
 }
 
 /// As much of the running month as a change needs: the line, its agreements, its packages and the next one.
 fn running_month(unit: &mut Unit, line: Arc<Line>, agreements: Arc<Agreements>, next: &Code) -> Decision<RatingInput> {
-    let context = unit.context();
+    let context = unit.context_of(line.customer())?;
     let mut input = RatingInput {
         month: context.month(),
         currency: context.currency,
@@ -157,7 +171,7 @@ fn take_upgrade_fee(unit: &mut Unit, line: &Line, fee: Money) -> Decision<()> {
             .because(format!("the upgrade costs {fee}, and {paid} is available"))
             .into());
     }
-    let key = BillKey(Subject::Line(line.id()), unit.context().month());
+    let key = BillKey(Subject::Line(line.id()), unit.context_of(line.customer())?.month());
     for receipt in receipts {
         unit.execute::<Bill>(&key, bill::Command::Prepay(line.customer(), receipt.into()))?;
     }

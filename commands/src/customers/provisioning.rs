@@ -54,17 +54,18 @@ pub fn open_in(unit: &mut Unit, application: &Application) -> Decision<Opened> {
 /// Checks the rules, starts the line's stream, and takes its number, its SIM and its place.
 fn apply(unit: &mut Unit, application: &Application, start: fn(Application) -> Command) -> Decision<Opened> {
     unit.owned::<Customer>(&application.customer_id, Reason::CustomerNotFound)?;
-    let package = package::available(unit, &application.package_id)?;
+    let context = unit.context_of(application.customer_id)?;
+    let package = package::available(unit, &application.package_id, &context)?;
     package.listing.check_requirements(&[])?;
     check_arrears(unit, application.customer_id, None)?;
-    let context = unit.context();
-    let application = Application { user_id: context.position.into(), ..application.clone() };
+    let application = Application { user_id: unit.context().position.into(), ..application.clone() };
     let line = unit.create::<Line>(start(application.clone()))?;
     unit.all(application.resources(), |unit, resource| {
         unit.execute::<Claim>(&resource, claim::Command::Take { line, otherwise: resource.taken() })
     })?;
     unit.execute::<Customer>(&application.customer_id, customer::Command::AddLine(line))?;
-    let (package_name, terms) = (package.listing.product_name.clone(), package.terms(context.month()).clone());
+    let (package_name, terms) =
+        (package.listing.product_name.clone(), package.terms_in(context.month(), context.calendar).clone());
     Ok(Opened { application, package_name, terms, at: context.now })
 }
 
@@ -72,7 +73,8 @@ fn apply(unit: &mut Unit, application: &Application, start: fn(Application) -> C
 fn join(unit: &mut Unit, application: &Application) -> Decision<()> {
     let link = member::Command::Link { line: application.user_id, customer: application.customer_id };
     unit.execute::<Member>(&application.phone, link)?;
-    enrol(unit, Subject::Line(application.user_id), application.customer_id, unit.context().month())
+    let running = unit.context_of(application.customer_id)?.month();
+    enrol(unit, Subject::Line(application.user_id), application.customer_id, running)
 }
 
 /// Asks the network about a reserved line, then opens it or frees what it took. Safe to repeat, and to race.

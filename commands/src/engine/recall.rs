@@ -8,7 +8,7 @@ use std::any::Any;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use domain::{Forgetful, Month, Reason};
+use domain::{Calendar, Forgetful, Month, Reason};
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 
@@ -60,10 +60,10 @@ impl Recall {
         &self,
         unit: &mut Unit,
         id: &E::Id,
-        month: Month,
+        (month, calendar): (Month, Calendar),
         needs_contracts: bool,
     ) -> Decision<Recalled<E>> {
-        let (stream, calendar) = (E::stream(id), unit.context().calendar);
+        let stream = E::stream(id);
         let (state, present) = unit.load_stream::<E>(&stream)?;
         if state.knows(month, calendar) && (state.knows_contracts() || !needs_contracts) {
             return Ok(Recalled { state, version: present, is_outdated: false });
@@ -126,6 +126,17 @@ pub(crate) async fn run<T: Output>(
 ) -> Result<Done<T>> {
     let (recall, decide) = (Recall::default(), Arc::new(decide));
     recall.until_whole(app, || app.writer.run(caller, recall.around(&decide))).await
+}
+
+/// What a command would answer its caller now. Nothing is kept, nor is an idempotency key looked at.
+pub(crate) async fn rehearse<T: Output>(
+    app: &App,
+    caller: &Caller,
+    decide: impl Fn(&mut Unit, &Recall) -> Decision<T> + Send + Sync + 'static,
+) -> Result<T> {
+    let (recall, decide, caller) =
+        (Recall::default(), Arc::new(decide), Caller { idempotency: None, ..caller.clone() });
+    Ok(recall.until_whole(app, || app.writer.rehearse(&caller, recall.around(&decide))).await?.value)
 }
 
 /// Like [`crate::writer::Writer::inspect`].

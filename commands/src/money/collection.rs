@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use domain::account::{self, Account};
-use domain::bill::{Bill, BillKey, Command};
+use domain::bill::{Bill, BillKey, BillRef, Command};
 use domain::billing::receivables::{Mark, Receivables};
 use domain::line::{self, Line};
 use domain::{AccountId, CustomerId, Money, Reason, Subject};
@@ -21,7 +21,7 @@ use crate::{App, Caller, Decision, Result, Unit};
 const MAX_BILLS: usize = 48;
 
 /// Moves what it can towards the bill's total, and returns what is still outstanding.
-fn pay(unit: &mut Unit, key: BillKey, accounts: &[AccountId]) -> Decision<Money> {
+fn pay(unit: &mut Unit, key: BillRef, accounts: &[AccountId]) -> Decision<Money> {
     credit::spread_excess(unit, key)?;
     let bill = unit.load::<Bill>(&key)?;
     let Some(issue) = bill.live() else { return Ok(Money::ZERO) };
@@ -32,10 +32,13 @@ fn pay(unit: &mut Unit, key: BillKey, accounts: &[AccountId]) -> Decision<Money>
 }
 
 /// Collects a bill that was just issued. It does not pass older ones that wait for the same money.
-pub(crate) fn collect_new(unit: &mut Unit, customer: CustomerId, key: BillKey) -> Decision<()> {
-    let others_wait = !unit.load::<Receivables>(&customer)?.open.is_empty();
+pub(crate) fn collect_new(unit: &mut Unit, customer: CustomerId, key: BillRef) -> Decision<()> {
+    let others_wait = !subjects(&*unit.load::<Receivables>(&customer)?).is_empty();
     let accounts = Payers::of(unit, key.0)?.accounts;
-    credit::cancel_corrected(unit, key)?;
+    // Unused days pay for what replaces them. If they cancelled an open bill, changing to and fro would put off paying.
+    if key.1.immediate.is_none() {
+        credit::cancel_corrected(unit, key)?;
+    }
     let is_open = pay(unit, key, if others_wait { &[] } else { &accounts })? != Money::ZERO;
     if is_open {
         mark(unit, customer, key, Mark::Open)?;
@@ -54,9 +57,9 @@ pub(crate) fn settle(unit: &mut Unit, customer: CustomerId, offered: &[AccountId
     })?;
     let debtors = BTreeMap::from_iter(debtors);
 
-    let payable = receivables.open.iter().filter_map(|&(month, subject)| {
-        let (payers, has_money) = debtors.get(&subject)?;
-        has_money.then_some((BillKey(subject, month), &payers.accounts))
+    let payable = receivables.open_bills().into_iter().filter_map(|bill| {
+        let (payers, has_money) = debtors.get(&bill.0)?;
+        has_money.then_some((bill, &payers.accounts))
     });
     let payable = Vec::from_iter(payable.take(MAX_BILLS));
     unit.all(&payable, |unit, (key, _)| unit.load::<Bill>(key))?;
@@ -84,7 +87,8 @@ pub(crate) fn settle(unit: &mut Unit, customer: CustomerId, offered: &[AccountId
 }
 
 fn subjects(receivables: &Receivables) -> BTreeSet<Subject> {
-    receivables.open.iter().map(|(_, subject)| *subject).collect()
+    let own = (!receivables.open_immediate.is_empty()).then_some(Subject::Customer(receivables.customer));
+    receivables.open.iter().map(|(_, subject)| *subject).chain(own).collect()
 }
 
 /// For when money may have come free on an account. Unless a bill waits for it, nothing else is loaded.
@@ -96,9 +100,9 @@ pub(crate) fn settle_account(unit: &mut Unit, id: AccountId) -> Decision<()> {
 /// Refuses while a bill is past due: any of the customer's and its lines', or with `only`, that subject's.
 pub(crate) fn check_arrears(unit: &mut Unit, customer: CustomerId, only: Option<Subject>) -> Decision<()> {
     let receivables = unit.load::<Receivables>(&customer)?;
-    let concerned = receivables.open.iter().filter(|(_, whose)| only.is_none_or(|subject| subject == *whose));
-    for &(month, subject) in concerned.take(MAX_BILLS) {
-        let bill = unit.load::<Bill>(&BillKey(subject, month))?;
+    let concerned = receivables.open_bills().into_iter().filter(|bill| only.is_none_or(|subject| subject == bill.0));
+    for key in concerned.take(MAX_BILLS) {
+        let (bill, month) = (unit.load::<Bill>(&key)?, key.1.month);
         if bill.is_overdue(unit.now()) {
             return Err(Reason::BillsOverdue.because(format!("{} is owed for {month}", bill.outstanding())).into());
         }
@@ -107,14 +111,14 @@ pub(crate) fn check_arrears(unit: &mut Unit, customer: CustomerId, only: Option<
 }
 
 /// After a last try to collect it, marks a bill overdue and suspends its line.
-pub(crate) async fn mark_overdue(app: &App, key: BillKey) -> Result<()> {
+pub(crate) async fn mark_overdue(app: &App, key: BillRef) -> Result<()> {
     let notify = app.outside.provisioning.is_some();
     let decide = move |unit: &mut Unit| {
         let customer = unit.load::<Bill>(&key)?.customer;
         settle(unit, customer, &[])?;
         let fell = !unit.execute::<Bill>(&key, Command::FallOverdue)?.is_empty();
         if let Some(id) = key.0.line().filter(|_| fell) {
-            unit.execute::<Line>(&id, line::Command::SuspendOverdue { month: key.1, notify })?;
+            unit.execute::<Line>(&id, line::Command::SuspendOverdue { month: key.1.month, notify })?;
         }
         Ok(())
     };

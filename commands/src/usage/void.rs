@@ -7,6 +7,7 @@ use domain::meter::Meter;
 use domain::usage::{Command, Event, Reading, Record, RecordId, Usage, UsageId};
 
 use super::recount::total_without;
+use crate::ownership::owned_subject;
 use crate::unbilled::note_usage;
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
@@ -60,7 +61,8 @@ fn find(unit: &mut Unit, key: &str) -> Decision<(Record, bool, UsageId, Arc<Mete
         Some(Event::Voided { record, .. }) => (record, true),
         _ => return Err(Reason::RecordNotFound.into()),
     };
-    let usage_id = UsageId(record.subject, unit.context().calendar.month(record.time));
+    let (customer, _) = owned_subject(unit, record.subject)?;
+    let usage_id = UsageId(record.subject, unit.context_of(customer)?.calendar.month(record.time));
     let meter = unit.load::<Meter>(&record.meter)?;
     Ok((record, is_void, usage_id, meter))
 }

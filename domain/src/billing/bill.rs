@@ -16,8 +16,8 @@ use super::charge::{Rating, fit};
 use super::run::RunTerms;
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AccountId, BillId, Context, Currency, CustomerId, Entity, Instant, Job, Money, Month, Reason, Refusal,
-    Remark, Slot, Timer, ensure,
+    AccountId, BillId, Context, Currency, CustomerId, Entity, Instant, Job, Money, Month, Reason, Refusal, Remark,
+    Slot, Timer, ensure,
 };
 
 /// The month's latest bill, without its lines.
@@ -253,8 +253,7 @@ impl Entity for Bill {
             Command::WithdrawCorrection { bill, amount } => Event::CorrectionWithdrawn { bill_id: bill, amount },
             Command::SetOff { other, amount } => self.set_off(other, amount, None)?,
             Command::UndoSetOff { other } => {
-                let amount =
-                    self.set_offs.iter().filter(|(slot, _)| *slot == other).map(|(_, amount)| -*amount).sum();
+                let amount = self.set_offs.iter().filter(|(slot, _)| *slot == other).map(|(_, amount)| -*amount).sum();
                 let (_, overdue_at) = due(context.calendar.day(context.now), None, context.calendar);
                 self.set_off(other, amount, Some(overdue_at))?
             }

@@ -93,7 +93,8 @@ impl Entity for Enrolment {
         Ok(Vec::from_iter(match command {
             Command::Enrol { subject, customer: customer_id, month, is_apart: apart } => {
                 let month = self.closed.map_or(month, |closed| month.max(closed.next()));
-                let started = || Event::Started { subject, customer_id, month, due: run_time(month, context.calendar), apart };
+                let started =
+                    || Event::Started { subject, customer_id, month, due: run_time(month, context.calendar), apart };
                 (!self.is_due_for(month)).then(started)
             }
             Command::Realign { is_apart: apart } => {
@@ -161,7 +162,12 @@ mod tests {
 
     #[test]
     fn a_month_is_closed_once_and_never_due_again() {
-        let enrol = |when| Command::Enrol { subject: Subject::Line(1.into()), customer: 2.into(), month: month(when), is_apart: false };
+        let enrol = |when| Command::Enrol {
+            subject: Subject::Line(1.into()),
+            customer: 2.into(),
+            month: month(when),
+            is_apart: false,
+        };
         let close = |when| Command::Close { month: month(when), stays: false, levels: BTreeMap::new() };
         let mut story = Story::<Enrolment>::at("2027-03-10T12:00:00Z");
         story.then(enrol("2027-03")).then(enrol("2027-02")).then(enrol("2027-03"));

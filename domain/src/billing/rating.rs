@@ -135,7 +135,8 @@ pub fn rate_unused_days(facts: &RatingInput, slot: Slot) -> Result<Rating, Inval
 /// What is charged and what comes back have a VAT line each, so that they add up the same on one bill as on two.
 fn totalled(facts: &RatingInput, [mut lines, unused]: [Vec<Charge>; 2], vat_rate: Price) -> Result<Rating, Invalid> {
     let taxed = |lines: &[Charge]| lines.iter().map(Charge::taxed_amount).sum::<Money>();
-    let vat = |base: Money| facts.charge(Kind::Vat, "VAT", &(exact(base) * exact(vat_rate)), format!("{base} × {vat_rate}"));
+    let vat =
+        |base: Money| facts.charge(Kind::Vat, "VAT", &(exact(base) * exact(vat_rate)), format!("{base} × {vat_rate}"));
     lines.push(vat(taxed(&lines).max(Money::ZERO))?);
     if let Some(period) = unused.first().map(|line| line.period) {
         let charged = vat(-taxed(&unused))?;

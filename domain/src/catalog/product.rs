@@ -12,7 +12,8 @@ use self::history::{History, Reach};
 pub use self::selling::Timing;
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    Calendar, Code, Context, Currency, Entity, Instant, Money, Month, Name, Price, Quantity, Reason, Refusal, Version, codes, meter,
+    Calendar, Code, Context, Currency, Entity, Instant, Money, Month, Name, Price, Quantity, Reason, Refusal, Version,
+    codes, meter,
 };
 
 /// The longest that any list in a product may be.
@@ -347,7 +348,9 @@ mod tests {
         story.then(Command::Update(Listing::default(), terms("20"))).later("2027-03-15T00:00:00Z");
         story.then(Command::Update(Listing::default(), terms("30")));
         let calendar = Calendar::default().with_cycle_day(15.try_into().unwrap());
-        let fees = |it: &Product| ["2026-12", "2027-02", "2027-03", "2027-04"].map(|when| it.terms_in(month(when), calendar).fee());
+        let fees = |it: &Product| {
+            ["2026-12", "2027-02", "2027-03", "2027-04"].map(|when| it.terms_in(month(when), calendar).fee())
+        };
         assert_eq!(fees(&story.state()), ["10", "10", "20", "30"].map(money));
         story.then(Command::Restate(Listing::default(), terms("5"), month("2027-01")));
         assert_eq!(fees(&story.state()), ["5"; 4].map(money));

@@ -15,13 +15,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-pub use self::plan::{Choice, MAX_SEATS, PaidPeriod, Plan};
+pub use self::plan::{Choice, MAX_SEATS, PaidPeriod, Plan, TakesEffect};
 pub use self::prepayment::{Cut, Prepaid, Prepayment};
 use crate::engine::entity::{aggregate, events};
 use crate::line::EffectiveType;
 use crate::product::{Product, ProductType};
 use crate::{
-    Code, Context, CustomerId, Entity, Instant, Job, Money, Month, Name, Reason, Refusal, Remark, Slot, Subject, SubscriptionId, Timer, codes,
+    Code, Context, CustomerId, Entity, Instant, Job, Money, Month, Name, Reason, Refusal, Remark, Slot, Subject,
+    SubscriptionId, Timer, codes,
 };
 
 /// Live subscriptions of one subject.

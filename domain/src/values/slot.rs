@@ -11,8 +11,7 @@ use crate::{Invalid, Month};
 
 /// The place of a bill among its subject's: a cycle's own, written `2027-04`, or one that was issued at once during
 /// it, written `2027-04.1234`. A reissue takes the place of the void bill.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, ToSchema)]
-#[schema(value_type = String, example = "2027-04", as = BillSlot)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Slot {
     pub month: Month,
     /// The log position of the step that it is for.
@@ -54,6 +53,16 @@ impl FromStr for Slot {
         let Some((month, position)) = text.split_once('.') else { return Ok(text.parse::<Month>()?.into()) };
         let position = position.parse().map_err(|_| Invalid::new("must be a month and a position"))?;
         Ok(Self { month: month.parse()?, immediate: Some(position) })
+    }
+}
+
+impl ToSchema for Slot {}
+
+impl utoipa::PartialSchema for Slot {
+    fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
+        let text = utoipa::openapi::ObjectBuilder::new().schema_type(utoipa::openapi::Type::String);
+        let meaning = "A cycle's bill, or with a log position after the dot, one that was issued at once during it.";
+        text.description(Some(meaning)).examples(["2027-04"]).into()
     }
 }
 

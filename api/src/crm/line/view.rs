@@ -115,11 +115,18 @@ pub async fn views(call: &Call, lines: Vec<Line>, reveal: Option<bool>) -> Resul
     let packages =
         projections::catalog::products_by_id(&call.reads, Vec::from_iter(lines.iter().map(Line::package))).await?;
     let mask = Mask::for_call(call, reveal, lines.iter().map(Line::customer).collect(), "phone_number").await?;
-    let month = call.month().await?;
+    // The lines of one answer are one customer's.
+    let Some(first) = lines.first() else { return Ok(Vec::new()) };
+    let context = call.context_of(first.customer()).await?;
     let view = |line: Line| {
         let package = packages.iter().find(|package| package.listing.product_id == *line.package());
         let package = package.ok_or(Reason::ReadModelBehind)?;
-        Ok(LineView::of(line, package.listing.product_name.clone(), package.terms(month), mask))
+        Ok(LineView::of(
+            line,
+            package.listing.product_name.clone(),
+            package.terms_in(context.month(), context.calendar),
+            mask,
+        ))
     };
     lines.into_iter().map(view).collect()
 }

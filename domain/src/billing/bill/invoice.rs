@@ -6,7 +6,9 @@ use utoipa::ToSchema;
 
 use super::{Bill, BillKey, BillRef, Event};
 use crate::billing::charge::{Charge, DayRange, fit};
-use crate::{BillId, Calendar, Context, CurrencyCode, CustomerId, CycleDay, Instant, Money, Month, Slot, Subject, codes};
+use crate::{
+    BillId, Calendar, Context, CurrencyCode, CustomerId, CycleDay, Instant, Money, Month, Slot, Subject, codes,
+};
 
 const DUE_DAY: u32 = 25;
 
@@ -86,6 +88,12 @@ pub struct Draft {
     pub versions: Versions,
     pub immediate: Option<i64>,
     pub payment_term_days: Option<u32>,
+}
+
+impl Draft {
+    pub fn reference(&self) -> BillRef {
+        BillRef(self.key.0, Slot { month: self.key.1, immediate: self.immediate })
+    }
 }
 
 impl Bill {

@@ -39,12 +39,7 @@ impl Bill {
     }
 
     /// `new_term` holds if the bill was settled and no longer is.
-    pub(super) fn set_off(
-        &self,
-        other: Slot,
-        amount: Money,
-        new_term: Option<Instant>,
-    ) -> Result<Event, Refusal> {
+    pub(super) fn set_off(&self, other: Slot, amount: Money, new_term: Option<Instant>) -> Result<Event, Refusal> {
         let (bill_id, paid_after, status_after) = self.after(amount)?;
         let is_reopened = !self.outstanding().is_positive() && status_after == Status::Unpaid;
         let overdue_at = new_term.filter(|_| is_reopened);

@@ -8,14 +8,19 @@ use crate::{Invalid, Money, exact};
 
 /// In the order of granting, each of the whole fee, and together never more than it. An amount counts once
 /// a month, so prepayments may have used some of it.
-pub(super) fn discounts(facts: &RatingInput, bases: &[Charge], prepayments: &Prepayments) -> Result<Vec<Charge>, Invalid> {
+pub(super) fn discounts(
+    facts: &RatingInput,
+    bases: &[Charge],
+    prepayments: &Prepayments,
+) -> Result<Vec<Charge>, Invalid> {
     let fee = facts.currency.zero() + bases.iter().map(|base| base.amount).sum();
     let taxed_fee: Money = bases.iter().map(Charge::taxed_amount).sum();
     let (mut left, mut charges) = (fee, Vec::new());
     for discount in facts.agreements.discounts.iter().filter(|discount| discount.applies_in(facts.month)) {
         let (wanted, formula) = match discount.reduction {
             Reduction::Amount(amount) => {
-                let rest = facts.currency.round(&(exact(amount) - prepayments.kept_of(discount.discount_id, facts.month)))?;
+                let rest =
+                    facts.currency.round(&(exact(amount) - prepayments.kept_of(discount.discount_id, facts.month)))?;
                 (rest, if rest == amount { format!("−{amount}") } else { format!("−{rest}, the rest of {amount}") })
             }
             Reduction::Percent(percent) => {

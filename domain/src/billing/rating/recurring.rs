@@ -10,7 +10,7 @@ use crate::billing::charge::{Charge, DayRange, Kind};
 use crate::member::Tier;
 use crate::subscription::Subscription;
 use crate::values::period::{Period, Spell};
-use crate::{Code, Exact, Invalid, Instant, Money, exact};
+use crate::{Code, Exact, Instant, Invalid, Money, exact};
 
 pub(super) fn for_seats(fee: Money, seats: u32) -> String {
     if seats == 1 { fee.to_string() } else { format!("{fee} × {seats} seats") }
@@ -47,7 +47,8 @@ fn base(facts: &RatingInput, spell: &Spell, first: NaiveDate, days: u32) -> Resu
 
 /// A line for each spell in arrears that has days to charge.
 pub(super) fn bases(facts: &RatingInput, timeline: &Timeline) -> Result<Vec<Charge>, Invalid> {
-    let in_arrears = timeline.spells.iter().enumerate().filter(|(_, held)| held.product.listing.advance_months.is_none());
+    let in_arrears =
+        timeline.spells.iter().enumerate().filter(|(_, held)| held.product.listing.advance_months.is_none());
     let charge = |(index, held): (usize, &Held)| {
         let days = timeline.charged_days(facts, index);
         Some(base(facts, &held.spell, *days.first()?, days.len() as u32))
@@ -133,7 +134,8 @@ pub(super) fn membership(facts: &RatingInput) -> Result<Vec<Charge>, Invalid> {
     let priced = days.into_iter().filter_map(|(tier, days)| Some((tier, days, facts.tier_fees.get(&tier)?)));
     priced
         .map(|(tier, days, fee)| {
-            let charge = prorated(facts, (Kind::Membership, format!("{tier} membership")), (fee.value.monthly_fee, 1), days)?;
+            let charge =
+                prorated(facts, (Kind::Membership, format!("{tier} membership")), (fee.value.monthly_fee, 1), days)?;
             Ok(Charge { price_version: Some(fee.position), taxed: fee.value.vat_applicable, ..charge })
         })
         .collect()

@@ -12,13 +12,21 @@ codes! {
 }
 
 impl Timing {
+    pub fn of(advance_months: Option<u32>) -> Self {
+        if advance_months.is_some() { Self::InAdvance } else { Self::InArrears }
+    }
+
     /// What [`Listing::advance_months`] is for this timing and interval.
     pub fn advance_months(self, interval_months: u32) -> Result<Option<u32>, Refusal> {
         match self {
-            _ if !INTERVALS.contains(&interval_months) => Err(Refusal::invalid("intervalMonths", "must be 1, 3, 6 or 12")),
+            _ if !INTERVALS.contains(&interval_months) => {
+                Err(Refusal::invalid("intervalMonths", "must be 1, 3, 6 or 12"))
+            }
             Self::InAdvance => Ok(Some(interval_months)),
             Self::InArrears if interval_months == 1 => Ok(None),
-            Self::InArrears => Err(Refusal::invalid("intervalMonths", "above 1 needs a PLAN with the timing IN_ADVANCE")),
+            Self::InArrears => {
+                Err(Refusal::invalid("intervalMonths", "above 1 needs a PLAN with the timing IN_ADVANCE"))
+            }
         }
     }
 }
@@ -32,7 +40,7 @@ impl Terms {
 
 impl Listing {
     pub fn timing(&self) -> Timing {
-        if self.advance_months.is_some() { Timing::InAdvance } else { Timing::InArrears }
+        Timing::of(self.advance_months)
     }
 
     pub fn interval_months(&self) -> u32 {
@@ -49,7 +57,8 @@ impl Listing {
         if sold_in == paid_in {
             return Ok(());
         }
-        Err(Reason::CurrencyMismatch.because(format!("{} is in {sold_in}, and the customer in {paid_in}", self.product_id)))
+        Err(Reason::CurrencyMismatch
+            .because(format!("{} is in {sold_in}, and the customer in {paid_in}", self.product_id)))
     }
 
     /// Refuses the terms that this kind of product is never charged by.

@@ -49,7 +49,11 @@ pub(super) fn decide(state: &Subscriptions, command: Command, context: &Context)
         Command::CallOff(id) => Ok(step(id)?.call_off()),
         Command::NoteBilled(bill) => {
             let waiting = state.unbilled.iter().find(|(slot, _)| *slot == bill);
-            Ok(Vec::from_iter(waiting.map(|&(_, subscription_id)| Event::Billed { subscription_id, bill, at: context.now })))
+            Ok(Vec::from_iter(waiting.map(|&(_, subscription_id)| Event::Billed {
+                subscription_id,
+                bill,
+                at: context.now,
+            })))
         }
     }
 }

@@ -32,9 +32,9 @@ impl Subscription {
     fn bears_on(&self, month: Month, calendar: Calendar) -> bool {
         match self.order.product_type {
             // One that is cancelled in the month's first instant has its termination fee there.
-            ProductType::Plan => self.spells().any(|spell| {
-                spell.touches(&calendar.span(month)) || spell.until == Some(calendar.start(month))
-            }),
+            ProductType::Plan => self
+                .spells()
+                .any(|spell| spell.touches(&calendar.span(month)) || spell.until == Some(calendar.start(month))),
             _ => self.touches(month, calendar),
         }
     }
@@ -89,12 +89,12 @@ impl Subscriptions {
             self.has_forgotten_fees |= old.spells().any(|spell| spell.fee_from().is_some());
         }
         for plan in self.all.iter_mut().filter_map(|it| it.plan.as_mut()) {
-            latest = latest.max(plan.earlier.extract_if(.., |it| it.until.is_some_and(is_old)).filter_map(|it| it.until).max());
+            latest = latest
+                .max(plan.earlier.extract_if(.., |it| it.until.is_some_and(is_old)).filter_map(|it| it.until).max());
         }
         // What a prepayment got of a discount depends on those before it in its first cycle.
-        let is_needed = |it: &&Prepaid| {
-            !is_old(it.over_at()) || self.unbilled.iter().any(|(slot, _)| *slot == it.prepayment.bill)
-        };
+        let is_needed =
+            |it: &&Prepaid| !is_old(it.over_at()) || self.unbilled.iter().any(|(slot, _)| *slot == it.prepayment.bill);
         let oldest_cycle = self.prepaid.iter().filter(is_needed).map(|it| it.prepayment.first_cycle).min();
         let old = self.prepaid.extract_if(.., |it| oldest_cycle.is_none_or(|cycle| it.held_through() < cycle));
         self.forgotten_until = latest.max(old.map(|it| it.over_at()).max());

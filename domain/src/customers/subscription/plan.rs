@@ -5,12 +5,17 @@ use utoipa::ToSchema;
 
 use super::Order;
 use crate::product::{Listing, Terms};
-use crate::{Code, Exact, Instant, Money, Month, Name, Refusal, exact};
+use crate::{Code, Exact, Instant, Money, Month, Name, Refusal, codes, exact};
 
 pub const MAX_SEATS: u32 = 1_000_000;
 
 /// No contract runs for longer.
 const CONTRACT_MONTHS: i32 = 120;
+
+codes! {
+    /// When a plan's change or ending takes effect.
+    pub enum TakesEffect { Immediate, PeriodEnd }
+}
 
 /// A product, and how much of it a customer takes at what fee.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -17,7 +17,12 @@ pub(super) struct Step<'a> {
 
 impl<'a> Step<'a> {
     /// `None` for an add-on.
-    pub fn at(state: &'a Subscriptions, subscription: &'a Subscription, at: Instant, context: &Context) -> Option<Self> {
+    pub fn at(
+        state: &'a Subscriptions,
+        subscription: &'a Subscription,
+        at: Instant,
+        context: &Context,
+    ) -> Option<Self> {
         let own_bill = Slot { month: context.calendar.month(at), immediate: Some(context.position) };
         Some(Self { state, subscription, plan: subscription.plan.as_ref()?, at, calendar: context.calendar, own_bill })
     }

@@ -1,0 +1,97 @@
+//! Ordering, changing and ending add-ons and plans, each with the bill that it gets at once.
+
+use domain::line::EffectiveType;
+use domain::subscription::{Event, Order, Subscription, Subscriptions, TakesEffect};
+use domain::{BillId, Code, Instant, Price, Remark, Subject, SubscriptionId};
+use serde::{Deserialize, Serialize};
+
+use super::at_once;
+pub use crate::customers::orders::{PlanOptions, order_in};
+use crate::customers::orders::{end_in, order_with, owned_live};
+pub use crate::customers::plan::PlanChange;
+use crate::customers::plan::{call_off_in, change_in};
+use crate::engine::recall::{self, Recall};
+use crate::{App, Caller, Decision, Done, Result, Unit};
+
+/// A subscription after a step, and the bill that the step got at once.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Stepped {
+    pub subscription: Subscription,
+    pub bill_id: Option<BillId>,
+}
+
+/// A change or an ending.
+#[derive(Debug, Clone)]
+pub enum Step {
+    Change(PlanChange),
+    /// By default at once, and for a plan in advance with its period.
+    End(Option<TakesEffect>, Option<Remark>),
+    CallOff,
+}
+
+pub async fn order(
+    app: &App,
+    caller: &Caller,
+    subject: Subject,
+    product_id: Code,
+    effective: EffectiveType,
+) -> Result<Done<Order>> {
+    order_with_options(app, caller, subject, product_id, effective, PlanOptions::default()).await
+}
+
+pub async fn order_with_options(
+    app: &App,
+    caller: &Caller,
+    subject: Subject,
+    product_id: Code,
+    effective: EffectiveType,
+    options: PlanOptions,
+) -> Result<Done<Order>> {
+    let vat_rate = app.settings.vat_rate;
+    let decide = move |unit: &mut Unit, recall: &Recall| {
+        let order = order_with(unit, recall, subject, &product_id, effective, options)?;
+        if let Subject::Customer(customer) = subject {
+            at_once::bill_steps(unit, recall, customer, vat_rate)?;
+        }
+        Ok(order)
+    };
+    recall::run(app, caller, decide).await
+}
+
+/// Returns when it ends: at once, or for a plan in advance with its period.
+pub async fn cancel(app: &App, caller: &Caller, id: SubscriptionId, reason: Option<Remark>) -> Result<Done<Instant>> {
+    // Neither way gives money back, so there is nothing to bill.
+    app.writer.run(caller, move |unit| end_in(unit, id, None, reason.clone())).await
+}
+
+pub async fn take_step(app: &App, caller: &Caller, id: SubscriptionId, step: Step) -> Result<Done<Stepped>> {
+    let vat_rate = app.settings.vat_rate;
+    recall::run(app, caller, move |unit, recall| take_step_in(unit, recall, id, &step, vat_rate)).await
+}
+
+pub(super) fn take_step_in(
+    unit: &mut Unit,
+    recall: &Recall,
+    id: SubscriptionId,
+    step: &Step,
+    vat_rate: Price,
+) -> Decision<Stepped> {
+    let before = owned_live(unit, id)?;
+    let (subject, payer) = (before.order.subject, before.plan.as_ref().map(|_| before.order.customer_id));
+    // What the step gives back for must have been billed first.
+    payer.map(|customer| at_once::bill_overdue_steps(unit, recall, customer, vat_rate)).transpose()?;
+    match step {
+        Step::Change(change) => change_in(unit, id, change)?,
+        Step::End(when, reason) => end_in(unit, id, *when, reason.clone()).map(drop)?,
+        Step::CallOff => call_off_in(unit, id)?,
+    }
+    let bill_id = payer.map(|customer| at_once::bill_steps(unit, recall, customer, vat_rate)).transpose()?.flatten();
+    let subscriptions = unit.load::<Subscriptions>(&subject)?;
+    // One of very many that were alike has no entry of its own any more.
+    let subscription = subscriptions.get(id).cloned().unwrap_or_else(|_| {
+        let mut ended = before;
+        ended.evolve(Event::Cancelled { subscription_id: id, reason: None, at: unit.now(), unused: false });
+        ended
+    });
+    Ok(Stepped { subscription, bill_id })
+}
