@@ -200,7 +200,7 @@ struct KeptPrices {
 
 impl KeptPrices {
     fn of(unit: &mut Unit, key: BillKey, setup: &BillingSetup, terms: &RunTerms, occasion: Occasion) -> Decision<Self> {
-        let bill: Arc<Bill> = unit.load(&key)?;
+        let bill = unit.load::<Bill>(&key)?;
         // The bills of format 1 took the prices that their run had known.
         let issued_at =
             bill.live().map(|issue| issue.id.0).filter(|id| setup.adopted.is_some_and(|it| it.position < *id));
