@@ -8,7 +8,7 @@ mod current;
 use chrono::{DateTime, Utc};
 use domain::account::{Account, AccountType, Entry, Event, Purpose};
 use domain::stored::{Malformed, split_stream};
-use domain::{AccountId, CustomerId, Instant, TransactionId, codes};
+use domain::{AccountId, Currency, CustomerId, Instant, TransactionId, codes};
 use rust_decimal::Decimal;
 use store::Columns;
 use tokio_postgres::Row;
@@ -18,7 +18,7 @@ use crate::{Page, Paging, Projection, Reads, Result, Tables, decoded};
 
 pub const PROJECTION: Projection = Projection {
     name: "accounts",
-    revision: 1,
+    revision: 2,
     aggregates: &["account"],
     mirrors: false,
     tables: "
@@ -36,6 +36,11 @@ pub const PROJECTION: Projection = Projection {
         create table {s}.levels (
             account_id bigint, kind text, time timestamptz, position bigint, amount numeric not null,
             primary key (account_id, kind, time, position)
+        );
+        -- The one that an account was opened with, and any that it took before it had money.
+        create table {s}.currencies (
+            account_id bigint, position bigint, time timestamptz not null, code text not null, decimals bigint not null,
+            primary key (account_id, position)
         );",
     fold: Some(|tables, events| Box::pin(fold(tables, events))),
 };
@@ -45,13 +50,14 @@ codes! {
 }
 
 async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
-    let (mut accounts, mut levels) = (Vec::new(), Vec::new());
+    let (mut accounts, mut levels, mut currencies) = (Vec::new(), Vec::new(), Vec::new());
     let mut entries: Vec<(i64, &store::Event, TransactionType, Entry)> = Vec::new();
     for (stored, event) in decoded::<Account>(events)? {
         let id: i64 = split_stream(&stored.stream).1.parse().map_err(|error| Malformed::new(&stored.stream, error))?;
         let mut level = |kind, time, amount| levels.push((id, kind, time, stored.position, Decimal::from(amount)));
         match event {
-            Event::Opened { customer_id, account_type, credit_limit, at, .. } => {
+            Event::Opened { customer_id, account_type, credit_limit, currency, at, .. } => {
+                currencies.push((id, stored, Currency::of(currency, credit_limit)));
                 accounts.push((id, customer_id.0, at.utc(), <&str>::from(account_type)));
                 if credit_limit.is_positive() {
                     level("credit", at.utc(), credit_limit);
@@ -63,6 +69,7 @@ async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
             Event::Recharged(entry) => entries.push((id, stored, TransactionType::Recharge, entry)),
             Event::Deducted(entry) => entries.push((id, stored, TransactionType::Deduction, entry)),
             Event::Refunded(entry) => entries.push((id, stored, TransactionType::Refund, entry)),
+            Event::CurrencySet { currency } => currencies.push((id, stored, currency)),
             Event::ArrearsSet { .. } => {}
         }
     }
@@ -77,6 +84,16 @@ async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
                                              unnest($4::bigint[]), unnest($5::numeric[])";
     let columns = Columns::of(&levels).with(|row| row.0).with(|row| row.1).with(|row| row.2).with(|row| row.3);
     tables.write(sql, columns.with(|row| row.4)).await?;
+
+    let sql = "insert into {s}.currencies select unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::timestamptz[]),
+                                                 unnest($4::text[]), unnest($5::bigint[])";
+    let columns = Columns::of(&currencies)
+        .with(|(id, ..)| id)
+        .with(|(_, stored, _)| stored.position)
+        .with(|(_, stored, _)| stored.time)
+        .with(|(.., currency)| currency.code.to_string())
+        .with(|(.., currency)| i64::from(currency.decimals));
+    tables.write(sql, columns).await?;
 
     let sql = "
         insert into {s}.transactions
@@ -110,6 +127,7 @@ pub struct Standing {
     pub frozen: Decimal,
     pub credit_limit: Decimal,
     pub transactions: i64,
+    pub currency: Currency,
 }
 
 impl Standing {
@@ -124,11 +142,15 @@ impl Standing {
             balance: amount(5)?,
             frozen: amount(6)?,
             credit_limit: amount(7)?,
+            currency: Currency {
+                code: row.try_get::<_, &str>(8)?.parse().map_err(|error| Malformed::new("an account", error))?,
+                decimals: row.try_get::<_, i64>(9)?.try_into().map_err(|error| Malformed::new("an account", error))?,
+            },
         })
     }
 }
 
-/// `last` picks an account's last transaction, and `until` bounds its levels.
+/// `last` picks an account's last transaction, and `until` bounds the `time` of its levels and currencies.
 fn standings(last: &str, until: &str, accounts: &str) -> String {
     let level = |kind: &str| {
         format!(
@@ -138,7 +160,11 @@ fn standings(last: &str, until: &str, accounts: &str) -> String {
     };
     let (frozen, credit) = (level("frozen"), level("credit"));
     format!(
-        "select a.*, last.number, last.balance_after, {frozen}, {credit} from {{s}}.accounts a
+        "select a.*, last.number, last.balance_after, {frozen}, {credit}, currency.code, currency.decimals
+         from {{s}}.accounts a
+         cross join lateral (select code, decimals from {{s}}.currencies
+                             where account_id = a.id and (position = a.id or true {until})
+                             order by position desc limit 1) currency
          left join lateral (select number, balance_after from {{s}}.transactions where account_id = a.id {last}
                             order by number desc limit 1) last on true
          where {accounts}"

@@ -19,6 +19,8 @@ fn check_entry(account: &Account, entry: &Entry, position: i64) -> Result<()> {
     let (number, due) = (entry.number, account.transactions + 1);
     ensure!(number == due, "transaction number {number} should be {due}");
     ensure!(entry.transaction_id.0 == position, "the transaction's id is not its position");
+    let (named, own) = (entry.currency, account.currency.code);
+    ensure!(named == own, "the transaction is in {named}, and its account in {own}");
     plausible(entry.amount, false)
 }
 
@@ -45,6 +47,7 @@ pub fn apply(account: &mut Account, event: Event, record: &Record) -> Result<()>
             ensure!(account.holds.iter().any(|hold| hold.id == *hold_id), "hold {hold_id} is not open");
             frozen = Some(*frozen_after);
         }
+        Event::CurrencySet { .. } => ensure!(account.is_unused(), "the currency changes under money"),
         Event::ArrearsSet { .. } => {}
     }
     account.evolve(event);

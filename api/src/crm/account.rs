@@ -61,7 +61,8 @@ struct Balance {
 }
 
 impl Balance {
-    fn of(account: &Standing, currency: domain::Currency) -> Self {
+    fn of(account: &Standing) -> Self {
+        let currency = account.currency;
         let amount = |mut value: Decimal| {
             value.rescale(currency.decimals);
             Number(value)
@@ -89,9 +90,9 @@ struct AccountView {
     open_time: Instant,
 }
 
-fn view(call: &Call, account: &Standing) -> AccountView {
+fn view(account: &Standing) -> AccountView {
     AccountView {
-        balance: Balance::of(account, call.currency()),
+        balance: Balance::of(account),
         customer_id: account.customer,
         account_type: account.account_type,
         status: "ACTIVE",
@@ -110,9 +111,9 @@ struct NewAccount {
 
 async fn open(call: Call, (): (), body: NewAccount) -> Result<Reply<AccountView>> {
     let (customer, account_type) = (body.customer_id, body.account_type);
-    let limit = body.credit_limit.unwrap_or_default().amount("creditLimit", call.currency())?;
-    let done = account::open(call.app(), &call.caller, customer, account_type, limit).await?;
-    let ((id, opened_at), zero) = (done.value, Decimal::ZERO);
+    let limit = body.credit_limit.unwrap_or_default().requested("creditLimit")?;
+    let done = account::open_with_currency(call.app(), &call.caller, customer, account_type, limit).await?;
+    let ((id, opened_at, currency), zero) = (done.value, Decimal::ZERO);
     let account = Standing {
         id,
         customer,
@@ -122,18 +123,19 @@ async fn open(call: Call, (): (), body: NewAccount) -> Result<Reply<AccountView>
         frozen: zero,
         credit_limit: limit.into(),
         transactions: 0,
+        currency,
     };
-    Ok(Reply::done(done, |_| view(&call, &account)).location(format!("/api/v1/accounts/{id}")))
+    Ok(Reply::done(done, |_| view(&account)).location(format!("/api/v1/accounts/{id}")))
 }
 
 async fn read(call: Call, id: AccountId, _: Nothing) -> Result<Reply<AccountView>> {
-    Ok(Reply::of(view(&call, &standing(&call, id, None).await?)))
+    Ok(Reply::of(view(&standing(&call, id, None).await?)))
 }
 
 async fn list(call: Call, id: CustomerId, query: PageQuery) -> Result<Reply<Paged<AccountView>>> {
     let customer = call.customer(Some(id)).await?;
     let page = projections::account::of_customer(&call.reads, customer.id, query.paging()?).await?;
-    Ok(Reply::of(page.map(|account| view(&call, &account)).into()))
+    Ok(Reply::of(page.map(|account| view(&account)).into()))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -144,7 +146,7 @@ struct BalanceQuery {
 }
 
 async fn balance(call: Call, id: AccountId, query: BalanceQuery) -> Result<Reply<Balance>> {
-    Ok(Reply::of(Balance::of(&standing(&call, id, query.as_of).await?, call.currency())))
+    Ok(Reply::of(Balance::of(&standing(&call, id, query.as_of).await?)))
 }
 
 #[derive(Serialize, Deserialize, ToSchema)]
@@ -154,9 +156,9 @@ struct CreditLimit {
 }
 
 async fn set_credit_limit(call: Call, id: AccountId, body: CreditLimit) -> Result<Reply<CreditLimit>> {
-    let limit = body.credit_limit.amount("creditLimit", call.currency())?;
-    let done = account::set_credit_limit(call.app(), &call.caller, id, limit).await?;
-    Ok(Reply::done(done, |()| CreditLimit { credit_limit: Number::of(limit) }))
+    let limit = body.credit_limit.requested("creditLimit")?;
+    let done = account::change_credit_limit(call.app(), &call.caller, id, limit).await?;
+    Ok(Reply::done(done, |limit| CreditLimit { credit_limit: Number::of(limit) }))
 }
 
 #[derive(Deserialize, ToSchema)]

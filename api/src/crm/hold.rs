@@ -57,7 +57,7 @@ fn view(account_id: AccountId) -> impl Fn(Held) -> HoldView {
 }
 
 async fn place(call: Call, id: AccountId, body: NewHold) -> Result<Reply<HoldView>> {
-    let amount = body.amount.payment("amount", call.currency())?;
+    let amount = body.amount.requested_payment("amount")?;
     Ok(Reply::done(account::hold(call.app(), &call.caller, id, amount, body.expires_at, body.reason).await?, view(id)))
 }
 
@@ -70,7 +70,7 @@ struct Capture {
 }
 
 async fn capture(call: Call, (id, hold): (AccountId, HoldId), body: Capture) -> Result<Reply<ReceiptView>> {
-    let amount = body.amount.map(|amount| amount.payment("amount", call.currency())).transpose()?;
+    let amount = body.amount.map(|amount| amount.requested_payment("amount")).transpose()?;
     Ok(Reply::done(account::capture(call.app(), &call.caller, id, hold, amount, body.reason).await?, Into::into))
 }
 

@@ -72,7 +72,7 @@ struct RechargeBody {
 }
 
 async fn recharge(call: Call, account: AccountId, body: RechargeBody) -> Result<Reply<ReceiptView>> {
-    let amount = body.amount.payment("amount", call.currency())?;
+    let amount = body.amount.requested_payment("amount")?;
     let recharge = Recharge { account, amount, method: body.payment_method, payment_id: body.payment_id };
     let caller = call.through(body.channel);
     Ok(Reply::done(payment::recharge(&call.services.app, &caller, recharge).await?, Into::into))
@@ -89,7 +89,7 @@ struct DeductBody {
 }
 
 async fn deduct(call: Call, id: AccountId, body: DeductBody) -> Result<Reply<ReceiptView>> {
-    let amount = body.amount.payment("amount", call.currency())?;
+    let amount = body.amount.requested_payment("amount")?;
     let memo = Memo { description: body.reason, related_order_id: body.related_order_id, ..Memo::default() };
     let caller = call.through(body.channel);
     Ok(Reply::done(account::deduct(&call.services.app, &caller, id, amount, memo).await?, Into::into))
@@ -104,7 +104,7 @@ struct RefundBody {
 }
 
 async fn refund(call: Call, id: AccountId, body: RefundBody) -> Result<Reply<ReceiptView>> {
-    let amount = body.amount.payment("amount", call.currency())?;
+    let amount = body.amount.requested_payment("amount")?;
     // Text that is no transaction id names a transaction that does not exist.
     let transaction = body.transaction_id.parse().unwrap_or_default();
     Ok(Reply::done(account::refund(call.app(), &call.caller, id, transaction, amount, body.reason).await?, Into::into))
@@ -160,7 +160,7 @@ async fn deduct_each(call: Call, (): (), body: BatchBody) -> Result<Reply<BatchO
         Ok(Deduction {
             line: item.user_id,
             account: item.account_id,
-            amount: item.amount.payment("amount", call.currency())?,
+            amount: item.amount.requested_payment("amount")?,
             memo,
         })
     };

@@ -29,6 +29,17 @@ impl Number {
         currency.payment(self.0).map_err(|problem| problem.at(field))
     }
 
+    /// A limit for an account, which will fit it to its own currency: 0 or more.
+    pub(crate) fn requested(self, field: &str) -> Result<Money, Refusal> {
+        Money::requested(self.0).map_err(|problem| problem.at(field))
+    }
+
+    /// The same for money to be moved: above 0.
+    pub(crate) fn requested_payment(self, field: &str) -> Result<Money, Refusal> {
+        let amount = self.requested(field)?;
+        if amount.is_positive() { Ok(amount) } else { Err(Refusal::invalid(field, "must be above 0")) }
+    }
+
     pub fn price(self, field: &str) -> Result<Price, Refusal> {
         Price::new(self.0).map_err(|problem| problem.at(field))
     }

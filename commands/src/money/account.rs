@@ -1,4 +1,4 @@
-//! Accounts: moving, holding and giving back money.
+//! Accounts: moving, holding and giving back money. Each amount is taken to be in its account's currency.
 
 use std::sync::Arc;
 
@@ -6,7 +6,8 @@ use domain::account::{Account, AccountType, Command, Entry, Event, Memo, Purpose
 use domain::billing::receivables::Receivables;
 use domain::customer::{self, Customer};
 use domain::{
-    AccountId, CustomerId, Entity, HoldId, Instant, LineId, Money, Reason, Refusal, Remark, TransactionId, ensure,
+    AccountId, Currency, CustomerId, Entity, HoldId, Instant, LineId, Money, Reason, Refusal, Remark, TransactionId,
+    ensure,
 };
 use serde::{Deserialize, Serialize};
 
@@ -34,7 +35,28 @@ pub async fn open(
     account_type: AccountType,
     credit_limit: Money,
 ) -> Result<Done<(AccountId, Instant)>> {
-    app.writer.run(caller, move |unit| Ok((open_in(unit, customer, account_type, credit_limit)?, unit.now()))).await
+    let done = open_with_currency(app, caller, customer, account_type, credit_limit).await?;
+    Ok(done.map(|(id, at, _)| (id, at)))
+}
+
+/// Like [`open`], and returns the account's currency too.
+pub async fn open_with_currency(
+    app: &App,
+    caller: &Caller,
+    customer: CustomerId,
+    account_type: AccountType,
+    credit_limit: Money,
+) -> Result<Done<(AccountId, Instant, Currency)>> {
+    /// An answer that release 1 remembered has no currency.
+    #[derive(Serialize, Deserialize)]
+    struct Opened(AccountId, Instant, #[serde(default)] Option<Currency>);
+
+    let decide = move |unit: &mut Unit| {
+        let id = open_in(unit, customer, account_type, credit_limit)?;
+        Ok(Opened(id, unit.now(), Some(unit.load::<Account>(&id)?.currency)))
+    };
+    let done = app.writer.run(caller, decide).await?;
+    Ok(done.map(|Opened(id, at, currency)| (id, at, currency.unwrap_or(app.locale.currency))))
 }
 
 pub fn open_in(
@@ -54,12 +76,19 @@ pub fn open_in(
 }
 
 pub async fn set_credit_limit(app: &App, caller: &Caller, id: AccountId, limit: Money) -> Result<Done<()>> {
+    Ok(change_credit_limit(app, caller, id, limit).await?.map(drop))
+}
+
+/// Like [`set_credit_limit`], and returns the limit as it is kept.
+pub async fn change_credit_limit(app: &App, caller: &Caller, id: AccountId, limit: Money) -> Result<Done<Money>> {
     let decide = move |unit: &mut Unit| {
         owned(unit, id)?;
         unit.execute::<Account>(&id, Command::SetCreditLimit(limit))?;
-        collection::settle_account(unit, id)
+        collection::settle_account(unit, id)?;
+        Ok(Some(unit.load::<Account>(&id)?.credit_limit))
     };
-    app.writer.run(caller, decide).await
+    // An answer that release 1 remembered is empty.
+    Ok(app.writer.run(caller, decide).await?.map(|kept| kept.unwrap_or(app.locale.currency.zero() + limit)))
 }
 
 /// Every recharge comes through here, whoever vouches for the money.
@@ -111,12 +140,8 @@ fn payer(unit: &mut Unit, item: &Deduction) -> Decision<AccountId> {
         (None, Some(line)) => {
             let accounts = paying_for(unit, &line)?;
             let accounts = unit.all(accounts, owned)?;
-            ensure(!accounts.is_empty(), Reason::AccountNotFound)?;
-            Ok(accounts
-                .iter()
-                .find(|account| account.available() >= item.amount)
-                .ok_or(Reason::InsufficientBalance)?
-                .id)
+            let amount = accounts.first().ok_or(Reason::AccountNotFound)?.fit(item.amount)?;
+            Ok(accounts.iter().find(|account| account.available() >= amount).ok_or(Reason::InsufficientBalance)?.id)
         }
         (None, None) => Err(Refusal::invalid("accountId", "is required where there is no userId").into()),
     }
@@ -131,7 +156,7 @@ pub async fn refund(
     reason: Option<Remark>,
 ) -> Result<Done<Receipt>> {
     let decide = move |unit: &mut Unit| {
-        owned(unit, id)?;
+        let amount = owned(unit, id)?.fit(amount)?;
         let deduction = match own_event(unit, id, transaction.0)? {
             Some(Event::Deducted(entry)) => entry,
             Some(Event::Recharged(_) | Event::Refunded(_)) => return Err(Reason::NotRefundable.into()),
@@ -173,7 +198,7 @@ pub async fn hold(
     reason: Option<Remark>,
 ) -> Result<Done<Held>> {
     let decide = move |unit: &mut Unit| {
-        owned(unit, id)?;
+        let amount = owned(unit, id)?.fit(amount)?;
         let hold = unit.context().position.into();
         unit.execute::<Account>(&id, Command::Hold { amount, expires_at, reason: reason.clone() })?;
         held(unit, id, hold, amount)
@@ -201,6 +226,8 @@ pub async fn capture(
     reason: Option<Remark>,
 ) -> Result<Done<Receipt>> {
     let decide = move |unit: &mut Unit| {
+        let account = owned(unit, id)?;
+        let amount = amount.map(|amount| account.fit(amount)).transpose()?;
         known_hold(unit, id, hold)?;
         transact_and_settle(unit, id, Command::Capture { hold, amount, reason: reason.clone() })
     };

@@ -56,13 +56,14 @@ async fn pay(app: &App, caller: &Caller, recharge: Recharge) -> Result<Done<Rece
 }
 
 fn request(unit: &mut Unit, recharge: &Recharge) -> Decision<Order> {
-    let customer_id = unit.owned::<Account>(&recharge.account, Reason::AccountNotFound)?.customer;
+    let account = unit.owned::<Account>(&recharge.account, Reason::AccountNotFound)?;
     let own_id = || format!("{OWN_PREFIX}{}", unit.context().position).parse();
     let order = Order {
         payment_id: recharge.payment_id.clone().map_or_else(own_id, Ok).map_err(|problem| problem.at("paymentId"))?,
         account_id: recharge.account,
-        customer_id,
-        amount: recharge.amount,
+        customer_id: account.customer,
+        amount: account.fit(recharge.amount)?,
+        currency: Some(account.currency.code),
         payment_method: recharge.method.clone(),
         channel: unit.caller.origin.channel.clone(),
     };
@@ -85,7 +86,8 @@ pub(crate) async fn settle(app: &App, caller: &Caller, id: Code) -> Result<Optio
     let asked = app.writer.inspect(move |unit| unit.load::<Payment>(&wanted)).await?;
     let confirmed = match (&app.outside.payments, asked.status) {
         (Some(payments), Status::Pending(_)) => {
-            let answer = payments.confirms(&asked.order, app.locale.currency.code).await;
+            let currency = asked.order.currency.unwrap_or(app.locale.currency.code);
+            let answer = payments.confirms(&asked.order, currency).await;
             Some(answer.map_err(|fault| fault.refusal(Reason::PaymentUnavailable))?)
         }
         _ => None,

@@ -126,7 +126,7 @@ impl Account {
         self.balance - self.frozen + self.credit_limit
     }
 
-    /// Whether no amount has ever been said of it, so that its currency can still change.
+    /// Whether no money has ever moved on it, and none is held or lent, so that its currency can still change.
     pub fn is_unused(&self) -> bool {
         self.transactions == 0 && self.holds.is_empty() && !self.credit_limit.is_positive()
     }
@@ -134,6 +134,11 @@ impl Account {
     /// The key of the latest refund of a deduction.
     pub fn refund_key(deduction: TransactionId) -> String {
         format!("refund:{}", deduction.0)
+    }
+
+    /// An amount with the decimals of the account's currency.
+    pub fn fit(&self, amount: Money) -> Result<Money, Refusal> {
+        self.currency.fit(amount).map_err(|problem| problem.at("amount"))
     }
 
     fn cover(&self, amount: Money) -> Result<(), Refusal> {
@@ -178,16 +183,19 @@ impl Entity for Account {
                 Event::Opened { account_id, customer_id: customer, account_type, credit_limit, currency, at }
             }
             Command::SetCreditLimit(credit_limit) => {
+                let credit_limit = self.currency.fit(credit_limit).map_err(|it| it.at("creditLimit"))?;
                 check_credit(self.account_type, credit_limit)?;
                 self.cover(self.credit_limit - credit_limit)?;
                 Event::CreditLimitSet { credit_limit }
             }
-            Command::Recharge(amount, memo) => Event::Recharged(self.entry(amount, memo, context)),
+            Command::Recharge(amount, memo) => Event::Recharged(self.entry(self.fit(amount)?, memo, context)),
             Command::Deduct(amount, memo) => {
+                let amount = self.fit(amount)?;
                 self.cover(amount)?;
                 Event::Deducted(self.entry(-amount, memo, context))
             }
             Command::Refund { deduction, refunded, amount, reason } => {
+                let amount = self.fit(amount)?;
                 ensure(matches!(deduction.purpose, None | Some(Purpose::Hold { .. })), Reason::NotRefundable)?;
                 if refunded + amount > deduction.amount {
                     return Err(Reason::RefundExceeded.because(format!("{} is left", deduction.amount - refunded)));
@@ -196,8 +204,9 @@ impl Entity for Account {
                 let memo = Memo { related_order_id: deduction.related_order_id, ..Memo::of(purpose, reason) };
                 Event::Refunded(self.entry(amount, memo, context))
             }
-            Command::Return(amount, memo) => Event::Refunded(self.entry(amount, memo, context)),
+            Command::Return(amount, memo) => Event::Refunded(self.entry(self.fit(amount)?, memo, context)),
             Command::Hold { amount, expires_at, reason } => {
+                let amount = self.fit(amount)?;
                 if expires_at.is_some_and(|expiry| expiry <= context.now) {
                     return Err(Refusal::invalid("expiresAt", "must be in the future"));
                 }
@@ -208,7 +217,7 @@ impl Entity for Account {
             }
             Command::Capture { hold, amount, reason } => {
                 let hold = self.hold(hold)?;
-                let amount = amount.unwrap_or(hold.amount);
+                let amount = self.fit(amount.unwrap_or(hold.amount))?;
                 if amount > hold.amount {
                     return Err(Reason::HoldExceeded.because(format!("{} is held", hold.amount)));
                 }

@@ -5,7 +5,8 @@ use utoipa::ToSchema;
 
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AccountId, Code, Context, CustomerId, Entity, Instant, Job, Money, Reason, Refusal, Timer, TransactionId, ensure,
+    AccountId, Code, Context, CurrencyCode, CustomerId, Entity, Instant, Job, Money, Reason, Refusal, Timer,
+    TransactionId, ensure,
 };
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -15,6 +16,8 @@ pub struct Order {
     pub account_id: AccountId,
     pub customer_id: CustomerId,
     pub amount: Money,
+    /// Without it, the deployment's.
+    pub currency: Option<CurrencyCode>,
     pub payment_method: Option<Code>,
     pub channel: Option<String>,
 }
@@ -51,6 +54,13 @@ events! {
 
 aggregate!(Payment, "payment");
 
+impl Payment {
+    /// The key of a customer's latest request that names its currency.
+    pub fn request_key(customer: CustomerId) -> String {
+        format!("payment-of:{customer}")
+    }
+}
+
 impl Entity for Payment {
     type Id = Code;
 
@@ -79,6 +89,13 @@ impl Entity for Payment {
 
     fn owner(&self) -> Option<CustomerId> {
         Some(self.order.customer_id)
+    }
+
+    fn key(event: &Event) -> Option<String> {
+        match event {
+            Event::Requested { order, .. } if order.currency.is_some() => Some(Self::request_key(order.customer_id)),
+            _ => None,
+        }
     }
 
     fn jobs(&self) -> Vec<Timer> {

@@ -17,13 +17,19 @@ use super::code::stored_as_text;
 use super::number::{bounded, round_half_up};
 use crate::{Exact, Invalid};
 
-/// An amount in whole minor units. Only a [`Currency`] makes one, so none is finer than its currency.
+/// An amount in whole minor units. A [`Currency`] makes or fits each one that is kept, so none is finer than that.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, ToSchema)]
 #[schema(value_type = String, example = "99.00")]
 pub struct Money(Decimal);
 
 impl Money {
     pub const ZERO: Self = Self(Decimal::ZERO);
+
+    /// An amount from outside, 0 to 10^13, for an account whose currency is not known yet. The account's decision
+    /// fits it to that.
+    pub fn requested(value: impl Into<Decimal>) -> Result<Self, Invalid> {
+        bounded(value.into(), 13, Decimal::MAX_SCALE).map(Self)
+    }
 
     pub fn is_positive(self) -> bool {
         self > Self::ZERO
@@ -134,7 +140,7 @@ pub struct Currency {
 
 impl Currency {
     /// The currency of a stored amount. That shows its decimals, unless it is a bare 0.
-    pub(crate) fn of(code: CurrencyCode, amount: Money) -> Self {
+    pub fn of(code: CurrencyCode, amount: Money) -> Self {
         let listed = || code.to_string().parse().map_or(0, |listed: Self| listed.decimals);
         Self { code, decimals: Some(amount.0.scale()).filter(|decimals| *decimals > 0).unwrap_or_else(listed) }
     }
@@ -151,6 +157,16 @@ impl Currency {
     pub fn amount(self, value: impl Into<Decimal>) -> Result<Money, Invalid> {
         let mut value = bounded(value.into(), 13, self.decimals)?;
         value.rescale(self.decimals);
+        Ok(Money(value))
+    }
+
+    /// The same amount with this currency's decimals. It is never rounded.
+    pub fn fit(self, amount: Money) -> Result<Money, Invalid> {
+        let mut value = amount.0;
+        value.rescale(self.decimals);
+        if value != amount.0 {
+            return Err(Invalid::new(format!("must have at most {} decimals", self.decimals)));
+        }
         Ok(Money(value))
     }
 

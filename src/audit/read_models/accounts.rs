@@ -3,7 +3,7 @@
 use anyhow::Result;
 use chrono::{DateTime, Utc};
 use domain::account::Event;
-use domain::{AccountId, Money};
+use domain::{AccountId, Currency, Money};
 use projections::account::TransactionType;
 use rust_decimal::Decimal;
 use store::audit::Frozen;
@@ -18,6 +18,7 @@ enum Stored<'a> {
     Account { customer: i64, opened: i64, kind: &'a str },
     Level { account: i64, kind: &'a str, time: i64, amount: Decimal },
     Transaction { account: i64, number: i64, time: i64, amounts: [Decimal; 2], texts: [Option<&'a str>; 7] },
+    Currency { account: i64, time: i64, code: &'a str, decimals: i64 },
     Unreadable,
 }
 
@@ -26,9 +27,13 @@ pub fn expect_account_rows(tally: &Tally, AccountId(account): AccountId, event: 
     let level = |account, kind, time, amount: &Money| {
         expect(Stored::Level { account, kind, time, amount: (*amount).into() });
     };
+    let priced_in = |Currency { code, decimals }| {
+        expect(Stored::Currency { account, time: record.time, code: &code.to_string(), decimals: decimals.into() });
+    };
     let mut transaction = None;
     match event {
-        Event::Opened { account_id, customer_id, account_type, credit_limit, at, .. } => {
+        Event::Opened { account_id, customer_id, account_type, credit_limit, currency, at } => {
+            priced_in(Currency::of(*currency, *credit_limit));
             let opened = at.utc().timestamp_micros();
             expect(Stored::Account { customer: customer_id.0, opened, kind: (*account_type).into() });
             if credit_limit.is_positive() {
@@ -43,6 +48,7 @@ pub fn expect_account_rows(tally: &Tally, AccountId(account): AccountId, event: 
         Event::Recharged(entry) => transaction = Some((TransactionType::Recharge, entry)),
         Event::Deducted(entry) => transaction = Some((TransactionType::Deduction, entry)),
         Event::Refunded(entry) => transaction = Some((TransactionType::Refund, entry)),
+        Event::CurrencySet { currency } => priced_in(*currency),
         Event::ArrearsSet { .. } => {}
     }
     if let Some((kind, entry)) = transaction {
@@ -79,6 +85,11 @@ fn level(row: &Row) -> Result<Stored<'_>, Error> {
     })
 }
 
+fn currency(row: &Row) -> Result<Stored<'_>, Error> {
+    let (code, decimals) = (row.try_get(3)?, row.try_get(4)?);
+    Ok(Stored::Currency { account: row.try_get(1)?, time: micros(row, 2)?, code, decimals })
+}
+
 fn transaction(row: &Row) -> Result<Stored<'_>, Error> {
     let mut texts = [None; 7];
     for (text, column) in texts.iter_mut().zip(6..) {
@@ -91,8 +102,9 @@ fn transaction(row: &Row) -> Result<Stored<'_>, Error> {
 type Read = fn(&Row) -> Result<Stored<'_>, Error>;
 
 /// Each row's first column is the position of its event.
-const TABLES: [(&str, &str, Read); 3] = [
+const TABLES: [(&str, &str, Read); 4] = [
     ("accounts", "id, customer_id, opened_at, type", account),
+    ("currencies", "position, account_id, time, code, decimals", currency),
     ("levels", "position, account_id, kind, time, amount", level),
     (
         "transactions",

@@ -63,3 +63,26 @@ fn refunds_stop_at_the_deduction_and_leave_bills_alone() {
     assert_eq!(story.attempt(refund(&billed, "0", "1")), Err(Reason::NotRefundable));
     assert_eq!(story.then(refund(&plain, "2", "1")).state().balance, money("8"));
 }
+
+#[test]
+fn an_amount_takes_the_decimals_of_its_account_or_is_refused() {
+    for (currency, asked, kept) in
+        [("JPY", "100.00", Some("100")), ("JPY", "0.5", None), ("BHD", "1.5", Some("1.500")), ("BHD", "0.0001", None)]
+    {
+        let mut story = Story::<Account>::at("2027-01-10T12:00:00Z");
+        story.context.currency = currency.parse().unwrap();
+        story.then(Command::Open {
+            customer: CustomerId(1),
+            account_type: AccountType::Prepaid,
+            credit_limit: Money::ZERO,
+        });
+        story.context.currency = Currency::default();
+
+        let asked = Money::requested(crate::parse_decimal(asked).unwrap()).unwrap();
+        let outcome = story.attempt(Command::Recharge(asked, Memo::default())).map(|events| match &events[0] {
+            Event::Recharged(entry) => format!("{} {}", entry.amount, entry.currency),
+            other => panic!("{other:?}"),
+        });
+        assert_eq!(outcome, kept.map(|kept| format!("{kept} {currency}")).ok_or(Reason::ValidationError));
+    }
+}
