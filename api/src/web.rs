@@ -20,7 +20,7 @@ pub mod swagger;
 pub use self::auth::Access;
 pub use self::call::Call;
 pub use self::contract::Exchange;
-pub use self::input::{Item, Nothing, RawBody, Segment, present};
+pub use self::input::{Both, Item, Nothing, RawBody, Segment, present};
 pub use self::number::Number;
 pub use self::paging::{PageQuery, Paged, paging};
 pub use self::problem::{Problem, Result};

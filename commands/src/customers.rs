@@ -1,7 +1,9 @@
 //! Customers, their lines, and what they order.
 
 pub mod customer;
+mod details;
 pub mod export;
+pub(crate) mod external_id;
 pub(crate) mod holdings;
 pub mod line;
 pub(crate) mod locale;
@@ -9,3 +11,4 @@ pub mod member;
 mod package;
 pub mod provisioning;
 pub mod subscription;
+mod terms;

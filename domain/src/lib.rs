@@ -26,8 +26,8 @@ pub use engine::{registry, stored};
 pub use money::{account, payment};
 pub use values::calendar::{Calendar, CycleDay, Instant, Month};
 pub use values::id::{
-    AccountId, AgreementId, BillId, BindingId, CustomerId, FeeItemId, HoldId, InquiryId, LineId, MemberId, Subject,
-    SubscriptionId, TransactionId,
+    AccountId, AgreementId, BillId, BindingId, CustomerId, ExternalId, FeeItemId, HoldId, InquiryId, LineId, MemberId,
+    Subject, SubscriptionId, TransactionId,
 };
 pub use values::money::{Currency, CurrencyCode, Money, Totals};
 pub use values::number::{Exact, Price, Quantity, exact, parse_decimal, round_half_up};

@@ -30,6 +30,11 @@ pub async fn get(reads: &Reads, id: CustomerId) -> Result<Option<Customer>> {
     reads.view(&PROJECTION).await?.state(Customer::stream(&id)).await
 }
 
+/// Those of the customers that exist, in the order given.
+pub async fn get_all(reads: &Reads, ids: &[CustomerId]) -> Result<Vec<Customer>> {
+    reads.view(&PROJECTION).await?.states_of(ids.iter().map(Customer::stream).collect()).await
+}
+
 pub async fn list(reads: &Reads, paging: Paging) -> Result<Page<Customer>> {
     let view = reads.view(&PROJECTION).await?;
     let total = view.count(COUNT, &[]).await?;

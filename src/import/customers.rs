@@ -9,7 +9,7 @@ use domain::account::AccountType;
 use domain::customer::MAX_LINES;
 use domain::line::{Application, Sim, Status};
 use domain::profile::{Address, Gender, IdType, Profile};
-use domain::{Code, Money, Reason, Refusal};
+use domain::{Code, Currency, Money, Reason, Refusal};
 
 use super::columns::Content::{Date, Number, Text};
 use super::columns::{Column, Layout, key};
@@ -78,6 +78,8 @@ pub struct Customers {
 
 pub struct Enrolment {
     profile: Profile,
+    /// `None` if the row names none and has no amount.
+    currency: Option<Currency>,
     line: Option<(Application, Status)>,
     account: Option<Opening>,
 }
@@ -101,7 +103,7 @@ impl Table for Customers {
     ];
     const TELLING: &[Column] = &[ID_NUMBER];
     const SLICE: usize = 100;
-    const KEYS: u64 = 6;
+    const KEYS: u64 = 7;
 
     fn check_header(layout: &Layout) -> Result<()> {
         [NAME, ID_NUMBER, ID_TYPE].into_iter().try_for_each(|column| layout.require(&[column]))
@@ -109,8 +111,11 @@ impl Table for Customers {
 
     fn read(&self, row: &Row, seen: &mut Seen) -> Reading<Enrolment> {
         let (profile, line) = (profile(row)?, line(row)?);
-        let account = opening(row, self.accounts == Some(Accounts::PerLine) && line.is_some())?;
-        let enrolment = Enrolment { profile, line, account };
+        let (named, usual) = (row.currency(CURRENCY)?, row.style.locale.currency);
+        let currency = named.or((row.has(BALANCE) || row.has(CREDIT_LIMIT)).then_some(usual));
+        let is_for_line = self.accounts == Some(Accounts::PerLine) && line.is_some();
+        let account = opening(row, currency.unwrap_or(usual), is_for_line)?;
+        let enrolment = Enrolment { profile, currency, line, account };
         self.compare(&enrolment, row, seen).map(|()| enrolment)
     }
 
@@ -125,13 +130,17 @@ impl Table for Customers {
 
 impl Customers {
     /// Finds where a row contradicts earlier ones. A dry run could not: it forgets each slice.
-    fn compare(&self, Enrolment { profile, line, account }: &Enrolment, row: &Row, seen: &mut Seen) -> Reading<()> {
+    fn compare(&self, enrolment: &Enrolment, row: &Row, seen: &mut Seen) -> Reading<()> {
+        let Enrolment { profile, currency, line, account } = enrolment;
         let mut agreeing = |column: Column, key: &str, value: &[&str], problem: &str| {
             let first = seen.note(&[column.name, key], value, row.number)?;
             if first.agrees { Ok(first) } else { Err(row.bad(column, format!("row {} {problem}", first.first_row))) }
         };
         let customer = profile.id_key();
         agreeing(ID_NUMBER, &customer, &[&key(&profile.name)], "has this ID number with another name")?;
+        if let Some(currency) = currency {
+            agreeing(CURRENCY, &customer, &[&currency.code.to_string()], "has another for this customer")?;
+        }
         let mut payer = customer.as_str();
         if let Some((Application { phone, sim, .. }, _)) = line {
             let is_new =
@@ -175,6 +184,7 @@ fn profile(row: &Row) -> Reading<Profile> {
         street: row.parsed(STREET)?,
         detail_address: row.parsed(ADDRESS)?,
         postal_code: row.identifier(POSTAL_CODE)?,
+        country: None,
     };
     let profile = Profile {
         name: row.required(NAME, Row::parsed)?,
@@ -211,14 +221,12 @@ fn line(row: &Row) -> Reading<Option<(Application, Status)>> {
     Ok(Some((application, row.choice(STATUS, &STATUSES)?.unwrap_or(Status::Active))))
 }
 
-fn opening(row: &Row, is_for_line: bool) -> Reading<Option<Opening>> {
-    row.check_currency(CURRENCY)?;
-    let currency = row.style.locale.currency;
+fn opening(row: &Row, currency: Currency, is_for_line: bool) -> Reading<Option<Opening>> {
     let signed = |value: rust_decimal::Decimal| {
         currency.amount(value.abs()).map(|size| if value.is_sign_negative() { -size } else { size })
     };
-    let balance = row.checked(BALANCE, row.amount(BALANCE)?.map(signed).transpose())?;
-    let credit_limit = row.amount(CREDIT_LIMIT)?.map(|value| currency.amount(value));
+    let balance = row.checked(BALANCE, row.amount(BALANCE, currency)?.map(signed).transpose())?;
+    let credit_limit = row.amount(CREDIT_LIMIT, currency)?.map(|value| currency.amount(value));
     let credit_limit = row.checked(CREDIT_LIMIT, credit_limit.transpose())?;
     let account_type = row.choice(ACCOUNT_TYPE, &ACCOUNT_TYPES)?;
     if credit_limit.is_some_and(Money::is_positive) && account_type != Some(AccountType::Postpaid) {

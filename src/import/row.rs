@@ -6,7 +6,7 @@ use std::str::FromStr;
 use anyhow::anyhow;
 use chrono::{Datelike, NaiveDate};
 use domain::deployment::Locale;
-use domain::{Instant, Invalid, Phone};
+use domain::{Currency, Instant, Invalid, Phone};
 use rust_decimal::Decimal;
 
 use super::cells::{is_digits, narrow};
@@ -216,17 +216,17 @@ impl Row<'_> {
         count.map(|count| count.ok_or_else(|| self.bad(column, "must be a whole number, 0 or more"))).transpose()
     }
 
-    pub fn amount(&self, column: Column) -> Reading<Option<Decimal>> {
-        let currency = self.style.locale.currency;
-        self.number(column, &self.style.signs, currency.decimals == 0, &format!("an amount in {}", currency.code))
+    pub fn amount(&self, column: Column, currency: Currency) -> Reading<Option<Decimal>> {
+        let is_usual = currency == self.style.locale.currency;
+        let signs = if is_usual { &self.style.signs } else { &number::signs(currency) };
+        self.number(column, signs, currency.decimals == 0, &format!("an amount in {}", currency.code))
     }
 
-    pub fn check_currency(&self, column: Column) -> Reading<()> {
+    /// An ISO 4217 code, or a sign of the deployment's currency.
+    pub fn currency(&self, column: Column) -> Reading<Option<Currency>> {
         match self.text(column)? {
-            Some(named) if !self.style.signs.contains(&named.to_lowercase()) => {
-                Err(self.bad(column, format!("must be the deployment's, {}", self.style.locale.currency.code)))
-            }
-            _ => Ok(()),
+            Some(named) if self.style.signs.contains(&named.to_lowercase()) => Ok(Some(self.style.locale.currency)),
+            _ => self.parsed(column),
         }
     }
 

@@ -64,7 +64,9 @@ const ERASED: &str = "
     delete from idempotency where customer_id = any($1)";
 
 const PROFILES: &str = "
-    insert into personal_data select unnest($1::bigint[]), unnest($2::text[]), unnest($3::text[])
+    insert into personal_data (customer_id, id_number, profile)
+    select customer, nullif(number, ''), profile
+    from unnest($1::bigint[], $2::text[], $3::text[]) kept(customer, number, profile)
     on conflict (customer_id) do update set id_number = excluded.id_number, profile = excluded.profile";
 
 const SECRETS: &str = "insert into customer_secrets select unnest($1::bigint[]), unnest($2::bytea[])";

@@ -170,7 +170,9 @@ impl<'a> Lookup<'a> {
         }
         for row in personal {
             found.profiles.insert(row.try_get(0)?, row.try_get(2)?);
-            found.id_numbers.insert(row.try_get(1)?, row.try_get(0)?);
+            if let Some(id_number) = row.try_get(1)? {
+                found.id_numbers.insert(id_number, row.try_get(0)?);
+            }
         }
         Ok(found)
     }

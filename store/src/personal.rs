@@ -10,7 +10,7 @@ pub type Secret = [u8; 32];
 #[derive(Clone)]
 pub struct Row {
     pub customer_id: i64,
-    /// In the form in which ID numbers compare.
+    /// In the form in which ID numbers compare; empty for a customer who has none.
     pub id_number: String,
     /// JSON.
     pub profile: String,
@@ -20,4 +20,15 @@ pub struct Row {
 pub async fn profiles(database: &Database, customers: &[i64]) -> Result<HashMap<i64, String>> {
     let sql = "select customer_id, profile from personal_data where customer_id = any($1)";
     database.query(sql, &[&customers]).await?.iter().map(|row| Ok((row.try_get(0)?, row.try_get(1)?))).collect()
+}
+
+/// Up to `limit` customers with `text` anywhere in their name, e-mail address or external id, in no particular order.
+pub async fn search(database: &Database, text: &str, limit: i64) -> Result<Vec<i64>> {
+    // The index knows pairs of characters, so it is of no use for a single one.
+    let is_indexed = text.chars().count() > 1;
+    let narrowed = if is_indexed { "and character_pairs(searched) @> character_pairs(search_form($1))" } else { "" };
+    // As a subquery, the text's form is worked out once and not for each row.
+    let contains = "strpos(searched, (select search_form($1))) > 0";
+    let sql = format!("select customer_id from personal_data where {contains} {narrowed} limit $2");
+    database.query(&sql, &[&text, &limit]).await?.iter().map(|row| Ok(row.try_get(0)?)).collect()
 }

@@ -1,9 +1,41 @@
 //! Customers: uniqueness, the identity check, masking and erasure.
 
+mod currencies;
+mod external_ids;
+mod organizations;
+mod search;
+mod secrets;
+
 use futures_util::future::join_all;
 use serde_json::{Value, json};
 
 use crate::harness::*;
+
+impl Node {
+    /// A customer from `POST /customers`, and its account.
+    async fn organization(&self, fields: Value) -> (i64, i64) {
+        let made = self.post("customers", merged(json!({"name": "Example Trading"}), fields)).await.ok();
+        (made["customerId"].as_i64().unwrap(), made["accountId"].as_i64().unwrap())
+    }
+
+    async fn tables_with(&self, text: &str) -> Vec<String> {
+        let db = self.db().await;
+        let all = "select schemaname || '.' || tablename from pg_tables where schemaname !~ '^(pg_|information_)'";
+        let mut found: Vec<String> = Vec::new();
+        for table in db.query(all, &[]).await.unwrap() {
+            let sql = format!("select from {} t where strpos(t::text, $1) > 0", table.get::<_, &str>(0));
+            found.extend(db.query(&sql, &[&text]).await.unwrap().first().map(|_| table.get::<_, String>(0)));
+        }
+        found
+    }
+}
+
+/// The field that a 400 names, and what it says of it.
+#[track_caller]
+fn fault(reply: &Reply) -> String {
+    let error = &reply.refused(400, "VALIDATION_ERROR").body["errors"][0];
+    format!("{} {}", error["field"].as_str().unwrap(), error["message"].as_str().unwrap())
+}
 
 fn person() -> Value {
     json!({
@@ -102,23 +134,14 @@ async fn erasure_leaves_no_trace_of_the_person_in_any_table_and_keeps_the_money(
     let account = node.account(id, 0).await;
     node.recharge(account, 25).key("top-up").await.ok();
     let db = node.db().await;
-    let tables_with = async |text: &str| {
-        let all = "select schemaname || '.' || tablename from pg_tables where schemaname !~ '^(pg_|information_)'";
-        let mut found: Vec<String> = Vec::new();
-        for table in db.query(all, &[]).await.unwrap() {
-            let sql = format!("select from {} t where strpos(t::text, $1) > 0", table.get::<_, &str>(0));
-            found.extend(db.query(&sql, &[&text]).await.unwrap().first().map(|_| table.get::<_, String>(0)));
-        }
-        found
-    };
     let traces = ["张三", "11010119900101123X", "1971-03-19", "13900139000", "nmistakable"];
     for trace in traces {
-        assert_eq!(tables_with(trace).await, ["public.personal_data"], "{trace}");
+        assert_eq!(node.tables_with(trace).await, ["public.personal_data"], "{trace}");
     }
 
     node.delete(format!("customers/{id}/personal-data")).await.ok();
     for trace in traces {
-        assert_eq!(tables_with(trace).await, [""; 0], "{trace}");
+        assert_eq!(node.tables_with(trace).await, [""; 0], "{trace}");
     }
     let erased = node.get(format!("customers/{id}?reveal=true")).await.ok();
     assert_eq!((&erased["status"], erased.get("profile")), (&json!("ERASED"), None));

@@ -55,7 +55,7 @@ pub async fn sign_in(State(services): State<Arc<Services>>, parts: Parts) -> Res
         if token.len() > MAX_TOKEN_BYTES {
             return Err(Refusal::invalid("token", format!("must have at most {MAX_TOKEN_BYTES} characters")).into());
         }
-        let principal = services.authenticator.authenticate(token).await?;
+        let principal = services.authenticator.authenticate(token).await?.resolved(&services.app).await?;
         let seconds = principal.expires.saturating_sub(chrono::Utc::now().timestamp());
         Ok((set_cookie(&parts, token, seconds), describe(&principal, token)).into_response())
     };
@@ -67,7 +67,11 @@ pub async fn read(State(services): State<Arc<Services>>, parts: Parts) -> Respon
     let Some(token) = cookie(&parts) else { return (StatusCode::NO_CONTENT, PRIVATE).into_response() };
     let principal = services.authenticator.authenticate(token).await;
     let admitted = services.limits.admit(principal.as_ref().ok(), peer(&parts), &parts.headers, false);
-    answer(admitted.and_then(|()| Ok(describe(&principal?, token))), &parts)
+    let attempt = async {
+        admitted?;
+        Ok(describe(&principal?.resolved(&services.app).await?, token))
+    };
+    answer(attempt.await, &parts)
 }
 
 pub async fn sign_out(parts: Parts) -> Response {

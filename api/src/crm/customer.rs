@@ -1,30 +1,49 @@
 //! Customers.
 
+mod body;
+mod search;
+mod view;
+
 use chrono::NaiveDate;
-use commands::customer::{self, ProfileChange};
+use commands::customer::{self, DetailsChange, ProfileChange};
 use domain::Reason::*;
-use domain::customer::{Customer, Premises};
-use domain::profile::{Address, Gender, IdType, Profile};
-use domain::stored::Malformed;
-use domain::{CustomerId, Instant, Month, Name, Remark};
+use domain::customer::Premises;
+use domain::profile::{Address, Gender, Profile};
+use domain::{CustomerId, Instant, Name, Remark};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::mask::{Mask, RevealPageQuery, RevealQuery};
+use self::body::{DetailsBody, NewCustomer, PremisesBody, TermsBody};
+use self::search::Filter;
+use self::view::{CustomerView, TermsView, views};
+use super::mask::{RevealPageQuery, RevealQuery};
 use crate::web::Access::*;
-use crate::web::{Call, Nothing, Number, Paged, Reply, Result, Routes};
+use crate::web::{Both, Call, Nothing, Paged, Reply, Result, Routes};
 
 pub fn routes(routes: &mut Routes) {
     routes.tag("Customers");
-    routes.post("/api/v1/customers/individual", Staff, create).doc("Create a customer").created().refuses(&[
-        IdNumberTaken,
-        IdentityRejected,
-        IdentityUnavailable,
-    ]);
-    routes.get("/api/v1/customers", StaffOrAuditor, list).doc("List customers");
+    routes
+        .post("/api/v1/customers/individual", Staff, register)
+        .doc("Create a customer with an ID number")
+        .created()
+        .refuses(&[IdNumberTaken, IdentityRejected, IdentityUnavailable]);
+    routes
+        .post("/api/v1/customers", Staff, create)
+        .doc("Create a customer and its first account, without an ID number")
+        .created()
+        .refuses(&[ExternalIdTaken]);
+    routes.get("/api/v1/customers", StaffOrAuditor, list).doc("List or search customers");
     routes.get("/api/v1/customers/{customerId}", Anyone, read).doc("Read a customer").refuses(&[CustomerNotFound]);
     routes
-        .put("/api/v1/customers/{customerId}/profile", OwnerOrStaff, update)
+        .put("/api/v1/customers/{customerId}", OwnerOrStaff, update)
+        .doc("Change a customer; what is left out stays, and null removes")
+        .refuses(&[CustomerNotFound, CustomerErased, TooManyLines, ExternalIdTaken, CurrencyFixed, CycleFixed]);
+    routes
+        .put("/api/v1/customers/{customerId}/billing", Staff, set_terms)
+        .doc("Set how a customer is billed; what is left out stays")
+        .refuses(&[CustomerNotFound, ExternalIdTaken, CurrencyFixed, CycleFixed]);
+    routes
+        .put("/api/v1/customers/{customerId}/profile", OwnerOrStaff, update_profile)
         .doc("Change a profile; what is left out stays")
         .refuses(&[CustomerNotFound, CustomerErased]);
     routes
@@ -34,97 +53,25 @@ pub fn routes(routes: &mut Routes) {
     routes
         .put("/api/v1/customers/{customerId}/premises", Staff, set_premises)
         .doc("Set the premises that fee items are charged on, from this month")
-        .refuses(&[CustomerNotFound]);
+        .refuses(&[CustomerNotFound, CurrencyMismatch]);
     routes
         .delete("/api/v1/customers/{customerId}/premises", Staff, vacate)
         .doc("End the premises with this month")
         .refuses(&[CustomerNotFound]);
 }
 
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct CustomerView {
-    customer_id: CustomerId,
-    #[schema(example = "INDIVIDUAL")]
-    customer_type: &'static str,
-    /// ACTIVE or ERASED.
-    #[schema(example = "ACTIVE")]
-    status: &'static str,
-    level: u32,
-    points: u32,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    profile: Option<ProfileView>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    premises: Option<PremisesBody>,
-    created_time: Instant,
-    updated_time: Instant,
+async fn create(call: Call, (): (), Both(body, terms): Both<NewCustomer, TermsBody>) -> Result<Reply<CustomerView>> {
+    let (customer_type, data) = body.read()?;
+    let done = customer::create(call.app(), &call.caller, customer_type, data.clone(), terms.read()?).await?;
+    let location = format!("/api/v1/customers/{}", done.value.customer);
+    let view = |created| CustomerView::of_created(created, customer_type, data);
+    Ok(Reply::done(done, view).location(location))
 }
 
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct ProfileView {
-    name: String,
-    id_type: IdType,
-    id_number: String,
-    gender: Option<Gender>,
-    birth_date: Option<NaiveDate>,
-    contact_phone: Option<String>,
-    email: Option<Remark>,
-    address: Option<Address>,
-}
-
-impl CustomerView {
-    /// The contract has levels and points, and nothing that changes them.
-    fn of(customer: &Customer, profile: Option<Profile>, mask: Mask, month: Month) -> Self {
-        let premises = customer.premises.at(month).copied().flatten();
-        Self {
-            customer_id: customer.id,
-            customer_type: "INDIVIDUAL",
-            status: if customer.erased { "ERASED" } else { "ACTIVE" },
-            level: 1,
-            points: 0,
-            profile: profile.map(|profile| ProfileView {
-                name: mask.name(&profile.name),
-                id_type: profile.id_type,
-                id_number: mask.id_number(&profile.id_number),
-                gender: profile.gender,
-                birth_date: profile.birth_date,
-                contact_phone: profile.contact_phone.map(|phone| mask.phone(&phone)),
-                email: profile.email,
-                address: profile.address,
-            }),
-            premises: premises
-                .map(|premises| PremisesBody { area: Number::of(premises.area), share: Number::of(premises.share) }),
-            created_time: customer.created_at,
-            updated_time: customer.updated_at,
-        }
-    }
-}
-
-async fn views(call: &Call, customers: &[Customer], reveal: Option<bool>) -> Result<Vec<CustomerView>> {
-    let ids = Vec::from_iter(customers.iter().map(|customer| customer.id));
-    let profiles =
-        store::personal::profiles(call.app().log.database(), &Vec::from_iter(ids.iter().map(|id| id.0))).await?;
-    let (mask, month) = (Mask::for_call(call, reveal, ids, "profile").await?, call.month().await?);
-    let view = |customer: &Customer| {
-        let profile = profiles.get(&customer.id.0).map(|json| serde_json::from_str(json)).transpose();
-        Ok(CustomerView::of(customer, profile.map_err(|_| Malformed::new("a profile", "it is damaged"))?, mask, month))
-    };
-    customers.iter().map(view).collect()
-}
-
-async fn create(call: Call, (): (), profile: Profile) -> Result<Reply<CustomerView>> {
+async fn register(call: Call, (): (), profile: Profile) -> Result<Reply<CustomerView>> {
     let done = customer::register(call.app(), &call.caller, profile).await?;
     let location = format!("/api/v1/customers/{}", done.value.0);
-    let view = |(id, at)| {
-        CustomerView::of(
-            &Customer { id, created_at: at, updated_at: at, ..Customer::default() },
-            None,
-            Mask::ON,
-            Month::default(),
-        )
-    };
-    Ok(Reply::done(done, view).location(location))
+    Ok(Reply::done(done, |(id, at)| CustomerView::of_registered(&call, id, at)).location(location))
 }
 
 async fn read(call: Call, id: CustomerId, query: RevealQuery) -> Result<Reply<CustomerView>> {
@@ -132,9 +79,29 @@ async fn read(call: Call, id: CustomerId, query: RevealQuery) -> Result<Reply<Cu
     Ok(Reply::of(views(&call, &[customer], query.reveal).await?.pop().ok_or(CustomerNotFound)?))
 }
 
-async fn list(call: Call, (): (), query: RevealPageQuery) -> Result<Reply<Paged<CustomerView>>> {
-    let page = projections::customer::list(&call.reads, query.page().paging()?).await?;
+async fn list(call: Call, (): (), query: Both<Filter, RevealPageQuery>) -> Result<Reply<Paged<CustomerView>>> {
+    let Both(filter, query) = query;
+    let page = filter.page(&call, query.page().paging()?).await?;
     Ok(Reply::of(page.paging.page(views(&call, &page.items, query.reveal).await?, page.total).into()))
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct Billed {
+    customer_id: CustomerId,
+    #[serde(flatten)]
+    terms: TermsView,
+}
+
+async fn update(call: Call, customer_id: CustomerId, body: Both<DetailsBody, TermsBody>) -> Result<Reply<Billed>> {
+    let Both(details, terms) = body;
+    let done = customer::update(call.app(), &call.caller, customer_id, details.read()?, terms.read()?).await?;
+    Ok(Reply::done(done, |terms| Billed { customer_id, terms: terms.into() }))
+}
+
+async fn set_terms(call: Call, customer_id: CustomerId, body: TermsBody) -> Result<Reply<Billed>> {
+    let done = customer::update(call.app(), &call.caller, customer_id, DetailsChange::default(), body.read()?).await?;
+    Ok(Reply::done(done, |terms| Billed { customer_id, terms: terms.into() }))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -159,7 +126,7 @@ struct Updated {
     updated_time: Instant,
 }
 
-async fn update(call: Call, customer_id: CustomerId, body: ProfileBody) -> Result<Reply<Updated>> {
+async fn update_profile(call: Call, customer_id: CustomerId, body: ProfileBody) -> Result<Reply<Updated>> {
     let ProfileBody { name, gender, birth_date, contact_phone, email, address } = body;
     let change = ProfileChange { name, gender, birth_date, contact_phone, email, address };
     let done = customer::update_profile(call.app(), &call.caller, customer_id, change).await?;
@@ -169,12 +136,6 @@ async fn update(call: Call, customer_id: CustomerId, body: ProfileBody) -> Resul
 async fn erase(call: Call, customer_id: CustomerId, _: Nothing) -> Result<Reply<Updated>> {
     let done = customer::erase(call.app(), &call.caller, customer_id).await?;
     Ok(Reply::done(done, |updated_time| Updated { customer_id, updated_time }))
-}
-
-#[derive(Serialize, Deserialize, ToSchema)]
-struct PremisesBody {
-    area: Number,
-    share: Number,
 }
 
 async fn set_premises(call: Call, id: CustomerId, body: PremisesBody) -> Result<Reply<PremisesBody>> {

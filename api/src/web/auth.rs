@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use commands::Role;
-use domain::{CustomerId, Name, Reason, Refusal, parse_code};
+use commands::customer::find_by_external_id;
+use commands::{App, Role};
+use domain::{CustomerId, ExternalId, Name, Reason, Refusal, parse_code};
 use jsonwebtoken::errors::ErrorKind;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde_json::{Map, Value, json};
@@ -57,8 +58,23 @@ pub struct Principal {
     pub role: Role,
     /// Set for a CUSTOMER, and for no other role.
     pub customer: Option<CustomerId>,
+    /// Where the token names its customer so, `customer` is nobody until [`Self::resolved`].
+    pub external_id: Option<ExternalId>,
     /// Seconds since 1970.
     pub expires: i64,
+}
+
+/// No event has this position.
+const NOBODY: CustomerId = CustomerId(0);
+
+impl Principal {
+    /// Finds the customer that has the token's external id now. Nothing is cached, since an id can move.
+    pub(crate) async fn resolved(self, app: &App) -> commands::Result<Self> {
+        let Some(external_id) = &self.external_id else { return Ok(self) };
+        let holder = find_by_external_id(app, external_id).await?;
+        let holder = holder.ok_or_else(|| Reason::Forbidden.because("no customer has the token's external id"))?;
+        Ok(Self { customer: Some(holder), ..self })
+    }
 }
 
 pub struct Authenticator {
@@ -126,14 +142,22 @@ impl Authenticator {
         let subject = subject.ok_or_else(|| unauthorized("the token needs a sub of at most 200 characters"))?;
         let role = parse_code(&text("role").unwrap_or_default());
         let role = role.map_err(|problem| Reason::Forbidden.because(format!("the token's role {problem}")))?;
+        let claim = &self.customer_claim;
+        let external_id = text(claim).filter(|_| role == Role::Customer).and_then(|it| ExternalId::from_reference(&it));
+        let external_id = external_id
+            .transpose()
+            .map_err(|problem| Reason::Forbidden.because(format!("the token's external id {problem}")))?;
         let customer = (role == Role::Customer).then(|| {
-            let claim = &self.customer_claim;
+            if external_id.is_some() {
+                return Ok(NOBODY);
+            }
             let named = if claims.get(claim).is_some_and(|value| !value.is_null()) { text(claim) } else { text("sub") };
-            let cause = || format!("a CUSTOMER token needs a numeric {claim} claim, or a numeric sub");
+            let cause =
+                || format!("a CUSTOMER token needs a numeric {claim} claim, external:ID there, or a numeric sub");
             named.and_then(|id| id.parse().ok()).ok_or_else(|| Reason::Forbidden.because(cause()))
         });
         let expires = text("exp").and_then(|seconds| seconds.split('.').next()?.parse().ok()).unwrap_or(i64::MAX);
-        Ok(Principal { subject, role, customer: customer.transpose()?, expires })
+        Ok(Principal { subject, role, customer: customer.transpose()?, external_id, expires })
     }
 }
 

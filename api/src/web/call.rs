@@ -66,6 +66,7 @@ impl Call {
         if !access.roles().contains(&principal.role) {
             return Err(Reason::Forbidden.because(format!("this route is not for the role {}", principal.role)).into());
         }
+        let principal = principal.resolved(&services.app).await?;
 
         let text = |name: &str| {
             parts

@@ -125,6 +125,31 @@ impl<S: ToSchema + 'static> Input for RawBody<S> {
     }
 }
 
+/// One object with the fields of two types. With `#[serde(flatten)]`, an error would not name its field.
+pub struct Both<A, B>(pub A, pub B);
+
+impl<A: Input, B: Input> Input for Both<A, B> {
+    fn from_query(query: &str) -> Result<Self, Refusal> {
+        Ok(Self(A::from_query(query)?, B::from_query(query)?))
+    }
+
+    fn from_body(body: &Bytes, exchange: &Exchange) -> Result<Self, Refusal> {
+        Ok(Self(A::from_body(body, exchange)?, B::from_body(body, exchange)?))
+    }
+
+    fn schema(schemas: &mut Schemas) -> Value {
+        let (mut schema, second) = (A::schema(schemas), B::schema(schemas));
+        for (name, field) in second["properties"].as_object().into_iter().flatten() {
+            schema["properties"][name] = field.clone();
+        }
+        let required = [&schema, &second].map(|part| part["required"].as_array().cloned().unwrap_or_default()).concat();
+        if !required.is_empty() {
+            schema["required"] = required.into();
+        }
+        schema
+    }
+}
+
 /// Tells a field that is `null` (`Some(None)`) from one that is left out. Use it with `#[serde(default)]`.
 pub fn present<'de, D: Deserializer<'de>, T: Deserialize<'de>>(deserializer: D) -> Result<Option<T>, D::Error> {
     T::deserialize(deserializer).map(Some)

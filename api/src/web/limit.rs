@@ -64,6 +64,7 @@ impl RateLimits {
             store::digest(&[
                 principal.subject.as_bytes(),
                 &principal.customer.unwrap_or_default().0.to_be_bytes(),
+                principal.external_id.as_ref().map_or("", |id| id.as_str()).as_bytes(),
                 &[principal.role as u8],
             ])
         };

@@ -1,14 +1,76 @@
 //! Customers and their personal data.
 
 use chrono::NaiveDate;
-use domain::customer::{Command, Customer, Premises};
-use domain::profile::{Address, Gender, Profile};
-use domain::{CustomerId, Instant, Name, Reason, Remark, Subject, ensure};
+use domain::account::AccountType;
+use domain::customer::{Command, Customer, CustomerType, Premises};
+use domain::profile::{Address, Gender, PersonalData, Profile};
+use domain::{AccountId, CustomerId, Instant, Money, Name, Reason, Remark, Subject, ensure};
+use serde::{Deserialize, Serialize};
 
+pub use super::details::DetailsChange;
+use super::details::today;
+pub use super::external_id::{customer_with_external_id, find_by_external_id};
+pub use super::locale::LocaleChange;
+pub use super::terms::{Terms, TermsChange};
+use crate::engine::recall;
 use crate::unbilled::enrol;
-use crate::{App, Caller, Decision, Done, Result, Unit};
+use crate::{App, Caller, Decision, Done, Result, Unit, account};
 
-/// Returns the id and the time of creation.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Created {
+    pub customer: CustomerId,
+    pub account: AccountId,
+    pub terms: Terms,
+    pub at: Instant,
+}
+
+/// A customer without an ID number, and its first account. Nobody's identity is checked.
+pub async fn create(
+    app: &App,
+    caller: &Caller,
+    customer_type: CustomerType,
+    data: PersonalData,
+    terms: TermsChange,
+) -> Result<Done<Created>> {
+    let data = PersonalData { id_type: None, id_number: None, external_id: None, ..data };
+    let decide = move |unit: &mut Unit| {
+        let data = data.clone().checked(today(unit))?;
+        let customer = unit.create::<Customer>(Command::Register)?;
+        unit.keep_personal_data(customer, &data)?;
+        unit.execute::<Customer>(&customer, Command::SetType(customer_type))?;
+        terms.apply_to_new(unit, customer)?;
+        let account = account::open_in(unit, customer, AccountType::Prepaid, Money::ZERO)?;
+        Ok(Created { customer, account, terms: Terms::load(unit, customer)?, at: unit.now() })
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// Makes all of the changes, or none. Returns the terms as they are afterwards.
+pub async fn update(
+    app: &App,
+    caller: &Caller,
+    id: CustomerId,
+    details: DetailsChange,
+    terms: TermsChange,
+) -> Result<Done<Terms>> {
+    if caller.scope.is_some() {
+        details.check_for_owner()?;
+        if !terms.is_empty() {
+            return Err(Reason::Forbidden.because("only staff change how a customer is billed").into());
+        }
+    }
+    recall::run(app, caller, move |unit, recall| {
+        unit.owned::<Customer>(&id, Reason::CustomerNotFound)?;
+        if !details.is_empty() {
+            details.apply(unit, id)?;
+        }
+        terms.apply(unit, recall, id)?;
+        Terms::load(unit, id)
+    })
+    .await
+}
+
+/// An individual with an ID number. Returns the id and the time of creation.
 pub async fn register(app: &App, caller: &Caller, profile: Profile) -> Result<Done<(CustomerId, Instant)>> {
     let asked = profile.clone();
     let check = app.outside.identity.as_ref().map(|identity| async move {
@@ -24,10 +86,6 @@ pub fn register_in(unit: &mut Unit, profile: &Profile) -> Decision<CustomerId> {
     let id = unit.create::<Customer>(Command::Register)?;
     unit.keep_profile(id, &profile)?;
     Ok(id)
-}
-
-fn today(unit: &Unit) -> NaiveDate {
-    unit.context().calendar.day(unit.now())
 }
 
 /// What is left out stays as it is. The ID number never changes.
@@ -47,23 +105,21 @@ pub async fn update_profile(
     id: CustomerId,
     change: ProfileChange,
 ) -> Result<Done<Instant>> {
-    if caller.scope.is_some() && change.name.is_some() {
-        return Err(Reason::Forbidden.because("only staff change a name, since it was verified").into());
+    let change = DetailsChange {
+        name: change.name,
+        gender: change.gender.map(Some),
+        birth_date: change.birth_date.map(Some),
+        contact_phone: change.contact_phone.map(Some),
+        email: change.email.map(Some),
+        address: change.address.map(Some),
+        ..DetailsChange::default()
+    };
+    if caller.scope.is_some() {
+        change.check_for_owner()?;
     }
     let decide = move |unit: &mut Unit| {
         unit.owned::<Customer>(&id, Reason::CustomerNotFound)?;
-        unit.execute::<Customer>(&id, Command::UpdateProfile)?;
-        let (old, change) = (unit.profile(id)?.ok_or(Reason::CustomerErased)?, change.clone());
-        let profile = Profile {
-            name: change.name.unwrap_or(old.name),
-            gender: change.gender.or(old.gender),
-            birth_date: change.birth_date.or(old.birth_date),
-            contact_phone: change.contact_phone.or(old.contact_phone),
-            email: change.email.or(old.email),
-            address: change.address.or(old.address),
-            ..old
-        };
-        unit.keep_profile(id, &profile.checked(today(unit))?)?;
+        change.apply(unit, id)?;
         Ok(unit.now())
     };
     app.writer.run(caller, decide).await
@@ -94,7 +150,8 @@ pub async fn set_premises(app: &App, caller: &Caller, id: CustomerId, premises: 
     let decide = move |unit: &mut Unit| {
         unit.owned::<Customer>(&id, Reason::CustomerNotFound)?;
         unit.execute::<Customer>(&id, premises.map_or(Command::VacatePremises, Command::SetPremises))?;
-        enrol(unit, Subject::Customer(id), id, unit.context().month())
+        let month = unit.context_of(id)?.month();
+        enrol(unit, Subject::Customer(id), id, month)
     };
     app.writer.run(caller, decide).await
 }

@@ -1,11 +1,12 @@
-//! Something that only one line may hold at a time: a phone number, an ICCID, an IMSI.
+//! Something that only one line may hold at a time: a phone number, an ICCID, an IMSI. Or only one customer:
+//! an external id.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
 use crate::engine::entity::{aggregate, events};
-use crate::{Context, Entity, Instant, LineId, Phone, Reason, Refusal};
+use crate::{Context, CustomerId, Entity, ExternalId, Instant, LineId, Phone, Reason, Refusal};
 
 /// The lines that a claim remembers. An earlier holder is still reached by its id.
 const MAX_HOLDERS: usize = 100;
@@ -14,6 +15,7 @@ pub enum Resource {
     Phone(Phone),
     Iccid(String),
     Imsi(String),
+    External(ExternalId),
 }
 
 impl Resource {
@@ -22,6 +24,7 @@ impl Resource {
             Self::Phone(_) => Reason::PhoneNumberTaken.into(),
             Self::Iccid(_) => Reason::SimTaken.because("another line has this ICCID"),
             Self::Imsi(_) => Reason::SimTaken.because("another line has this IMSI"),
+            Self::External(_) => Reason::ExternalIdTaken.into(),
         }
     }
 }
@@ -32,6 +35,7 @@ impl fmt::Display for Resource {
             Self::Phone(phone) => write!(f, "phone:{phone}"),
             Self::Iccid(iccid) => write!(f, "iccid:{iccid}"),
             Self::Imsi(imsi) => write!(f, "imsi:{imsi}"),
+            Self::External(id) => write!(f, "external:{id}"),
         }
     }
 }
@@ -41,9 +45,15 @@ pub struct Claim {
     /// The lines that have held it, and since when; oldest first.
     holders: Vec<(LineId, Instant)>,
     held: bool,
+    customer: Option<CustomerId>,
 }
 
 impl Claim {
+    /// Who has an external id now. The last event alone decides it.
+    pub fn customer(&self) -> Option<CustomerId> {
+        self.customer
+    }
+
     pub fn holders(&self) -> impl DoubleEndedIterator<Item = LineId> {
         self.holders.iter().map(|(line, _)| *line)
     }
@@ -59,6 +69,8 @@ pub enum Command {
         line: LineId,
         otherwise: Refusal,
     },
+    /// Gives an external id to a customer.
+    Assign(CustomerId),
     Release,
     /// Undoes `Take` for a line that never opened.
     Withdraw,
@@ -67,7 +79,9 @@ pub enum Command {
 events! {
     /// A line took the number, ICCID or IMSI that the stream is named after.
     Taken { user_id: LineId, at: Instant },
-    /// Its line was terminated; it can be given out again.
+    /// A customer took the external id that the stream is named after.
+    Assigned { customer_id: CustomerId },
+    /// Its line was terminated, or its customer gave it up; it can be given out again.
     Released {},
     /// The line that took it never opened.
     Withdrawn {},
@@ -82,6 +96,8 @@ impl Entity for Claim {
         match command {
             Command::Take { otherwise, .. } if self.held => Err(otherwise),
             Command::Take { line, .. } => Ok(vec![Event::Taken { user_id: line, at: context.now }]),
+            Command::Assign(_) if self.held => Err(Reason::ExternalIdTaken.into()),
+            Command::Assign(customer_id) => Ok(vec![Event::Assigned { customer_id }]),
             Command::Release | Command::Withdraw if !self.held => Ok(Vec::new()),
             Command::Release => Ok(vec![Event::Released {}]),
             Command::Withdraw => Ok(vec![Event::Withdrawn {}]),
@@ -89,13 +105,14 @@ impl Entity for Claim {
     }
 
     fn evolve(&mut self, event: Event) {
-        self.held = matches!(event, Event::Taken { .. });
+        self.held = matches!(event, Event::Taken { .. } | Event::Assigned { .. });
         match event {
             Event::Taken { user_id, at } => {
                 self.holders.push((user_id, at));
                 self.holders.drain(..self.holders.len().saturating_sub(MAX_HOLDERS));
             }
-            Event::Released {} => {}
+            Event::Assigned { customer_id } => self.customer = Some(customer_id),
+            Event::Released {} => self.customer = None,
             Event::Withdrawn {} => {
                 self.holders.pop();
             }

@@ -5,12 +5,20 @@ use utoipa::ToSchema;
 
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AccountId, Calendar, Context, Currency, CustomerId, CycleDay, Entity, Instant, LineId, Month, Quantity, Reason,
-    Refusal, Schedule, ensure,
+    AccountId, Calendar, Context, Currency, CustomerId, CycleDay, Entity, ExternalId, Instant, LineId, Month, Quantity,
+    Reason, Refusal, Schedule, codes, ensure,
 };
 
+/// An individual's.
 pub const MAX_LINES: usize = 5;
+/// A customer's state lists its lines, so an organization has a bound too.
+const MAX_ORGANIZATION_LINES: usize = 1000;
 const MAX_PAYMENT_TERM_DAYS: u32 = 365;
+
+codes! {
+    #[derive(Default)]
+    pub enum CustomerType { #[default] Individual, Organization }
+}
 
 /// A customer's own currency and cycles.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -45,6 +53,9 @@ pub struct Customer {
     pub created_at: Instant,
     pub updated_at: Instant,
     pub erased: bool,
+    #[serde(default)]
+    pub customer_type: CustomerType,
+    pub external_id: Option<ExternalId>,
     /// Lines that are open or being opened.
     pub lines: Vec<LineId>,
     /// The oldest account. It pays for the customer, and for lines that are bound to none.
@@ -67,6 +78,16 @@ impl Customer {
             None => deployment,
         }
     }
+
+    fn check_room_for_line(&self) -> Result<(), Refusal> {
+        match self.customer_type {
+            CustomerType::Individual => ensure(self.lines.len() < MAX_LINES, Reason::TooManyLines),
+            CustomerType::Organization if self.lines.len() < MAX_ORGANIZATION_LINES => Ok(()),
+            CustomerType::Organization => {
+                Err(Reason::TooManyLines.because(format!("an organization has at most {MAX_ORGANIZATION_LINES}")))
+            }
+        }
+    }
 }
 
 pub enum Command {
@@ -84,6 +105,9 @@ pub enum Command {
     /// It takes on trust that nothing rests on the old one.
     SetLocale(CustomerLocale),
     SetPaymentTerm(Option<u32>),
+    SetType(CustomerType),
+    /// It takes on trust that the id's claim is this customer's.
+    SetExternalId(Option<ExternalId>),
 }
 
 events! {
@@ -95,7 +119,7 @@ events! {
     Revealed { what: String },
     /// The personal data was deleted.
     Erased { at: Instant },
-    /// A line took one of the customer's five places.
+    /// A line took one of the customer's places.
     LineAdded { user_id: LineId },
     /// A line gave its place up.
     LineRemoved { user_id: LineId },
@@ -107,6 +131,10 @@ events! {
     LocaleSet(CustomerLocale),
     /// Its bills are due so many days after their issue, or without `days` on the next 25th.
     PaymentTermSet { days: Option<u32> },
+    /// The customer is of this type. Until this event it is an INDIVIDUAL.
+    TypeSet { customer_type: CustomerType, at: Instant },
+    /// Another system knows the customer by this id, or without `externalId` by none.
+    ExternalIdSet { external_id: Option<ExternalId>, at: Instant },
     /// From this month on the customer has these premises, or none.
     PremisesSet { from: Month, position: i64, premises: Option<Premises> },
 }
@@ -129,7 +157,7 @@ impl Entity for Customer {
             Command::Erase => Event::Erased { at },
             Command::AddLine(user_id) => {
                 ensure(!self.erased, Reason::CustomerErased)?;
-                ensure(self.lines.len() < MAX_LINES, Reason::TooManyLines)?;
+                self.check_room_for_line()?;
                 Event::LineAdded { user_id }
             }
             Command::RemoveLine(user_id) => Event::LineRemoved { user_id },
@@ -144,6 +172,12 @@ impl Entity for Customer {
                 return Err(Refusal::invalid("paymentTermDays", format!("must be from 0 to {MAX_PAYMENT_TERM_DAYS}")));
             }
             Command::SetPaymentTerm(days) => Event::PaymentTermSet { days },
+            Command::SetType(customer_type) if customer_type == self.customer_type => return Ok(Vec::new()),
+            Command::SetType(CustomerType::Individual) if self.lines.len() > MAX_LINES => {
+                return Err(Reason::TooManyLines.into());
+            }
+            Command::SetType(customer_type) => Event::TypeSet { customer_type, at },
+            Command::SetExternalId(external_id) => Event::ExternalIdSet { external_id, at },
             Command::SetPremises(_) if CustomerLocale::of(&self.context(*context)) != CustomerLocale::of(context) => {
                 return Err(Reason::CurrencyMismatch
                     .because("premises need the deployment's currency, time zone and cycle day"));
@@ -173,11 +207,40 @@ impl Entity for Customer {
             Event::AccountAdded { account_id } => self.newest_account = Some(account_id),
             Event::LocaleSet(locale) => self.locale = Some(locale),
             Event::PaymentTermSet { days } => self.payment_term_days = days,
+            Event::TypeSet { customer_type, at } => {
+                self.customer_type = customer_type;
+                self.updated_at = at;
+            }
+            Event::ExternalIdSet { external_id, at } => {
+                self.external_id = external_id;
+                self.updated_at = at;
+            }
             Event::PremisesSet { from, position, premises } => self.premises.set_onward(from, position, premises),
         }
     }
 
     fn owner(&self) -> Option<CustomerId> {
         Some(self.id)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixture::context;
+
+    #[test]
+    fn an_individual_has_five_lines_and_an_organization_a_thousand() {
+        let refusal = |customer_type, lines: i64, command| {
+            let customer = Customer { customer_type, lines: (0..lines).map(LineId).collect(), ..Customer::default() };
+            customer.decide(command, &context("2027-01-10T12:00:00Z")).err().map(|refusal| refusal.reason)
+        };
+        for (customer_type, most) in [(CustomerType::Individual, 5), (CustomerType::Organization, 1000)] {
+            assert_eq!(refusal(customer_type, most - 1, Command::AddLine(LineId(5000))), None);
+            assert_eq!(refusal(customer_type, most, Command::AddLine(LineId(5000))), Some(Reason::TooManyLines));
+        }
+        let as_individual =
+            |lines| refusal(CustomerType::Organization, lines, Command::SetType(CustomerType::Individual));
+        assert_eq!([as_individual(5), as_individual(6)], [None, Some(Reason::TooManyLines)]);
     }
 }

@@ -1,4 +1,4 @@
-//! Ids. Each is the log position of the event that made the thing, so none needs a counter.
+//! Ids. Each of our own is the log position of the event that made the thing, so none needs a counter.
 
 use std::fmt;
 use std::str::FromStr;
@@ -102,6 +102,46 @@ impl fmt::Display for TransactionId {
     }
 }
 
+/// What another system calls a customer. It is compared exactly, so it is neither trimmed nor normalised.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, ToSchema)]
+#[schema(value_type = String, example = "acme")]
+pub struct ExternalId(String);
+
+impl ExternalId {
+    const MAX_LENGTH: usize = 100;
+
+    /// Reads `external:acme`. `None` if the text is not of that form.
+    pub fn from_reference(text: &str) -> Option<Result<Self, Invalid>> {
+        let (kind, id) = text.split_once(':')?;
+        kind.eq_ignore_ascii_case("external").then(|| id.parse())
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl FromStr for ExternalId {
+    type Err = Invalid;
+    fn from_str(text: &str) -> Result<Self, Invalid> {
+        if !(1..=Self::MAX_LENGTH).contains(&text.chars().count()) {
+            Err(Invalid::new(format!("must have 1 to {} characters", Self::MAX_LENGTH)))
+        } else if text.contains(char::is_control) {
+            Err(Invalid::new("must not contain a control character"))
+        } else if text.trim() != text {
+            Err(Invalid::new("must not start or end with a space"))
+        } else {
+            Ok(Self(text.to_owned()))
+        }
+    }
+}
+
+impl fmt::Display for ExternalId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
 /// Who uses, subscribes and is billed: a line (`user:7`) or a customer (`customer:3`).
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Subject {
@@ -156,4 +196,4 @@ impl utoipa::PartialSchema for Subject {
     }
 }
 
-stored_as_text!(TransactionId, Subject);
+stored_as_text!(ExternalId, TransactionId, Subject);

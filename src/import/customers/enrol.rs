@@ -5,10 +5,10 @@
 
 use commands::{Decision, Unit, account, customer, line, provisioning};
 use domain::account::{Account, Command, Event, Memo};
-use domain::customer::Customer;
+use domain::customer::{Customer, CustomerLocale};
 use domain::line::{Application, Line, Status, suspension};
 use domain::profile::Profile;
-use domain::{AccountId, CustomerId, Entity, LineId, Money, Reason, Refusal, ensure};
+use domain::{AccountId, Currency, CustomerId, Entity, LineId, Money, Reason, Refusal, ensure};
 
 use super::{Enrolment, Opening};
 use crate::import::columns::key;
@@ -20,8 +20,11 @@ const OPENING_BALANCE: &str = "Opening balance";
 type Ensured<Id> = (Id, bool);
 
 /// False if all of it was there already.
-pub fn enrol(unit: &mut Unit, Enrolment { profile, line, account }: &Enrolment) -> Decision<bool> {
+pub fn enrol(unit: &mut Unit, Enrolment { profile, currency, line, account }: &Enrolment) -> Decision<bool> {
     let customer = ensure_customer(unit, profile)?;
+    if let Some(currency) = currency {
+        ensure_currency(unit, customer, *currency)?;
+    }
     let line = line.as_ref().map(|(wanted, status)| ensure_line(unit, customer.0, wanted, *status)).transpose()?;
     let opened_account = match account {
         Some(opening) => ensure_account(unit, customer, line.filter(|_| opening.is_for_line), opening)?,
@@ -36,6 +39,19 @@ fn ensure_customer(unit: &mut Unit, profile: &Profile) -> Decision<Ensured<Custo
         return Err(Reason::IdNumberTaken.because(format!("customer {id} has it, under another name")).into());
     }
     Ok((id, false))
+}
+
+/// A new customer takes the row's currency, and any other must have it.
+fn ensure_currency(unit: &mut Unit, (id, is_new): Ensured<CustomerId>, currency: Currency) -> Decision<()> {
+    let own = CustomerLocale::of(&unit.context_of(id)?);
+    if own.currency.code == currency.code {
+        return Ok(());
+    }
+    if !is_new {
+        let problem = format!("customer {id} has {}, and the row is in {}", own.currency.code, currency.code);
+        return Err(Reason::CurrencyMismatch.because(problem).into());
+    }
+    unit.execute::<Customer>(&id, domain::customer::Command::SetLocale(CustomerLocale { currency, ..own })).map(drop)
 }
 
 /// A line that was terminated since is still known, and is not opened again.
@@ -91,7 +107,7 @@ fn ensure_account(
         return confirm(unit, id, opening).map(|()| false);
     }
 
-    let credit_limit = opening.credit_limit.unwrap_or(unit.context().currency.zero());
+    let credit_limit = opening.credit_limit.unwrap_or_default();
     let id = account::open_in(unit, customer, opening.account_type.unwrap_or_default(), credit_limit)?;
     let balance = opening.balance.unwrap_or_default();
     let memo = Memo { description: OPENING_BALANCE.parse().ok(), ..Memo::default() };
@@ -125,7 +141,7 @@ fn confirm(unit: &mut Unit, id: AccountId, opening: &Opening) -> Decision<()> {
 }
 
 /// An account's id is the position of its opening. The entry follows in the same unit of work, after at most the
-/// event that makes the account its customer's default.
+/// event that adds the account to its customer.
 fn opening_balance(unit: &mut Unit, id: AccountId) -> Decision<Money> {
     let following = unit.all([1, 2], |unit, step| unit.event_at::<Account>(id.0 + step))?;
     let own = following.into_iter().flatten().find(|past| past.stream == Account::stream(&id));
@@ -135,6 +151,6 @@ fn opening_balance(unit: &mut Unit, id: AccountId) -> Decision<Money> {
         {
             entry.balance_after
         }
-        _ => unit.context().currency.zero(),
+        _ => unit.load::<Account>(&id)?.currency.zero(),
     })
 }

@@ -20,8 +20,11 @@ const ADMIN: Who = &["ADMIN"];
 #[rustfmt::skip]
 const ROUTES: &[(&str, Who, &str)] = &[
     ("POST customers/individual", STAFF_ACTS, ""),
+    ("POST customers", STAFF_ACTS, ""),
     ("GET customers", STAFF_READS, ""),
     ("GET customers/{customerId}", OWNER_READS, ""),
+    ("PUT customers/{customerId}", OWNER_ACTS, ""),
+    ("PUT customers/{customerId}/billing", STAFF_ACTS, ""),
     ("PUT customers/{customerId}/profile", OWNER_ACTS, ""),
     ("PUT customers/{customerId}/premises", STAFF_ACTS, ""),
     ("DELETE customers/{customerId}/premises", STAFF_ACTS, ""),

@@ -117,3 +117,24 @@ async fn a_code_page_that_the_file_does_not_show_must_be_named() {
     assert!(["예시 고객", "1985-06-15", "FEMALE"].iter().all(|value| customer.text.contains(value)), "{customer:?}");
     assert_eq!(dec(&balances(&node).await[0]), dec("50000"));
 }
+
+#[tokio::test]
+async fn a_new_customer_takes_its_rows_currency_and_a_known_one_must_have_it() {
+    let node = Node::start().await;
+    let file = |rows: &str| format!("name,id_type,id_number,currency,balance\n{rows}");
+    let rows = file("A,other,Y1,jpy,¥1500\nB,other,Y2,BHD,0.125\nC,other,Y3,,2.50\n");
+    node.import("customers", &rows, &[]).await.reports("3 rows: 3 imported, 0 already there, 0 refused");
+    node.import("customers", &rows, &[]).await.reports("3 rows: 0 imported, 3 already there, 0 refused");
+    assert_eq!(balances(&node).await, ["1500", "0.125", "2.5"]);
+    assert_eq!(crate::harness::column(&node.get("customers").await.ok()["items"], "currency"), ["USD", "BHD", "JPY"]);
+
+    for (rows, cause) in [
+        ("A,other,Y1,,1500\n", "has JPY, and the row is in USD"),
+        ("D,other,Y4,JPY,0.5\n", "at most 0 decimals"),
+        ("D,other,Y4,JPY,$5\n", "must be an amount in JPY"),
+        ("D,other,Y4,ABC,5\n", "must be an ISO 4217 currency"),
+        ("D,other,Y4,JPY,5\nD,other,Y4,EUR,\n", "row 2 has another for this customer"),
+    ] {
+        node.import("customers", file(rows), &[]).await.complains(&[cause]);
+    }
+}

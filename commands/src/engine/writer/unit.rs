@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use domain::customer::Customer;
 use domain::deployment::Locale;
-use domain::profile::Profile;
+use domain::profile::{PersonalData, Profile};
 use domain::registry::{Visitor, visit_all};
 use domain::stored::{Malformed, SCHEMA_VERSION, State, decode, encode, split_stream};
 use domain::{Context, CustomerId, Entity, Instant, Reason, Refusal};
@@ -245,7 +245,12 @@ impl<'u, 'b> Unit<'u, 'b> {
         Ok(self.each(items, part)?.into_iter().collect::<Result<_, _>>()?)
     }
 
+    /// `None` too for a customer without an ID number.
     pub fn profile(&mut self, customer: CustomerId) -> Decision<Option<Profile>> {
+        Ok(self.personal_data(customer)?.and_then(PersonalData::into_profile))
+    }
+
+    pub fn personal_data(&mut self, customer: CustomerId) -> Decision<Option<PersonalData>> {
         let stored = self.batch.profile(customer.0)?.map(|json| serde_json::from_str(&json)).transpose();
         Ok(stored.map_err(|_| Malformed::new("a profile", "it is damaged"))?)
     }
@@ -254,10 +259,16 @@ impl<'u, 'b> Unit<'u, 'b> {
         Ok(self.batch.id_number_holder(&profile.id_key())?.map(CustomerId))
     }
 
-    /// Stores personal data beside the log, in the same transaction.
+    /// Makes a profile all of a customer's personal data.
     pub fn keep_profile(&mut self, customer: CustomerId, profile: &Profile) -> Decision<()> {
-        let json = serde_json::to_string(profile).map_err(|error| Malformed::new("a profile", error))?;
-        let row = personal::Row { customer_id: customer.0, id_number: profile.id_key(), profile: json };
+        self.keep_personal_data(customer, &profile.clone().into())
+    }
+
+    /// Stores personal data beside the log, in the same transaction.
+    pub fn keep_personal_data(&mut self, customer: CustomerId, data: &PersonalData) -> Decision<()> {
+        let json = serde_json::to_string(data).map_err(|error| Malformed::new("a profile", error))?;
+        let row =
+            personal::Row { customer_id: customer.0, id_number: data.id_key().unwrap_or_default(), profile: json };
         self.batch.set_profile(customer.0, Some(row));
         self.personal_to = Some(customer.0);
         Ok(())

@@ -1,0 +1,72 @@
+//! Who a customer is: its type and its personal data.
+
+use chrono::NaiveDate;
+use domain::customer::{Command, Customer, CustomerType};
+use domain::profile::{Address, Gender, Metadata, PersonalData};
+use domain::{Code, CustomerId, Name, Reason, Refusal, Remark};
+
+use crate::{Decision, Unit};
+
+/// What is `None` stays as it is, and `Some(None)` removes. The ID number never changes.
+#[derive(Clone, Default, PartialEq)]
+pub struct DetailsChange {
+    pub customer_type: Option<CustomerType>,
+    pub name: Option<Name>,
+    pub gender: Option<Option<Gender>>,
+    pub birth_date: Option<Option<NaiveDate>>,
+    pub contact_phone: Option<Option<Remark>>,
+    pub email: Option<Option<Remark>>,
+    pub address: Option<Option<Address>>,
+    pub tax_id: Option<Option<Code>>,
+    /// Replaces all of it.
+    pub metadata: Option<Metadata>,
+}
+
+impl DetailsChange {
+    pub(super) fn is_empty(&self) -> bool {
+        *self == Self::default()
+    }
+
+    /// Refuses what a customer may not change for itself.
+    pub(super) fn check_for_owner(&self) -> Result<(), Refusal> {
+        if self.name.is_some() {
+            return Err(Reason::Forbidden.because("only staff change a name, since it was verified"));
+        }
+        if self.customer_type.is_some() || self.tax_id.is_some() || self.metadata.is_some() {
+            return Err(Reason::Forbidden.because("only staff change customerType, taxId and metadata"));
+        }
+        Ok(())
+    }
+
+    pub(super) fn apply(&self, unit: &mut Unit, id: CustomerId) -> Decision<()> {
+        unit.execute::<Customer>(&id, Command::UpdateProfile)?;
+        let old = unit.personal_data(id)?.ok_or(Reason::CustomerErased)?;
+        if self.customer_type == Some(CustomerType::Organization) && old.id_number.is_some() {
+            return Err(Refusal::invalid("customerType", "a customer with an ID number is an INDIVIDUAL").into());
+        }
+        let data = self.clone().applied_to(old).checked(today(unit))?;
+        unit.keep_personal_data(id, &data)?;
+        if let Some(customer_type) = self.customer_type {
+            unit.execute::<Customer>(&id, Command::SetType(customer_type))?;
+        }
+        Ok(())
+    }
+
+    fn applied_to(self, old: PersonalData) -> PersonalData {
+        PersonalData {
+            name: self.name.unwrap_or(old.name),
+            gender: self.gender.unwrap_or(old.gender),
+            birth_date: self.birth_date.unwrap_or(old.birth_date),
+            contact_phone: self.contact_phone.unwrap_or(old.contact_phone),
+            email: self.email.unwrap_or(old.email),
+            address: self.address.unwrap_or(old.address),
+            tax_id: self.tax_id.unwrap_or(old.tax_id),
+            metadata: self.metadata.unwrap_or(old.metadata),
+            ..old
+        }
+    }
+}
+
+pub(super) fn today(unit: &Unit) -> NaiveDate {
+    unit.context().calendar.day(unit.now())
+}
