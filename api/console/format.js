@@ -15,17 +15,22 @@ export function number(digits, options = {}) {
 /**
  * Never rounds, so it also serves for a unit price that is finer than the currency.
  * @param {Wire.Decimal} digits
- * @param {Wire.Currency} [currency]
+ * @param {string} [code] The currency that the answer names; without one, the deployment's.
  */
-export function money(digits, currency = session().deployment.currency) {
-  const minimumFractionDigits = Number(currency.decimals);
-  const shown = { currency: currency.code, currencyDisplay: /** @type {const} */ ("narrowSymbol") };
-  return number(digits, { style: "currency", ...shown, minimumFractionDigits });
+export function money(digits, code) {
+  const usual = session().deployment.currency;
+  // Only the deployment's own dollar or yen goes without saying which.
+  if (code && code !== usual.code) return number(digits, { style: "currency", currency: code });
+  const shown = { currency: usual.code, currencyDisplay: /** @type {const} */ ("narrowSymbol") };
+  return number(digits, { style: "currency", ...shown, minimumFractionDigits: Number(usual.decimals) });
 }
 
-/** @param {Wire.Decimal} units Of the currency's smallest coin. */
-export function minorUnits(units) {
-  return money(`${units}e-${session().deployment.currency.decimals}`);
+/**
+ * @param {Wire.Decimal} units Of the currency's smallest coin.
+ * @param {Wire.Currency} currency
+ */
+export function minorUnits(units, { code, decimals }) {
+  return money(`${units}e-${decimals}`, code);
 }
 
 /**
@@ -34,11 +39,11 @@ export function minorUnits(units) {
  * @returns {Wire.Decimal}
  */
 export function difference(amount, less) {
-  const decimals = Number(session().deployment.currency.decimals);
+  const decimals = Math.max(...[amount, less].map((digits) => digits.split(".")[1]?.length ?? 0));
   /** @param {Wire.Decimal} digits */
   const units = (digits) => {
     const [whole = "", fraction = ""] = digits.split(".");
-    return BigInt(whole + fraction.padEnd(decimals, "0").slice(0, decimals));
+    return BigInt(whole + fraction.padEnd(decimals, "0"));
   };
   return `${units(amount) - units(less)}e-${decimals}`;
 }
@@ -65,7 +70,7 @@ function local(instant, options) {
   return new Intl.DateTimeFormat(language, { timeZone, ...options }).format(new Date(instant));
 }
 
-/** @param {string} instant In the deployment's time zone, as bills are. */
+/** @param {string} instant In the deployment's time zone. */
 export function time(instant) {
   return local(instant, { dateStyle: "medium", timeStyle: "short", hourCycle: "h23" });
 }

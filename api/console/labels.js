@@ -27,6 +27,9 @@ const LABELS = {
   VOID: ["Void", "무효"],
   PREVIEW: ["Preview", "예상", "info"],
 
+  INDIVIDUAL: ["Individual", "개인"],
+  ORGANIZATION: ["Organization", "법인"],
+
   CUSTOMER: ["Customer", "고객"],
   EMPLOYEE: ["Employee", "직원"],
   SERVICE: ["Service", "서비스"],

@@ -46,9 +46,10 @@ export async function resume() {
   current = found && { ...found, deployment: await get("deployment") };
 }
 
-/** Whether the token has expired, or another tab has signed in or out. */
+/** Whether the token has expired, another tab has signed in or out, or its external id has moved. */
 export async function hasChanged() {
-  return (await inCookie())?.csrfToken !== current?.csrfToken;
+  const found = await inCookie();
+  return found?.csrfToken !== current?.csrfToken || found?.customerId !== current?.customerId;
 }
 
 /** @param {string} pasted */

@@ -32,7 +32,7 @@ function places() {
 }
 
 function search() {
-  const hint = t("Customer id or phone number", "고객 번호 또는 전화번호");
+  const hint = t("Name, email, id or phone number", "이름, 이메일, 고객 번호, 전화번호");
   const attributes = { id: "search", type: "search", placeholder: hint, "aria-label": hint, autocomplete: "off" };
   const input = h("input", { ...attributes, value: parameter("find") });
   /** @param {Event} event */

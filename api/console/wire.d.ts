@@ -22,9 +22,15 @@ declare namespace Wire {
 
   interface Customer {
     customerId: string;
+    customerType: string;
+    externalId: string | null;
+    currency: string;
+    currencyDecimals: Decimal;
+    timeZone: string;
+    cycleDay: Decimal;
     status: string;
     createdTime: string;
-    profile?: { name: string; idNumber: string; contactPhone: string | null; email: string | null };
+    profile?: { name: string; idNumber?: string; taxId?: string; contactPhone: string | null; email: string | null };
     premises?: { area: Decimal; share: Decimal };
   }
 
@@ -51,6 +57,7 @@ declare namespace Wire {
     accountId: string;
     customerId: string;
     accountType: string;
+    currency: string;
     balance: Decimal;
     availableBalance: Decimal;
     frozenBalance: Decimal;
@@ -71,6 +78,7 @@ declare namespace Wire {
     productId: string;
     productName: string;
     monthlyFee: Decimal;
+    currency?: string;
   }
 
   interface Subscription {
@@ -185,6 +193,7 @@ declare namespace Wire {
 
   interface Preview {
     month: string;
+    currency: string;
     total: Decimal;
     paid: Decimal;
     dueDate: string;

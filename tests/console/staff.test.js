@@ -24,6 +24,17 @@ story("a customer is found by id or by number, with the keyboard alone", async (
   await page.getByRole("heading", { name: `Customer ${customerId}` }).waitFor();
 });
 
+story("an organization is found by a part of its name, and its money is shown in its own currency", async (page) => {
+  const { customerId, accountId } = await api("customers", { name: "Lantern Trading", currency: "BHD" });
+  await api(`accounts/${accountId}/recharge`, { amount: "1.5" });
+  await visit(page, "/customers?find=antern");
+  assert.deepEqual(await page.locator("tbody td:first-child").allTextContents(), [`Customer ${customerId}`]);
+  for (const path of [`/customers/${customerId}`, `/accounts/${accountId}`]) {
+    await page.goto(path);
+    await sees(page, "BHD 1.500");
+  }
+});
+
 story("markup in a name, a reason or a search stays text", async (page) => {
   const { customerId, accountId } = await newParty(MARKUP);
   await api(`accounts/${accountId}/recharge`, { amount: 5 });

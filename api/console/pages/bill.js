@@ -15,8 +15,11 @@ import { table } from "../parts/table.js";
 
 const POSITIONS_SHOWN = 40;
 
-/** @param {Wire.BillLine} line */
-function explanation({ formula, quantity, priceVersion, positions = [], positionCount, rerated }) {
+/**
+ * @param {Wire.BillLine} line
+ * @param {string} currency
+ */
+function explanation({ formula, quantity, priceVersion, positions = [], positionCount, rerated }, currency) {
   const shown = positions.slice(0, POSITIONS_SHOWN).map((position) => `#${position}`);
   const more = Number(positionCount) - shown.length;
   if (more > 0) shown.push(t(`and ${more} more`, `외 ${more}건`));
@@ -24,7 +27,7 @@ function explanation({ formula, quantity, priceVersion, positions = [], position
   const columns = [
     [t("That month, rated again", "해당 월 재계산 내역"), (row) => row.description, "text"],
     [t("Formula", "계산식"), (row) => h("code", {}, row.formula), "text"],
-    [t("Amount", "금액"), (row) => money(row.amount), "figure"],
+    [t("Amount", "금액"), (row) => money(row.amount, currency), "figure"],
   ];
   return [
     h("code", { class: "formula" }, formula),
@@ -37,15 +40,18 @@ function explanation({ formula, quantity, priceVersion, positions = [], position
   ];
 }
 
-/** @param {Wire.BillLine} line */
-function entry(line) {
+/**
+ * @param {Wire.BillLine} line
+ * @param {string} currency
+ */
+function entry(line, currency) {
   const summary = h(
     "summary",
     {},
     h("span", {}, h("strong", {}, line.description), h("small", {}, label(line.kind))),
-    h("span", { class: "figure" }, money(line.amount)),
+    h("span", { class: "figure" }, money(line.amount, currency)),
   );
-  return h("details", {}, summary, h("div", { class: "opened" }, explanation(line)));
+  return h("details", {}, summary, h("div", { class: "opened" }, explanation(line, currency)));
 }
 
 /**
@@ -56,7 +62,7 @@ function entry(line) {
  */
 function sheet(bill, line, customerId) {
   const title = t(`Bill for ${month(bill.month)}`, `${month(bill.month)} 청구서`);
-  const entries = bill.lines.map(entry);
+  const entries = bill.lines.map((it) => entry(it, bill.currency));
   const openAll = () => {
     const open = entries.some((it) => !it.open);
     for (const it of entries) it.open = open;
@@ -65,10 +71,11 @@ function sheet(bill, line, customerId) {
     h("button", { type: "button", click: openAll }, t("Open or close all", "모두 펼치기·접기")),
     h("button", { type: "button", class: "primary", click: () => print() }, t("Print", "인쇄")),
   ];
+  const left = difference(bill.total, bill.paid);
   const totals = facts(
-    [t("Total", "청구 금액"), money(bill.total)],
-    [t("Paid", "납부액"), money(bill.paid)],
-    [t("Left to pay", "남은 금액"), bill.status !== "VOID" && money(difference(bill.total, bill.paid))],
+    [t("Total", "청구 금액"), money(bill.total, bill.currency)],
+    [t("Paid", "납부액"), money(bill.paid, bill.currency)],
+    [t("Left to pay", "남은 금액"), bill.status !== "VOID" && money(left, bill.currency)],
   );
   totals.className = "totals figure";
   const paper = h(

@@ -18,8 +18,8 @@ export function billsCard(title, path, preview) {
     [t("Month", "청구월"), (row) => h("a", { href: `/bill/${row.billId}` }, month(row.month))],
     [t("Status", "상태"), (row) => status(row.status)],
     [t("Due", "납부 기한"), (row) => day(row.dueDate)],
-    [t("Paid", "납부액"), (row) => money(row.paid), "figure"],
-    [t("Total", "청구 금액"), (row) => money(row.total), "figure"],
+    [t("Paid", "납부액"), (row) => money(row.paid, row.currency), "figure"],
+    [t("Total", "청구 금액"), (row) => money(row.total, row.currency), "figure"],
   ];
   const link = h("a", { class: "button", href: preview }, t("Preview this month", "이번 달 예상 요금"));
   return card(title, pagedTable(columns, pagesOf(path), t("No bills yet.", "아직 청구서가 없습니다.")), link);

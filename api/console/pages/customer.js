@@ -17,14 +17,19 @@ import { subscriptionsCard } from "./subscriptions.js";
 /** @import { Column } from "../parts/table.js" */
 
 /** @param {Wire.Customer} customer */
-function profile({ profile, premises, status: state, createdTime }) {
+function profile({ profile, premises, status: state, createdTime, ...customer }) {
   return facts(
     [t("Name", "이름"), profile?.name],
+    [t("Type", "구분"), label(customer.customerType)],
+    [t("External id", "외부 ID"), customer.externalId],
+    [t("Tax id", "사업자 번호"), profile?.taxId],
     [t("ID number", "신분증 번호"), profile?.idNumber],
     [t("Contact", "연락처"), profile?.contactPhone],
     [t("Email", "이메일"), profile?.email],
     [t("Area", "면적"), premises && number(premises.area)],
     [t("Share", "지분"), premises && number(premises.share)],
+    [t("Currency", "통화"), customer.currency],
+    [t("Cycle day", "청구 기준일"), `${customer.cycleDay} · ${customer.timeZone}`],
     [t("Since", "가입일"), day(createdTime)],
     [t("Status", "상태"), status(state)],
   );
@@ -58,8 +63,8 @@ function accountsCard(id) {
   /** @type {Column<Wire.Account>[]} */
   const shown = [
     [t("Account", "계좌"), (row) => h("a", { href: `/accounts/${row.accountId}` }, name(row))],
-    [t("Balance", "잔액"), (row) => money(row.balance), "figure"],
-    [t("Available", "사용 가능"), (row) => money(row.availableBalance), "figure"],
+    [t("Balance", "잔액"), (row) => money(row.balance, row.currency), "figure"],
+    [t("Available", "사용 가능"), (row) => money(row.availableBalance, row.currency), "figure"],
   ];
   const none = t("No accounts.", "계좌가 없습니다.");
   return card(t("Accounts", "계좌"), pagedTable(shown, pagesOf(`customers/${id}/accounts`), none));

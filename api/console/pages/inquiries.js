@@ -14,8 +14,11 @@ import { may } from "../session.js";
 /** @import { Form } from "../parts/command.js" */
 /** @import { Column } from "../parts/table.js" */
 
-/** @param {Wire.Inquiry} inquiry */
-function outcome({ billInfo: bill, errorMessage }) {
+/**
+ * @param {Wire.Inquiry} inquiry
+ * @param {Wire.Currency} currency
+ */
+function outcome({ billInfo: bill, errorMessage }, currency) {
   if (errorMessage) return failed(errorMessage);
   if (!bill)
     return h(
@@ -23,25 +26,25 @@ function outcome({ billInfo: bill, errorMessage }) {
       {},
       t("Still working; the history will show the outcome.", "처리 중입니다. 결과는 이력에서 확인하세요."),
     );
-  const discounts = bill.discountInfo?.map(({ name, amount }) => `${name} ${minorUnits(amount)}`);
+  const discounts = bill.discountInfo?.map(({ name, amount }) => `${name} ${minorUnits(amount, currency)}`);
   return facts(
     [t("Month", "청구월"), month(bill.billingMonth)],
-    [t("Total", "청구 금액"), minorUnits(bill.totalAmount)],
+    [t("Total", "청구 금액"), minorUnits(bill.totalAmount, currency)],
     [t("Package", "요금제"), bill.productName],
     [t("Payment", "납부 상태"), bill.paymentInfo && status(bill.paymentInfo.paymentStatus)],
     [t("Contract", "약정"), bill.contractInfo],
     [t("Usage", "사용량"), bill.usage && [bill.usage.voice, bill.usage.sms, bill.usage.data].join(" · ")],
     [t("Discounts", "할인"), discounts?.join(", ")],
-    [t("Instalment", "할부금"), bill.deviceInstallment && minorUnits(bill.deviceInstallment)],
-    [t("Termination fee", "위약금"), bill.terminationFee && minorUnits(bill.terminationFee)],
+    [t("Instalment", "할부금"), bill.deviceInstallment && minorUnits(bill.deviceInstallment, currency)],
+    [t("Termination fee", "위약금"), bill.terminationFee && minorUnits(bill.terminationFee, currency)],
   );
 }
 
 /**
- * @param {string} customerId
+ * @param {Wire.Customer} customer
  * @param {string} lineNumber
  */
-export function inquireButton(customerId, lineNumber) {
+export function inquireButton({ customerId, currency: code, currencyDecimals: decimals }, lineNumber) {
   /** @returns {Promise<Form>} */
   const form = async () => {
     /** @type {Wire.Menu} */
@@ -51,7 +54,7 @@ export function inquireButton(customerId, lineNumber) {
       fields: [{ name: "inquiryMonth", title: t("Month", "조회월"), choices: months.map((it) => [it, month(it)]) }],
       async send(values, key) {
         const { requestId } = await send("POST", "/bills/inquiry", { body: { lineNumber, ...values }, key });
-        return outcome(await untilDone(() => get(`/bills/inquiry/${requestId}`)));
+        return outcome(await untilDone(() => get(`/bills/inquiry/${requestId}`)), { code, decimals });
       },
     };
   };

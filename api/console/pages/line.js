@@ -12,8 +12,11 @@ import { inquiriesCard, inquireButton } from "./inquiries.js";
 import { membershipCard } from "./membership.js";
 import { subscriptionsCard } from "./subscriptions.js";
 
-/** @param {Wire.Line} line */
-function details({ servicePackage, scheduledPackage: next, simCard, boundAccountIds, ...line }) {
+/**
+ * @param {Wire.Line} line
+ * @param {string} currency
+ */
+function details({ servicePackage, scheduledPackage: next, simCard, boundAccountIds, ...line }, currency) {
   const accounts = boundAccountIds.flatMap((id) => [
     h("a", { href: `/accounts/${id}` }, `${t("Account", "계좌")} ${id}`),
     " ",
@@ -21,7 +24,7 @@ function details({ servicePackage, scheduledPackage: next, simCard, boundAccount
   return facts(
     [t("Status", "상태"), status(line.status)],
     [t("Package", "요금제"), servicePackage.packageName],
-    [t("Monthly fee", "월 요금"), money(servicePackage.monthlyFee)],
+    [t("Monthly fee", "월 요금"), money(servicePackage.monthlyFee, currency)],
     [t("Next package", "변경 예정"), next && `${next.packageId} · ${day(next.effectiveTime)}`],
     [t("Paid from", "납부 계좌"), accounts.length ? accounts : t("The oldest account", "가장 오래된 계좌")],
     [t("Activated", "개통일"), day(line.activeTime)],
@@ -70,11 +73,12 @@ async function numberOf({ userId, customerId, status: state }) {
 export async function linePage(id) {
   /** @type {Wire.Line} */
   const line = await get(`users/${id}`);
-  const lineNumber = await numberOf(line);
+  /** @type {[string | undefined, Wire.Customer]} */
+  const [lineNumber, customer] = await Promise.all([numberOf(line), get(`customers/${line.customerId}`)]);
   return [
     heading(`${t("Line", "회선")} ${line.phoneNumber}`, { above: customerLink(line.customerId) }),
     columns(
-      card(t("Details", "회선 정보"), details(line)),
+      card(t("Details", "회선 정보"), details(line, customer.currency)),
       card(
         t("Usage", "사용량"),
         region(() => usage(line)),
@@ -83,6 +87,6 @@ export async function linePage(id) {
     billsCard(t("Bills", "청구서"), `billing/users/${id}/bills`, `/lines/${id}/preview`),
     subscriptionsCard({ userId: id }),
     lineNumber && membershipCard(lineNumber),
-    lineNumber && inquiriesCard({ lineNumber }, inquireButton(line.customerId, lineNumber)),
+    lineNumber && inquiriesCard({ lineNumber }, inquireButton(customer, lineNumber)),
   ];
 }

@@ -26,7 +26,7 @@ async function order(holder) {
       {
         name: "productId",
         title: t("Product", "상품"),
-        choices: products.map((it) => [it.productId, `${it.productName} · ${money(it.monthlyFee)}`]),
+        choices: products.map((it) => [it.productId, `${it.productName} · ${money(it.monthlyFee, it.currency)}`]),
       },
       {
         name: "effectiveType",

@@ -18,10 +18,13 @@ import { exportButton } from "./export.js";
 /** @import { Column } from "../parts/table.js" */
 
 /** @param {Wire.Decimal} amount */
-const won = (amount) => money(amount, { code: "KRW", decimals: "0" });
+const won = (amount) => money(amount, "KRW");
 
-/** @param {Wire.Overview["subscription"]} subscription */
-function plan({ plan: name, status, monthly_fee, started_at, ended_at, remaining_days }) {
+/**
+ * @param {Wire.Overview["subscription"]} subscription
+ * @param {string} currency
+ */
+function plan({ plan: name, status, monthly_fee, started_at, ended_at, remaining_days }, currency) {
   if (!name) {
     return empty(
       t("There is no subscription. Ask your administrator.", "구독 정보가 없습니다. 관리자에게 문의하세요."),
@@ -33,7 +36,7 @@ function plan({ plan: name, status, monthly_fee, started_at, ended_at, remaining
     [t("Status", "구독 상태"), h("span", { class: `dot ${toneOf(status)}` }, label(status)), left],
     [
       t("Fee", "구독 금액"),
-      [money(monthly_fee), h("small", {}, t(" / month", "/월"))],
+      [money(monthly_fee, currency), h("small", {}, t(" / month", "/월"))],
       ended_at ? `${t("Ends", "종료")}: ${day(ended_at)}` : t("No end date", "종료일 없음"),
     ],
   );
@@ -117,10 +120,12 @@ async function cancellation(customerId) {
 async function overview(customerId) {
   /** @type {Wire.Overview} */
   const usage = await get("subscriptions/usage", { customerId });
+  /** @type {Wire.Customer} */
+  const { currency } = await get(`customers/${customerId}`);
   const isLive = usage.subscription.plan !== null;
   const cancel = isLive && command(t("Cancel plan", "서비스 해지"), () => cancellation(customerId), "danger");
   return [
-    plan(usage.subscription),
+    plan(usage.subscription, currency),
     resources(usage),
     aiTokens(usage.ai_tokens),
     may("manage") && card(t("Manage service", "서비스 관리"), null, [exportButton(customerId), cancel]),
