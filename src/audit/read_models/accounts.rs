@@ -27,13 +27,13 @@ pub fn expect_account_rows(tally: &Tally, AccountId(account): AccountId, event: 
     let level = |account, kind, time, amount: &Money| {
         expect(Stored::Level { account, kind, time, amount: (*amount).into() });
     };
-    let priced_in = |Currency { code, decimals }| {
+    let priced_in = |account, Currency { code, decimals }| {
         expect(Stored::Currency { account, time: record.time, code: &code.to_string(), decimals: decimals.into() });
     };
     let mut transaction = None;
     match event {
         Event::Opened { account_id, customer_id, account_type, credit_limit, currency, at } => {
-            priced_in(Currency::of(*currency, *credit_limit));
+            priced_in(account_id.0, Currency::of(*currency, *credit_limit));
             let opened = at.utc().timestamp_micros();
             expect(Stored::Account { customer: customer_id.0, opened, kind: (*account_type).into() });
             if credit_limit.is_positive() {
@@ -48,7 +48,7 @@ pub fn expect_account_rows(tally: &Tally, AccountId(account): AccountId, event: 
         Event::Recharged(entry) => transaction = Some((TransactionType::Recharge, entry)),
         Event::Deducted(entry) => transaction = Some((TransactionType::Deduction, entry)),
         Event::Refunded(entry) => transaction = Some((TransactionType::Refund, entry)),
-        Event::CurrencySet { currency } => priced_in(*currency),
+        Event::CurrencySet { currency } => priced_in(account, *currency),
         Event::ArrearsSet { .. } => {}
     }
     if let Some((kind, entry)) = transaction {
