@@ -83,8 +83,6 @@ pub(super) fn gather(
         line,
         ..RatingInput::default()
     };
-    // Prices by the month may have been first entered during a cycle that is named after the month before.
-    let price_months = if calendar == unit.context().calendar { vec![month] } else { vec![month, month.next()] };
     asked.into_iter().collect::<Decision<()>>()?;
 
     let needs_contracts = occasion == Occasion::Inquiry || input.needs_contracts();
@@ -101,8 +99,8 @@ pub(super) fn gather(
         add_immediate_vat_rates(unit, &mut input)?;
     }
     if input.currency == unit.context().currency {
-        let fee = |fees: &Schedule<_>| price_months.iter().find_map(|month| fees.version(*month)).cloned();
-        input.tier_fees.extend(setup.tier_fees.iter().filter_map(|(tier, fees)| Some((*tier, fee(fees)?))));
+        let fees = setup.tier_fees.iter().filter_map(|(tier, fees)| Some((*tier, fees.version(month)?.clone())));
+        input.tier_fees.extend(fees);
     }
 
     if let Some(boundaries) = input.wanted_recount() {
@@ -114,9 +112,7 @@ pub(super) fn gather(
     input.aggregations.extend(meters?);
     let mut is_priced_late = false;
     if !usage.models.is_empty() {
-        let mut prices = KeptPrices::of(unit, key, &setup, terms, occasion)?;
-        prices.months = price_months;
-        prices.rules = input.rules;
+        let mut prices = KeptPrices::of(unit, &input, &setup, terms, occasion)?;
         add_ai_prices(unit, &mut input, &mut prices)?;
         is_priced_late = prices.took_a_late_one;
     }
@@ -199,8 +195,14 @@ struct KeptPrices {
 }
 
 impl KeptPrices {
-    fn of(unit: &mut Unit, key: BillKey, setup: &BillingSetup, terms: &RunTerms, occasion: Occasion) -> Decision<Self> {
-        let bill = unit.load::<Bill>(&key)?;
+    fn of(
+        unit: &mut Unit,
+        input: &RatingInput,
+        setup: &BillingSetup,
+        terms: &RunTerms,
+        occasion: Occasion,
+    ) -> Decision<Self> {
+        let bill = unit.load::<Bill>(&BillKey(input.subject(), input.month))?;
         // The bills of format 1 took the prices that their run had known.
         let issued_at =
             bill.live().map(|issue| issue.id.0).filter(|id| setup.adopted.is_some_and(|it| it.position < *id));
@@ -208,7 +210,10 @@ impl KeptPrices {
             Occasion::Bill => vec![i64::MAX],
             _ => [issued_at.unwrap_or(terms.horizon)].into_iter().chain(bill.priced_late_at.iter().copied()).collect(),
         };
-        Ok(Self { months: vec![key.1], rules: setup.rules(key.1), taken_at, took_a_late_one: false })
+        // A first price may have been entered during a cycle that is named after the month before.
+        let straddles = input.calendar != unit.context().calendar;
+        let months = input.month.through(input.month.plus(straddles.into())).collect();
+        Ok(Self { months, rules: input.rules, taken_at, took_a_late_one: false })
     }
 
     fn pick<T: Clone>(&mut self, schedule: &Schedule<T>) -> Option<Version<T>> {

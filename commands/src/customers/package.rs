@@ -9,7 +9,7 @@ use domain::bill::{self, Bill, BillKey};
 use domain::line::{Command, EffectiveType, Line, Status};
 use domain::product::{Product, ProductType};
 use domain::rating::{RatingInput, Rules, upgrade_fee};
-use domain::{Code, Context, Instant, LineId, Money, Name, Reason, Subject, ensure};
+use domain::{Calendar, Code, Context, Exact, Instant, LineId, Money, Month, Name, Reason, Subject, ensure, exact};
 use serde::{Deserialize, Serialize};
 
 use super::holdings::{Holdings, check_room_for_change, follow_requirements};
@@ -84,6 +84,12 @@ pub(crate) fn change_package_in(
     Ok(PackageChange { old: named(&old), new: named(&new), from, fee })
 }
 
+/// A package's fee, or its minimum if that is more.
+fn least(package: &Product, month: Month, calendar: Calendar) -> Exact {
+    let terms = package.terms_in(month, calendar);
+    terms.at_least(exact(terms.monthly_fee))
+}
+
 fn check_change(unit: &mut Unit, line: &Line, old: &Product, new: &Product, from: Instant) -> Decision<()> {
     let add_ons = Holdings::of(unit, Subject::Line(line.id()))?;
     add_ons.admit(&new.listing, from)?;
@@ -91,7 +97,7 @@ fn check_change(unit: &mut Unit, line: &Line, old: &Product, new: &Product, from
 
     let calendar = unit.context_of(line.customer())?.calendar;
     let month = calendar.month(from);
-    if new.terms_in(month, calendar).monthly_fee > old.terms_in(month, calendar).monthly_fee {
+    if least(new, month, calendar) > least(old, month, calendar) {
         check_arrears(unit, line.customer(), None)?;
     }
     Ok(())
@@ -116,7 +122,7 @@ fn check_contract(
         return Err(Reason::Forbidden.because("only staff change a package with a contract before activation").into());
     }
     let (month, day) = (calendar.month(from), calendar.day(from));
-    if new.terms_in(month, calendar).monthly_fee >= old.terms_in(month, calendar).monthly_fee {
+    if least(new, month, calendar) >= least(old, month, calendar) {
         return Ok(());
     }
     let agreements = recall.state::<Agreements>(unit, &Subject::Line(line.id()), (running, calendar), true);

@@ -72,8 +72,11 @@ fn check_fee(
 ) -> Decision<()> {
     let (calendar, present) = (context.calendar, plan.choice());
     let (month, day) = (calendar.month(from), calendar.day(from));
-    let old = present.recurring_fee(unit.load::<Product>(&present.product_id)?.terms_in(month, calendar));
-    let new = choice.recurring_fee(product.terms_in(month, calendar));
+    let least = |choice: &Choice, product: &Product| {
+        let terms = product.terms_in(month, calendar);
+        terms.at_least(choice.recurring_fee(terms))
+    };
+    let (old, new) = (least(present, &*unit.load::<Product>(&present.product_id)?), least(choice, product));
     if new > old {
         return check_arrears(unit, customer, None);
     }

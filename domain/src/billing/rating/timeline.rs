@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use chrono::{Days, NaiveDate};
+use chrono::{Days, NaiveDate, TimeDelta};
 
 use super::{RatingInput, Rules};
 use crate::allowance::default_limit;
@@ -27,10 +27,12 @@ pub(super) struct Held<'a> {
 }
 
 impl Held<'_> {
-    /// For a whole month and all seats.
+    /// The least that a whole month of it costs: the fee for all seats, or the minimum.
     pub fn fee(&self) -> Exact {
         let unit_fee = self.spell.own_fee.unwrap_or(self.terms.value.fee());
-        exact(unit_fee) * exact(self.spell.seats) / exact(self.product.listing.interval_months())
+        self.terms
+            .value
+            .at_least(exact(unit_fee) * exact(self.spell.seats) / exact(self.product.listing.interval_months()))
     }
 
     /// A whole month's allowance.
@@ -114,8 +116,16 @@ impl<'a> Timeline<'a> {
     /// or it has none.
     fn award(&mut self, facts: &RatingInput, day: usize) {
         let start = facts.calendar.start_of_day(self.first_day + Days::new(day as u64));
+        let holder = self.days[day].map(|holder| self.spells[holder].spell);
+        // Seats are used without a record. The hour leaves time to take a typing error back.
+        let had_more_seats = |spell: &Spell| {
+            holder.is_some_and(|it| it.product == spell.product && it.seats < spell.seats)
+                && spell.from >= start
+                && spell.until >= Some(spell.from + TimeDelta::hours(1))
+        };
         let contends = |(_, held): &(usize, &Held)| {
-            held.spell.until.is_some_and(|end| self.day_of(facts, end) == day) && held.usage.last_used() >= Some(start)
+            held.spell.until.is_some_and(|end| self.day_of(facts, end) == day)
+                && (held.usage.last_used() >= Some(start) || had_more_seats(&held.spell))
         };
         let dearest = self.spells.iter().enumerate().filter(contends).max_by_key(|(_, held)| held.fee());
         let to_beat = self.days[day].map(|holder| self.spells[holder].fee());

@@ -1,7 +1,7 @@
 //! How a product is sold: its currency, when its fee is paid, and for how long.
 
 use super::{Listing, ProductType, Terms};
-use crate::{Context, Currency, Money, Reason, Refusal, codes};
+use crate::{Context, Currency, Exact, Money, Reason, Refusal, codes, exact};
 
 const INTERVALS: [u32; 4] = [1, 3, 6, 12];
 const MAX_TRIAL_DAYS: u32 = 730;
@@ -35,6 +35,11 @@ impl Terms {
     /// For one period and one seat.
     pub fn fee(&self) -> Money {
         self.period_fee.unwrap_or(self.monthly_fee)
+    }
+
+    /// What a month with this fee costs without any usage. Products are compared by it, since a minimum is a fee too.
+    pub fn at_least(&self, monthly_fee: Exact) -> Exact {
+        monthly_fee.max(exact(self.minimum.unwrap_or_default()))
     }
 }
 
