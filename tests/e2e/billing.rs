@@ -3,7 +3,9 @@
 mod collection;
 mod corrections;
 mod credits;
+mod cycles;
 mod long_histories;
+mod plans;
 mod random_months;
 mod reference_model;
 mod runs;

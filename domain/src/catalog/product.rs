@@ -260,7 +260,13 @@ events! {
     Relisted { listing: Listing },
     /// A product has new terms from this month on, which is the one after the change. A customer with cycles of its own
     /// has them from the first that begins after `at`.
-    Repriced { from: Month, position: i64, terms: Terms, at: Option<Instant> },
+    Repriced {
+        from: Month,
+        position: i64,
+        terms: Terms,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        at: Option<Instant>,
+    },
     /// These terms replace all that the product had, or was to have, from this month on. Billed months are corrected.
     Restated { from: Month, position: i64, terms: Terms },
 }

@@ -39,6 +39,7 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("POST users/{userId}/resume", OWNER_ACTS, ""),
     ("POST users/{userId}/notices", STAFF_ACTS, ""),
     ("GET admin/failed-notices", STAFF_READS, ""),
+    ("POST users/{userId}/change-package/preview", OWNER_ACTS, r#"{"newPackageId": "{productId}", "effectiveType": "IMMEDIATE"}"#),
     ("POST users/{userId}/change-package", OWNER_ACTS, r#"{"newPackageId": "{productId}", "effectiveType": "IMMEDIATE"}"#),
 
     ("POST accounts", STAFF_ACTS, ""),
@@ -67,6 +68,11 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("POST subscriptions/export", OWNER_ACTS, "?customerId={customerId}"),
     ("GET subscriptions/export/{exportId}", OWNER_READS, ""),
     ("GET subscriptions/export/{exportId}/download", OWNER_READS, ""),
+    ("POST subscriptions/{subscriptionId}/change/preview", OWNER_ACTS, r#"{"quantity": 2}"#),
+    ("POST subscriptions/{subscriptionId}/change", OWNER_ACTS, r#"{"quantity": 2}"#),
+    ("DELETE subscriptions/{subscriptionId}/pending", OWNER_ACTS, ""),
+    ("POST subscriptions/{subscriptionId}/end/preview", OWNER_ACTS, ""),
+    ("POST subscriptions/{subscriptionId}/end", OWNER_ACTS, ""),
     ("POST subscriptions/{subscriptionId}/cancel", OWNER_ACTS, ""),
     ("DELETE subscriptions/{subscriptionId}", OWNER_ACTS, ""),
 
