@@ -45,7 +45,7 @@ pub enum Command {
     /// Write the log as NDJSON, as of one moment
     Export {
         file: PathBuf,
-        /// Include customers' profiles and the archives of their own exports
+        /// Include customers' profiles, their hashing keys, and the archives of their own exports
         #[arg(long)]
         personal_data: bool,
     },

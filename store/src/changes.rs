@@ -25,6 +25,7 @@ pub struct Changes {
     pub remembered: Vec<(Digest, idempotency::Record)>,
     pub forgotten: Vec<Digest>,
     pub profiles: Vec<personal::Row>,
+    pub secrets: Vec<(i64, personal::Secret)>,
     pub erased: Vec<i64>,
 }
 
@@ -58,12 +59,15 @@ const REMEMBERED: &str = "
 
 const ERASED: &str = "
     with profiles as (delete from personal_data where customer_id = any($1)),
+         secrets as (delete from customer_secrets where customer_id = any($1)),
          exports as (delete from export_chunks where customer_id = any($1))
     delete from idempotency where customer_id = any($1)";
 
 const PROFILES: &str = "
     insert into personal_data select unnest($1::bigint[]), unnest($2::text[]), unnest($3::text[])
     on conflict (customer_id) do update set id_number = excluded.id_number, profile = excluded.profile";
+
+const SECRETS: &str = "insert into customer_secrets select unnest($1::bigint[]), unnest($2::bytea[])";
 
 impl Changes {
     /// Writes all of it and commits, in one round trip.
@@ -101,6 +105,7 @@ impl Changes {
             .with(|(_, record)| &record.outcome)
             .with(|(_, record)| record.position)
             .with(|(_, record)| record.personal_to);
+        let secrets = Columns::of(&self.secrets).with(|(customer, _)| customer).with(|(_, secret)| secret.as_slice());
         let erased = Columns::of(&self.erased).with(|customer| customer);
         let profiles =
             Columns::of(&self.profiles).with(|row| row.customer_id).with(|row| &row.id_number).with(|row| &row.profile);
@@ -113,6 +118,7 @@ impl Changes {
             (TIMERS, timers.is_empty(), timers.params()),
             (FORGOTTEN, forgotten.is_empty(), forgotten.params()),
             (ERASED, erased.is_empty(), erased.params()),
+            (SECRETS, secrets.is_empty(), secrets.params()),
             (REMEMBERED, remembered.is_empty(), remembered.params()),
             (PROFILES, profiles.is_empty(), profiles.params()),
         ];

@@ -6,7 +6,7 @@ use futures_util::FutureExt;
 use tokio_postgres::{Row, Statement};
 
 use crate::exclusive::Pipeline;
-use crate::{Connection, Digest, EVENT_COLUMNS, Error, Event, Exclusive, Result, idempotency};
+use crate::{Connection, Digest, EVENT_COLUMNS, Error, Event, Exclusive, Result, idempotency, personal};
 
 #[derive(Debug, Default)]
 pub struct Wants {
@@ -16,6 +16,7 @@ pub struct Wants {
     pub idempotency: HashSet<Digest>,
     pub profiles: HashSet<i64>,
     pub id_numbers: HashSet<String>,
+    pub secrets: HashSet<i64>,
 }
 
 /// A stream's snapshot, if it has one, and the events after it.
@@ -37,6 +38,7 @@ pub struct Found {
     pub idempotency: HashMap<Digest, Option<idempotency::Record>>,
     pub profiles: HashMap<i64, Option<String>>,
     pub id_numbers: HashMap<String, Option<i64>>,
+    pub secrets: HashMap<i64, Option<personal::Secret>>,
 }
 
 // `limit` inside each lateral subquery keeps the planner to one index probe for each wanted thing.
@@ -57,21 +59,31 @@ const IDEMPOTENCY: &str =
 const PERSONAL: &str =
     "select customer_id, id_number, profile from personal_data where customer_id = any($1) or id_number = any($2)";
 
+const SECRETS: &str = "select customer_id, secret from customer_secrets where customer_id = any($1)";
+
 /// The statements for one set of wants, prepared before the lock is taken.
 pub(crate) struct Lookup<'a> {
     wants: &'a Wants,
     format: i32,
-    statements: [Option<Statement>; 5],
+    statements: [Option<Statement>; 6],
 }
 
 impl Wants {
     pub fn is_empty(&self) -> bool {
-        self.needed() == [false; 5]
+        self.needed() == [false; 6]
     }
 
-    fn needed(&self) -> [bool; 5] {
+    fn needed(&self) -> [bool; 6] {
         let personal = self.profiles.len() + self.id_numbers.len();
-        [self.streams.len(), self.keys.len(), self.positions.len(), self.idempotency.len(), personal].map(|n| n > 0)
+        [
+            self.streams.len(),
+            self.keys.len(),
+            self.positions.len(),
+            self.idempotency.len(),
+            self.secrets.len(),
+            personal,
+        ]
+        .map(|n| n > 0)
     }
 }
 
@@ -84,8 +96,8 @@ impl<'a> Lookup<'a> {
              cross join lateral (select {EVENT_COLUMNS} from events where position = newest limit 1) found"
         );
         let positions = format!("select {EVENT_COLUMNS} from events where position = any($1)");
-        let mut statements = [const { None }; 5];
-        let texts = [STREAMS, &keys, &positions, IDEMPOTENCY, PERSONAL];
+        let mut statements = [const { None }; 6];
+        let texts = [STREAMS, &keys, &positions, IDEMPOTENCY, SECRETS, PERSONAL];
         for ((statement, sql), needed) in statements.iter_mut().zip(texts).zip(wants.needed()) {
             if needed {
                 *statement = Some(transaction.prepare(sql).await?);
@@ -94,7 +106,7 @@ impl<'a> Lookup<'a> {
         Ok(Self { wants, format, statements })
     }
 
-    /// One result for each of the five statements, sent or not.
+    /// One result for each of the six statements, sent or not.
     pub fn send<'c>(&'c self, connection: &'c Connection) -> Pipeline<'c> {
         let (wants, format) = (self.wants, self.format);
         let digests = |set: &'c HashSet<Digest>| set.iter().map(Digest::as_slice).collect::<Vec<_>>();
@@ -106,6 +118,7 @@ impl<'a> Lookup<'a> {
                     1 => connection.query(statement, &[&digests(&wants.keys)]).await,
                     2 => connection.query(statement, &[&Vec::from_iter(&wants.positions)]).await,
                     3 => connection.query(statement, &[&digests(&wants.idempotency)]).await,
+                    4 => connection.query(statement, &[&Vec::from_iter(&wants.secrets)]).await,
                     _ => {
                         let (profiles, numbers) = (Vec::from_iter(&wants.profiles), Vec::from_iter(&wants.id_numbers));
                         connection.query(statement, &[&profiles, &numbers]).await
@@ -118,7 +131,7 @@ impl<'a> Lookup<'a> {
     }
 
     pub fn read(&self, results: &[Vec<Row>]) -> Result<Found> {
-        let [streams, keys, positions, idempotency, personal] = results else {
+        let [streams, keys, positions, idempotency, secrets, personal] = results else {
             return Err(Error::failed("a look-up lost a result"));
         };
         let wants = self.wants;
@@ -129,6 +142,7 @@ impl<'a> Lookup<'a> {
             idempotency: wants.idempotency.iter().map(|key| (*key, None)).collect(),
             profiles: wants.profiles.iter().map(|customer| (*customer, None)).collect(),
             id_numbers: wants.id_numbers.iter().map(|number| (number.clone(), None)).collect(),
+            secrets: wants.secrets.iter().map(|customer| (*customer, None)).collect(),
         };
         for row in streams {
             let Some(history) = found.streams.get_mut(row.try_get::<_, &str>(0)?) else { continue };
@@ -149,6 +163,10 @@ impl<'a> Lookup<'a> {
             let record =
                 idempotency::Record { fingerprint, outcome, position: row.try_get(3)?, personal_to: row.try_get(4)? };
             found.idempotency.insert(digest_at(row, 0)?, Some(record));
+        }
+        for row in secrets {
+            let secret = row.try_get::<_, &[u8]>(1)?.try_into();
+            found.secrets.insert(row.try_get(0)?, Some(secret.map_err(|_| Error::failed("a secret is damaged"))?));
         }
         for row in personal {
             found.profiles.insert(row.try_get(0)?, row.try_get(2)?);

@@ -4,6 +4,9 @@ use std::collections::HashMap;
 
 use crate::{Database, Result};
 
+/// A customer's own key, for hashing values that must not enter the log as they are.
+pub type Secret = [u8; 32];
+
 #[derive(Clone)]
 pub struct Row {
     pub customer_id: i64,

@@ -23,6 +23,7 @@ pub const COMPANIONS: &[Companion] = &[
         batch: 500,
     },
     Companion { table: "personal_data", columns: "customer_id, id_number, profile", impersonal: "false", batch: 1000 },
+    Companion { table: "customer_secrets", columns: "customer_id, secret", impersonal: "false", batch: 1000 },
     Companion {
         table: "export_chunks",
         columns: "customer_id, export_id, number, bytes",

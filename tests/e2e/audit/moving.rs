@@ -33,6 +33,7 @@ async fn an_import_gives_a_working_system_with_the_same_answers() {
     let node = Node::start().await;
     let Story { customer, account, line, transaction_id, record, .. } = node.audit_story().await;
     let others = "insert into relay_checkpoints (name, position) values ('ledgerline', 20);
+                  insert into customer_secrets values (1, sha256('any'));
                   insert into export_chunks values (1, 2, 0, '\\x00ff')";
     node.db().await.batch_execute(others).await.unwrap();
     let file = node.exported(&["--personal-data"]).await;
@@ -41,9 +42,16 @@ async fn an_import_gives_a_working_system_with_the_same_answers() {
     let read_database = new_database().await;
     let copy = Node::prepare([("READ_DATABASE_URL", &read_database.url), ("ROLES", "api")]).await;
     copy.audit(&["import", &file, "--streams-in-memory", "3"]).await.passed();
-    for table in
-        ["events", "event_keys", "snapshots", "idempotency", "personal_data", "export_chunks", "relay_checkpoints"]
-    {
+    for table in [
+        "events",
+        "event_keys",
+        "snapshots",
+        "idempotency",
+        "personal_data",
+        "customer_secrets",
+        "export_chunks",
+        "relay_checkpoints",
+    ] {
         let select = format!("select * from {table}");
         let rows = node.rows_of(&select).await;
         assert!(!rows.is_empty() && copy.rows_of(&select).await == rows, "{table}");

@@ -29,6 +29,7 @@ struct Slot {
 enum Undo {
     State(String, Option<Versioned>),
     Key(Digest, Option<Option<i64>>),
+    Secret(i64),
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +54,10 @@ pub(super) struct Batch<'a> {
     keys: Vec<(Digest, i64)>,
     /// In order; `None` erases.
     profiles: Vec<(i64, Option<personal::Row>)>,
+    /// Secrets for customers who had none. They outlast a roll-back, so that a unit that runs again gets the same one.
+    drawn_secrets: HashMap<i64, personal::Secret>,
+    /// Those of them that what is decided rests on.
+    new_secrets: HashMap<i64, personal::Secret>,
     remembered: HashMap<Digest, Record>,
     forgotten: HashSet<Digest>,
 }
@@ -83,6 +88,8 @@ impl<'a> Batch<'a> {
             events: Vec::new(),
             keys: Vec::new(),
             profiles: Vec::new(),
+            drawn_secrets: HashMap::new(),
+            new_secrets: HashMap::new(),
             remembered: HashMap::new(),
             forgotten: HashSet::new(),
         }
@@ -128,6 +135,7 @@ impl<'a> Batch<'a> {
             self.found.keys.entry(key).or_insert(position);
         }
         self.found.events.extend(found.events);
+        self.found.secrets.extend(found.secrets);
         self.found.idempotency.extend(found.idempotency);
         self.found.profiles.extend(found.profiles);
         self.found.id_numbers.extend(found.id_numbers);
@@ -220,6 +228,20 @@ impl<'a> Batch<'a> {
         self.profiles.push((customer, row));
     }
 
+    pub fn secret(&mut self, customer: i64) -> Decision<personal::Secret> {
+        match self.found.secrets.get(&customer) {
+            Some(Some(stored)) => Ok(*stored),
+            Some(None) => {
+                let secret = *self.drawn_secrets.entry(customer).or_insert_with(rand::random);
+                if self.new_secrets.insert(customer, secret).is_none() {
+                    self.undo.push(Undo::Secret(customer));
+                }
+                Ok(secret)
+            }
+            None => missing(&mut self.wants.secrets, customer),
+        }
+    }
+
     pub fn remembered(&mut self, key: Digest) -> Decision<Option<&Record>> {
         match (self.remembered.get(&key), self.found.idempotency.get(&key)) {
             (Some(record), _) => Ok(Some(record)),
@@ -251,6 +273,7 @@ impl<'a> Batch<'a> {
                 Undo::State(stream, None) => drop(self.slots.remove(&stream)),
                 Undo::Key(key, Some(before)) => drop(self.found.keys.insert(key, before)),
                 Undo::Key(key, None) => drop(self.found.keys.remove(&key)),
+                Undo::Secret(customer) => drop(self.new_secrets.remove(&customer)),
             }
         }
         self.events.truncate(savepoint.events);
@@ -275,6 +298,7 @@ impl<'a> Batch<'a> {
                 None => changes.erased.push(customer),
             }
         }
+        changes.secrets = self.new_secrets.into_iter().filter(|(owner, _)| !changes.erased.contains(owner)).collect();
         let erased = |record: &Record| record.personal_to.is_some_and(|customer| changes.erased.contains(&customer));
         changes.remembered = self.remembered.into_iter().filter(|(_, record)| !erased(record)).collect();
 

@@ -263,7 +263,16 @@ impl<'u, 'b> Unit<'u, 'b> {
         Ok(())
     }
 
-    /// Deletes the profile, the exports, and the idempotency records of requests that held personal data.
+    /// The customer's own random key, which is made when it is first used and lies beside the log. `None` once the
+    /// customer is erased, or if there is no such customer. It must reach no event, answer or log line.
+    pub fn secret_of(&mut self, customer: CustomerId) -> Decision<Option<[u8; 32]>> {
+        match self.find::<Customer>(&customer)? {
+            Some(found) if !found.erased => self.batch.secret(customer.0).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// Deletes the profile, the secret, the exports, and the idempotency records of requests that held personal data.
     pub fn erase_profile(&mut self, customer: CustomerId) {
         self.batch.set_profile(customer.0, None);
     }
