@@ -63,7 +63,7 @@ async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
             Event::Recharged(entry) => entries.push((id, stored, TransactionType::Recharge, entry)),
             Event::Deducted(entry) => entries.push((id, stored, TransactionType::Deduction, entry)),
             Event::Refunded(entry) => entries.push((id, stored, TransactionType::Refund, entry)),
-            Event::ArrearsSet { .. } => {}
+            Event::ArrearsSet { .. } | Event::CurrencySet { .. } => {}
         }
     }
 

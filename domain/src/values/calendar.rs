@@ -165,9 +165,8 @@ impl From<CycleDay> for u32 {
 /// by default it is that month.
 ///
 /// It is written as its time zone alone, so whatever stores a customer's calendar stores the [`CycleDay`] beside it.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
-#[schema(value_type = String, example = "Asia/Seoul", description = "Turns instants into local days and months, and back.")]
 pub struct Calendar {
     zone: Tz,
     #[serde(skip)]
@@ -242,6 +241,15 @@ impl Calendar {
     /// The first instant of the next cycle.
     pub fn end_of_month(self, instant: Instant) -> Instant {
         self.start(self.month(instant).next())
+    }
+}
+
+impl ToSchema for Calendar {}
+
+impl utoipa::PartialSchema for Calendar {
+    fn schema() -> utoipa::openapi::RefOr<utoipa::openapi::Schema> {
+        let text = utoipa::openapi::ObjectBuilder::new().schema_type(utoipa::openapi::Type::String);
+        text.description(Some("An IANA time zone.")).examples(["Asia/Seoul"]).into()
     }
 }
 
