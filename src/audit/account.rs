@@ -45,7 +45,7 @@ pub fn apply(account: &mut Account, event: Event, record: &Record) -> Result<()>
             ensure!(account.holds.iter().any(|hold| hold.id == *hold_id), "hold {hold_id} is not open");
             frozen = Some(*frozen_after);
         }
-        Event::ArrearsSet { .. } => {}
+        Event::ArrearsSet { .. } | Event::CurrencySet { .. } => {}
     }
     account.evolve(event);
 

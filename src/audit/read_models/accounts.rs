@@ -43,7 +43,7 @@ pub fn expect_account_rows(tally: &Tally, AccountId(account): AccountId, event: 
         Event::Recharged(entry) => transaction = Some((TransactionType::Recharge, entry)),
         Event::Deducted(entry) => transaction = Some((TransactionType::Deduction, entry)),
         Event::Refunded(entry) => transaction = Some((TransactionType::Refund, entry)),
-        Event::ArrearsSet { .. } => {}
+        Event::ArrearsSet { .. } | Event::CurrencySet { .. } => {}
     }
     if let Some((kind, entry)) = transaction {
         let purpose = entry.purpose.as_ref().map(serde_json::to_string).transpose()?;
