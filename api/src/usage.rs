@@ -3,6 +3,7 @@
 mod pricing;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use commands::usage::{self, Addressee, MAX_BATCH, Submission, cloud_event};
 use domain::Reason::*;
@@ -44,10 +45,12 @@ struct UsageEvent {
     subject: String,
     /// The time of arrival by default.
     time: Option<Instant>,
+    /// Only a COUNT meter does without.
+    #[schema(required = false)]
     data: UsageData,
 }
 
-/// A quantity; or, on `ai_tokens`, a model and its tokens.
+/// A quantity; or, on `ai_tokens`, a model and its tokens; or, on a UNIQUE meter, a value.
 #[derive(ToSchema)]
 #[schema(rename_all = "camelCase")]
 #[allow(dead_code, reason = "only its schema is used")]
@@ -58,6 +61,12 @@ struct UsageData {
     prompt_tokens: Option<u64>,
     completion_tokens: Option<u64>,
     cached_tokens: Option<u64>,
+    cache_write_tokens: Option<u64>,
+    /// Only its keyed hash is stored.
+    #[schema(min_length = 1, max_length = 256)]
+    value: Option<String>,
+    /// Up to 8 strings, which rates with conditions are matched against. They stay in the log.
+    dimensions: Option<BTreeMap<String, String>>,
 }
 
 struct UsageEvents;

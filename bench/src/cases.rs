@@ -1,6 +1,7 @@
 //! What is measured.
 
 pub mod commands;
+pub mod deck;
 pub mod history;
 pub mod large;
 pub mod nodes;

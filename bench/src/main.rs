@@ -32,6 +32,8 @@ enum Case {
     Replay,
     Reads,
     History,
+    /// Usage under 5,000 prefixes, against one price
+    Deck,
     Cold,
     Bills,
     LongLog,
@@ -39,7 +41,7 @@ enum Case {
 
 #[derive(Parser)]
 pub struct Options {
-    /// The first nine by default
+    /// The first ten by default
     cases: Vec<Case>,
     #[arg(long, default_value = "target/release/ledgerline")]
     program: PathBuf,
@@ -70,7 +72,7 @@ impl Options {
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
     let options = Options::parse();
-    let wanted = if options.cases.is_empty() { Case::value_variants()[..9].to_vec() } else { options.cases.clone() };
+    let wanted = if options.cases.is_empty() { Case::value_variants()[..10].to_vec() } else { options.cases.clone() };
     let (rig, mut report) = (Rig::start(options).await?, Report::default());
     let outcome = tokio::select! {
         outcome = run(&rig, &wanted, &mut report) => outcome,
@@ -95,6 +97,7 @@ async fn run(rig: &Rig, wanted: &[Case], report: &mut Report) -> Result<()> {
             Case::Replay => cases::reads::replay(&pair.ours, rate, report).await?,
             Case::Reads => cases::reads::balances(&pair.ours, report).await?,
             Case::History => cases::history::old_and_new(rig, report).await?,
+            Case::Deck => cases::deck::against_one_price(rig, report).await?,
             Case::Cold => cases::large::cold(&pair.ours, report).await?,
             Case::Bills => cases::usage::bill_run(rig, rate, report).await?,
             Case::LongLog => cases::large::long_log(rig, report).await?,

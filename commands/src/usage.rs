@@ -1,28 +1,24 @@
 //! Recording usage: each record once, in the month of its own time.
 
 pub mod cloud_event;
+mod entitlements;
+mod measure;
 mod meters;
 pub(crate) mod recount;
+mod unique;
 mod void;
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
 use chrono::TimeDelta;
-use domain::allowance::{MonthAllowances, Period};
 use domain::claim::{Claim, Resource};
 use domain::line::Line;
-use domain::meter::{self, Meter};
-use domain::product::Product;
-use domain::subscription::Subscriptions;
-use domain::usage::{Command, Event, ModelCall, Record, RecordId, Usage, UsageId};
-use domain::{
-    Code, CountryCode, CustomerId, Forgetful, Instant, Invalid, Month, Phone, Quantity, Reason, Refusal, Subject,
-    ensure, exact,
-};
+use domain::meter::Meter;
+use domain::usage::{Command, Dimensions, Event, ModelCall, Record, RecordId, Usage, UsageId};
+use domain::{Code, CountryCode, CustomerId, Instant, Invalid, Phone, Quantity, Reason, Refusal, Subject, ensure};
 use serde::{Deserialize, Serialize};
 
+use self::entitlements::{Entitlements, Placement};
 pub(crate) use self::meters::check_meters;
+pub use self::unique::UniqueValue;
 pub use self::void::void;
 use crate::ownership::owned_subject;
 use crate::unbilled::note_usage;
@@ -63,7 +59,12 @@ pub struct Submission {
     /// Without one, the time of its first arrival.
     pub time: Option<Instant>,
     pub quantity: Quantity,
+    /// If no quantity was sent, the field that is missing. A COUNT or UNIQUE meter does without.
+    pub lacks: Option<&'static str>,
     pub call: Option<ModelCall>,
+    pub dimensions: Option<Dimensions>,
+    /// For a UNIQUE meter. Any other passes it over, even if it could not be read.
+    pub value: Option<Result<UniqueValue, Refusal>>,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -76,16 +77,17 @@ pub struct Intake {
 
 /// Settles each record on its own. One that could not be read is rejected in its place.
 pub async fn record(app: &App, caller: &Caller, batch: Vec<Result<Submission, Refusal>>) -> Result<Done<Intake>> {
-    app.writer.run(caller, move |unit| record_in(unit, &batch)).await
+    let caller = unique::without_values(caller, &batch);
+    app.writer.run(&caller, move |unit| record_in(unit, &batch)).await
 }
 
 pub fn record_in(unit: &mut Unit, batch: &[Result<Submission, Refusal>]) -> Decision<Intake> {
     if batch.len() > MAX_BATCH {
         return Err(Refusal::invalid("body", format!("must hold at most {MAX_BATCH} records")).into());
     }
-    let mut allowances = Allowances::new();
-    let outcomes =
-        unit.each(batch, |unit, submission| take(unit, submission.as_ref().map_err(Refusal::clone)?, &mut allowances))?;
+    let mut entitlements = Entitlements::default();
+    let outcomes = unit
+        .each(batch, |unit, submission| take(unit, submission.as_ref().map_err(Refusal::clone)?, &mut entitlements))?;
     let mut intake = Intake::default();
     for (index, outcome) in outcomes.into_iter().enumerate() {
         match outcome {
@@ -99,20 +101,8 @@ pub fn record_in(unit: &mut Unit, batch: &[Result<Submission, Refusal>]) -> Deci
     Ok(intake)
 }
 
-/// All that an allowance depends on. A batch's subjects mostly share a few of these.
-#[derive(PartialEq, Eq, Hash)]
-struct Entitlement {
-    meter: Code,
-    month: Month,
-    is_line: bool,
-    periods: Vec<Period>,
-    add_ons: Vec<(Code, u32)>,
-}
-
-type Allowances = HashMap<Entitlement, Option<Quantity>>;
-
 /// False for a repeat.
-fn take(unit: &mut Unit, submission: &Submission, allowances: &mut Allowances) -> Decision<bool> {
+fn take(unit: &mut Unit, submission: &Submission, entitlements: &mut Entitlements) -> Decision<bool> {
     let first = unit.keyed::<Usage>(&Record::key(&submission.source, &submission.id))?;
     if let Some(Event::Recorded { record, .. } | Event::Voided { record, .. }) = first.map(|past| past.event) {
         ensure(is_repeat(unit, submission, &record)?, Reason::RecordConflict)?;
@@ -121,22 +111,23 @@ fn take(unit: &mut Unit, submission: &Submission, allowances: &mut Allowances) -
 
     let meter = unit.find::<Meter>(&submission.meter)?;
     let meter = meter.ok_or_else(|| Reason::MeterNotFound.because(format!("{} is not declared", submission.meter)))?;
-    if submission.call.is_some() != (*meter.name == *meter::AI_TOKENS) {
-        let wanted =
-            if submission.call.is_some() { "a quantity" } else { "a model, promptTokens and completionTokens" };
-        return Err(Refusal::invalid("data", format!("must have {wanted} for the meter {}", meter.name)).into());
-    }
+    let (quantity, value) = (submission.quantity_on(&meter)?, submission.value_on(&meter)?);
     let time = submission.time.unwrap_or(unit.now());
     ensure(time <= unit.now() + TimeDelta::days(1), Reason::RecordInFuture)?;
     let subject = resolve(unit, &submission.addressee, time)?;
     let customer = owner_at(unit, subject, time)?;
+    let value_hash = match value {
+        Some(value) => Some(value.hash(unit, customer, &meter.name)?.ok_or(Reason::CustomerErased)?),
+        None => None,
+    };
 
     let id = UsageId(subject, unit.context().calendar.month(time));
-    let allowance = allowance(unit, id, &meter, allowances)?;
-    let Submission { source, id: record_id, meter: name, quantity, call, .. } = submission.clone();
-    let record = Record { source, id: record_id, subject, meter: name, time, quantity, call };
-    let before = unit.load::<Usage>(&id)?;
-    unit.execute::<Usage>(&id, Command::Record { record, customer, aggregation: meter.aggregation, allowance })?;
+    let Submission { source, id: record_id, meter: name, call, dimensions, .. } = submission.clone();
+    let record = Record { source, id: record_id, subject, meter: name, time, quantity, call, dimensions, value_hash };
+    let Placement { matched, allowance } = entitlements.place(unit, id, &record, &meter)?;
+    let value = record.value_hash.as_ref().map(|hash| unique::count_after(unit, id, hash, 1)).transpose()?;
+    let (before, aggregation) = (unit.load::<Usage>(&id)?, meter.aggregation);
+    unit.execute::<Usage>(&id, Command::Record { record, customer, aggregation, allowance, matched, value })?;
     note_usage(unit, id, customer, &before, &meter)?;
     Ok(true)
 }
@@ -147,9 +138,21 @@ fn is_repeat(unit: &mut Unit, submission: &Submission, first: &Record) -> Decisi
         (Addressee::Phone(phone), Subject::Line(id)) => unit.load::<Line>(&id)?.application.phone == *phone,
         (Addressee::Phone(_), Subject::Customer(_)) => false,
     };
-    let same_content =
-        (&submission.meter, submission.quantity, &submission.call) == (&first.meter, first.quantity, &first.call);
-    Ok(same_subject && same_content && submission.time.is_none_or(|time| time == first.time))
+    let same_time = submission.time.is_none_or(|time| time == first.time);
+    Ok(same_subject && same_time && submission.meter == first.meter && has_same_data(unit, submission, first)?)
+}
+
+fn has_same_data(unit: &mut Unit, submission: &Submission, first: &Record) -> Decision<bool> {
+    if submission.call != first.call || submission.dimensions != first.dimensions {
+        return Ok(false);
+    }
+    let meter = unit.load::<Meter>(&first.meter)?;
+    let Some(value) = submission.value_on(&meter)? else {
+        return Ok(submission.quantity_on(&meter)? == first.quantity);
+    };
+    // Once the customer is erased, nothing can tell one value from another.
+    let (customer, _) = owned_subject(unit, first.subject)?;
+    Ok(value.hash(unit, customer, &meter.name)?.is_none_or(|hash| Some(hash) == first.value_hash))
 }
 
 fn resolve(unit: &mut Unit, addressee: &Addressee, time: Instant) -> Decision<Subject> {
@@ -166,42 +169,4 @@ fn owner_at(unit: &mut Unit, subject: Subject, time: Instant) -> Decision<Custom
     let (customer, line) = owned_subject(unit, subject)?;
     ensure(line.is_none_or(|line| line.lived_at(time)), Reason::RecordOutsideLineLife)?;
     Ok(customer)
-}
-
-/// The month's allowance as it stands now, for announcing thresholds. None are for a month so long ago that the
-/// subject's state has forgotten it.
-fn allowance(
-    unit: &mut Unit,
-    UsageId(subject, month): UsageId,
-    meter: &Meter,
-    known: &mut Allowances,
-) -> Decision<Option<Quantity>> {
-    let (calendar, subscriptions) = (unit.context().calendar, unit.load::<Subscriptions>(&subject)?);
-    let line = subject.line().map(|id| unit.load::<Line>(&id)).transpose()?;
-    if !subscriptions.knows(month, calendar) || line.as_ref().is_some_and(|line| !line.knows(month, calendar)) {
-        return Ok(None);
-    }
-    let periods = match &line {
-        Some(line) => line.periods(month, calendar),
-        None => subscriptions.plan_periods(month, calendar),
-    };
-    let add_ons = subscriptions.charged_add_ons(month, calendar, line.and_then(|line| line.activated_at));
-    let add_ons = add_ons.into_iter().map(|(add_on, times)| (add_on.order.product_id.clone(), times)).collect();
-    let held = Entitlement { meter: meter.name.clone(), month, is_line: subject.line().is_some(), periods, add_ons };
-    if let Some(allowance) = known.get(&held) {
-        return Ok(*allowance);
-    }
-    let bases: Vec<Arc<Product>> = unit.all(&held.periods, |unit, period| unit.load(&period.product))?;
-    let of_add_ons = unit.all(&held.add_ons, |unit, (id, times)| {
-        Ok(unit.load::<Product>(id)?.terms(month).included(&meter.name).map(|included| exact(included) * exact(*times)))
-    })?;
-    let all = MonthAllowances {
-        subject,
-        month,
-        bases: bases.iter().zip(&held.periods).map(|(product, period)| (product.terms(month), period.days)).collect(),
-        add_ons: Vec::new(),
-    };
-    let parts = of_add_ons.into_iter().chain([all.allowance(&meter.name, meter.aggregation)]).flatten();
-    let allowance = parts.reduce(|sum, part| sum + part).and_then(|sum| Quantity::nearest(&sum).ok());
-    Ok(*known.entry(held).or_insert(allowance))
 }

@@ -6,3 +6,4 @@ pub mod fee_item;
 pub mod meter;
 mod price_entry;
 pub mod product;
+pub mod rate;

@@ -18,7 +18,7 @@ pub mod usage;
 mod fixture;
 
 pub use billing::{agreement, allowance, bill, inquiry, rating, receivables as ledger, run as bill_run};
-pub use catalog::{ai_price, exchange_rate, fee_item, meter, product};
+pub use catalog::{ai_price, exchange_rate, fee_item, meter, product, rate};
 pub use customers::{channel, claim, customer, export, line, member, profile, subscription};
 pub use engine::entity::{Context, Entity, Forgetful, perform};
 pub use engine::timer::{Job, Timer};

@@ -1,24 +1,37 @@
 //! One subject's usage in one month. Each record is an event; the state holds totals only:
 //! the month's, and where the product changed, those before and after.
 
+mod dimensions;
 mod division;
+mod gauges;
+mod reading;
 mod record;
+mod recount;
+mod sorting;
 #[cfg(test)]
 mod tests;
+mod value;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
+use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+pub use self::dimensions::{Dimensions, MAX_DIMENSIONS};
 use self::division::Division;
-pub use self::division::Recount;
 pub(crate) use self::division::Share;
+use self::gauges::{Gauge, Gauges};
+pub use self::reading::Reading;
 pub use self::record::{ModelCall, Record, RecordId, Tokens};
+pub use self::recount::{Recount, RecountPlan};
+pub use self::sorting::RateMatch;
+pub use self::value::{ValueCount, ValueHash};
 use crate::engine::entity::{aggregate, events};
 use crate::meter::Aggregation;
-use crate::{Code, Context, CustomerId, Entity, Instant, Invalid, Month, Quantity, Refusal, Subject};
+use crate::rate::Fingerprint;
+use crate::{Code, Context, CustomerId, Entity, Instant, Month, Quantity, Refusal, Subject};
 
 /// The shares of an allowance, in percent, at which an event is emitted.
 pub const THRESHOLDS: [u32; 2] = [80, 100];
@@ -32,36 +45,6 @@ pub struct UsageId(pub Subject, pub Month);
 impl fmt::Display for UsageId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}:{}", self.0, self.1)
-    }
-}
-
-/// A meter's value for the month.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Reading {
-    pub quantity: Quantity,
-    /// For LATEST, the time of the record that holds.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub time: Option<Instant>,
-}
-
-impl Reading {
-    /// The value once `record` counts too. Of two LATEST records with one time, the later to arrive holds.
-    pub fn with(self, record: &Record, aggregation: Aggregation) -> Result<Self, Invalid> {
-        Ok(match aggregation {
-            Aggregation::Sum => Self { quantity: self.quantity.plus(record.quantity)?, time: None },
-            Aggregation::Max => Self { quantity: self.quantity.max(record.quantity), time: None },
-            Aggregation::Latest if self.time > Some(record.time) => self,
-            Aggregation::Latest => Self { quantity: record.quantity, time: Some(record.time) },
-        })
-    }
-
-    /// The value once `record` no longer counts, or `None` if only the other records can tell.
-    pub fn without(self, record: &Record, aggregation: Aggregation) -> Option<Self> {
-        match aggregation {
-            Aggregation::Sum => Some(Self { quantity: self.quantity.less(record.quantity), time: None }),
-            Aggregation::Max => (record.quantity < self.quantity).then_some(self),
-            Aggregation::Latest => (Some(record.time) < self.time).then_some(self),
-        }
     }
 }
 
@@ -86,6 +69,12 @@ impl ModelUse {
         self.requests += more.requests;
         self.tokens = self.tokens.plus(more.tokens);
     }
+
+    pub(crate) fn add_all(models: &mut BTreeMap<Code, Self>, more: &BTreeMap<Code, Self>) {
+        for (model, added) in more {
+            models.entry(model.clone()).or_default().add(*added);
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -96,6 +85,9 @@ pub struct Usage {
     #[serde(default)]
     #[doc(hidden)]
     pub division: Division,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[doc(hidden)]
+    pub gauges: BTreeMap<Code, Gauges>,
 }
 
 impl Usage {
@@ -107,39 +99,142 @@ impl Usage {
         self.tally(meter).reading.quantity
     }
 
-    fn crossings(&self, meter: &Code, quantity: Quantity, allowance: Quantity) -> Vec<Event> {
-        let (used, limit) = (rust_decimal::Decimal::from(quantity), rust_decimal::Decimal::from(allowance));
-        let reached = |percent: &u32| used >= limit * rust_decimal::Decimal::new((*percent).into(), 2);
-        let news = THRESHOLDS.into_iter().filter(|percent| *percent > self.tally(meter).announced).filter(reached);
-        news.map(|percent| Event::ThresholdCrossed { meter: meter.clone(), percent, quantity, allowance }).collect()
+    /// What counts against the plain rate's allowance on a meter.
+    pub fn plain_quantity(&self, meter: &str) -> Quantity {
+        self.gauges.get(meter).map_or(self.quantity(meter), |gauges| gauges.of(Fingerprint::PLAIN).reading.quantity)
+    }
+
+    /// The meter's value once a record counts.
+    fn total_with(
+        &self,
+        record: &Record,
+        aggregation: Aggregation,
+        value: Option<&ValueCount>,
+    ) -> Result<Reading, Refusal> {
+        let new_model = record.call.as_ref().is_some_and(|call| !self.models.contains_key(&call.model));
+        if new_model && self.models.len() >= MAX_MODELS {
+            return Err(Refusal::invalid("model", format!("at most {MAX_MODELS} can be used in a month")));
+        }
+        let before = self.tally(&record.meter).reading;
+        if value.is_some_and(|value| value.records > 1) {
+            return Ok(before);
+        }
+        let total = before.with(record, aggregation);
+        total.map_err(|problem| Refusal::invalid("quantity", format!("the month's total {problem}")))
+    }
+
+    /// The thresholds that a record is the first to reach in its pool. `total` is its meter's value with it.
+    fn crossings(
+        &self,
+        record: &Record,
+        matched: Option<&RateMatch>,
+        total: Reading,
+        allowance: Quantity,
+    ) -> Vec<Event> {
+        let (meter, tally) = (&record.meter, self.tally(&record.meter));
+        let gauged = match (self.gauges.get(meter), matched) {
+            (Some(gauges), _) => gauges.with(record, matched),
+            (None, Some(first)) => Gauges::new(first.aggregation, tally.reading).with(record, matched),
+            (None, None) => Some((Fingerprint::PLAIN, Gauge { reading: total, announced: 0 })),
+        };
+        let Some((pool, gauge)) = gauged else { return Vec::new() };
+        let pool = Some(pool).filter(|pool| *pool != Fingerprint::PLAIN);
+        let announced = if pool.is_some() { gauge.announced } else { tally.announced };
+        let quantity = gauge.reading.quantity;
+        let reached =
+            |percent: &u32| Decimal::from(quantity) >= Decimal::from(allowance) * Decimal::new((*percent).into(), 2);
+        let crossed = |percent| {
+            let dimensions = record.dimensions.clone().filter(|_| pool.is_some());
+            Event::ThresholdCrossed { meter: meter.clone(), percent, quantity, allowance, pool, dimensions }
+        };
+        THRESHOLDS.into_iter().filter(|percent| *percent > announced).filter(reached).map(crossed).collect()
+    }
+
+    fn count(&mut self, record: Record, total: Reading, matched: Option<RateMatch>) {
+        let before = self.meters.get(&record.meter);
+        self.division.count(&record, total, matched.as_slice(), before.is_none());
+        if let Some(matched) = matched.filter(|_| !self.gauges.contains_key(&record.meter)) {
+            let so_far = before.map(|tally| tally.reading).unwrap_or_default();
+            self.gauges.insert(record.meter.clone(), Gauges::new(matched.aggregation, so_far));
+        }
+        if let Some(gauges) = self.gauges.get_mut(&record.meter) {
+            gauges.count(&record, matched.as_ref());
+        }
+        if let Some(call) = &record.call {
+            self.models.entry(call.model.clone()).or_default().add(call.into());
+            self.division.limit_size(&record.meter);
+        }
+        let tally = self.meters.entry(record.meter).or_default();
+        *tally = Tally { reading: total, records: tally.records + 1, changes: tally.changes + 1, ..*tally };
+    }
+
+    fn take_back(&mut self, record: Record, total: Reading, matched: Option<RateMatch>) {
+        self.division.note_void(&record, matched.as_ref());
+        if let Some(gauges) = self.gauges.get_mut(&record.meter) {
+            gauges.take_back(&record, matched.as_ref());
+        }
+        if let Some(call) = &record.call {
+            call.take_from(&mut self.models);
+        }
+        let tally = self.meters.entry(record.meter).or_default();
+        let records = tally.records.saturating_sub(1);
+        *tally = Tally { reading: total, records, changes: tally.changes + 1, ..*tally };
     }
 }
 
+#[allow(clippy::large_enum_variant, reason = "commands are short-lived, and nearly all are records")]
 pub enum Command {
     Record {
         record: Record,
         customer: CustomerId,
         aggregation: Aggregation,
+        /// That of the pool which the record goes to.
         allowance: Option<Quantity>,
+        /// Where its product has a deck on its meter.
+        matched: Option<RateMatch>,
+        /// On a UNIQUE meter: the records with its value, itself included.
+        value: Option<ValueCount>,
     },
-    /// `total` is the value that holds without the record.
-    Void {
-        record: Record,
-        total: Reading,
-    },
+    /// `total` and `value` are what holds without the record. `matched` is what it was recorded with.
+    Void { record: Record, total: Reading, matched: Option<RateMatch>, value: Option<ValueCount> },
     /// The subject's package or plan changes now.
     Divide,
 }
 
 events! {
     /// A record counts. `total` is its meter's value for the month afterwards.
-    Recorded { record: Record, customer_id: CustomerId, total: Reading },
+    Recorded {
+        record: Record,
+        customer_id: CustomerId,
+        total: Reading,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        matched: Option<RateMatch>,
+    },
     /// A record no longer counts. Its id stays used.
-    Voided { record: Record, total: Reading },
-    /// Usage reached 80% or 100% of the month's allowance. Each is announced once a month for a meter.
-    ThresholdCrossed { meter: Code, percent: u32, quantity: Quantity, allowance: Quantity },
+    Voided {
+        record: Record,
+        total: Reading,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        matched: Option<RateMatch>,
+    },
+    /// Usage reached 80% or 100% of the month's allowance. Each is announced once a month for a meter, and once for each
+    /// of its rates with conditions.
+    ThresholdCrossed {
+        meter: Code,
+        percent: u32,
+        quantity: Quantity,
+        allowance: Quantity,
+        /// Only for the allowance of a rate with conditions: it stands for those.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        pool: Option<Fingerprint>,
+        /// With `pool`: those of the record that reached the threshold.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        dimensions: Option<Dimensions>,
+    },
     /// The subject's package or plan changed, so the records before this instant are counted apart from the others.
     Divided { at: Instant },
+    /// A record on a UNIQUE meter came or was voided, and its value now has so many. It counts while it has any.
+    ValueCounted(ValueCount),
 }
 
 aggregate!(Usage, "usage");
@@ -149,21 +244,19 @@ impl Entity for Usage {
 
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
         match command {
-            Command::Record { record, customer, aggregation, allowance } => {
-                let total = self.tally(&record.meter).reading.with(&record, aggregation);
-                let total =
-                    total.map_err(|problem| Refusal::invalid("quantity", format!("the month's total {problem}")))?;
-                let new_model = record.call.as_ref().is_some_and(|call| !self.models.contains_key(&call.model));
-                if new_model && self.models.len() >= MAX_MODELS {
-                    return Err(Refusal::invalid("model", format!("at most {MAX_MODELS} can be used in a month")));
-                }
+            Command::Record { record, customer, aggregation, allowance, matched, value } => {
+                let total = self.total_with(&record, aggregation, value.as_ref())?;
                 let allowance = allowance.filter(|allowance| !allowance.is_zero());
-                let crossings = allowance.map(|allowance| self.crossings(&record.meter, total.quantity, allowance));
-                let mut events = vec![Event::Recorded { record, customer_id: customer, total }];
+                let crossings = allowance.map(|allowance| self.crossings(&record, matched.as_ref(), total, allowance));
+                let mut events = vec![Event::Recorded { record, customer_id: customer, total, matched }];
+                events.extend(value.map(Event::ValueCounted));
                 events.extend(crossings.unwrap_or_default());
                 Ok(events)
             }
-            Command::Void { record, total } => Ok(vec![Event::Voided { record, total }]),
+            Command::Void { record, total, matched, value } => Ok([Event::Voided { record, total, matched }]
+                .into_iter()
+                .chain(value.map(Event::ValueCounted))
+                .collect()),
             Command::Divide => {
                 Ok(Vec::from_iter(self.division.can_cut(context.now).then_some(Event::Divided { at: context.now })))
             }
@@ -172,29 +265,19 @@ impl Entity for Usage {
 
     fn evolve(&mut self, event: Event) {
         match event {
-            Event::Recorded { record, customer_id, total } => {
+            Event::Recorded { record, customer_id, total, matched } => {
                 self.customer = customer_id;
-                self.division.count(&record, total);
-                let tally = self.meters.entry(record.meter).or_default();
-                *tally = Tally { reading: total, records: tally.records + 1, changes: tally.changes + 1, ..*tally };
-                if let Some(call) = record.call {
-                    self.models.entry(call.model).or_default().add(ModelUse { requests: 1, tokens: call.tokens });
-                }
+                self.count(record, total, matched);
             }
-            Event::Voided { record, total } => {
-                self.division.note_void();
-                let tally = self.meters.entry(record.meter).or_default();
-                let records = tally.records.saturating_sub(1);
-                *tally = Tally { reading: total, records, changes: tally.changes + 1, ..*tally };
-                if let Some(call) = record.call {
-                    let used = self.models.entry(call.model).or_default();
-                    *used =
-                        ModelUse { requests: used.requests.saturating_sub(1), tokens: used.tokens.less(call.tokens) };
-                    self.models.retain(|_, used| used.requests > 0);
-                }
+            Event::Voided { record, total, matched } => self.take_back(record, total, matched),
+            Event::ThresholdCrossed { meter, percent, pool: None, .. } => {
+                self.meters.entry(meter).or_default().announced = percent;
             }
-            Event::ThresholdCrossed { meter, percent, .. } => self.meters.entry(meter).or_default().announced = percent,
-            Event::Divided { at } => self.division.cut(at, Share::of_all(&self.meters, &self.models, &self.division)),
+            Event::ThresholdCrossed { meter, percent, pool: Some(pool), .. } => {
+                self.gauges.entry(meter).and_modify(|gauges| gauges.announce(pool, percent));
+            }
+            Event::Divided { at } => self.division.cut(at, self.whole()),
+            Event::ValueCounted(_) => {}
         }
     }
 
@@ -211,6 +294,7 @@ impl Entity for Usage {
             Event::Recorded { record, .. } | Event::Voided { record, .. } => {
                 Some(Record::key(&record.source, &record.id))
             }
+            Event::ValueCounted(count) => Some(ValueCount::key(UsageId(count.subject, count.month), &count.value_hash)),
             Event::ThresholdCrossed { .. } | Event::Divided { .. } => None,
         }
     }

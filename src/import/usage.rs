@@ -1,10 +1,10 @@
 //! Rows of usage.
 
 use anyhow::Result;
-use commands::usage::{self, Addressee, MAX_BATCH, Submission};
+use commands::usage::{self, Addressee, MAX_BATCH, Submission, UniqueValue, cloud_event};
 use commands::{Decision, Unit};
 use domain::meter::{AI_TOKENS, FIRST_METERS};
-use domain::usage::{ModelCall, RecordId, Tokens};
+use domain::usage::{Dimensions, ModelCall, RecordId, Tokens};
 use domain::{Code, Quantity, Reason, Refusal, Subject};
 
 use super::cells::narrow;
@@ -34,6 +34,9 @@ const MODEL: Column = Column::new("model", Text, "모델 模型");
 const PROMPT: Column = Column::new("prompt_tokens", Number, "inputtokens contexttokens 입력토큰 输入token");
 const COMPLETION: Column = Column::new("completion_tokens", Number, "outputtokens generatedtokens 출력토큰 输出token");
 const CACHED: Column = Column::new("cached_tokens", Number, "캐시토큰 缓存token");
+const CACHE_WRITE: Column = Column::new("cache_write_tokens", Number, "");
+const DIMENSIONS: Column = Column::new("dimensions", Text, "");
+const VALUE: Column = Column::new("unique_value", Text, "");
 
 const ADDRESSEES: [Column; 4] = [SUBJECT, PHONE, USER, CUSTOMER];
 
@@ -49,7 +52,24 @@ impl Table for Usage {
     type Item = Result<Submission, Refusal>;
 
     const COLUMNS: &[Column] = &[
-        ID, SOURCE, SUBJECT, PHONE, USER, CUSTOMER, METER, TIME, DAY, QUANTITY, UNIT, MODEL, PROMPT, COMPLETION, CACHED,
+        ID,
+        SOURCE,
+        SUBJECT,
+        PHONE,
+        USER,
+        CUSTOMER,
+        METER,
+        TIME,
+        DAY,
+        QUANTITY,
+        UNIT,
+        MODEL,
+        PROMPT,
+        COMPLETION,
+        CACHED,
+        CACHE_WRITE,
+        DIMENSIONS,
+        VALUE,
     ];
     const TELLING: &[Column] = &[TIME, DAY, SUBJECT, PHONE];
     const SLICE: usize = MAX_BATCH;
@@ -58,13 +78,18 @@ impl Table for Usage {
     fn check_header(layout: &Layout) -> Result<()> {
         layout.require(&ADDRESSEES)?;
         layout.require(&[TIME, DAY])?;
-        layout.require(&[QUANTITY, PROMPT, COMPLETION])?;
+        layout.require(&[QUANTITY, PROMPT, COMPLETION, VALUE])?;
         layout.require(&[METER, MODEL])
     }
 
     fn read(&self, row: &Row, seen: &mut Seen) -> Reading<Self::Item> {
         let (addressee, (stamp, time), (quantity, call)) = (addressee(row)?, row.moment(DAY, TIME)?, measure(row)?);
         let meter = meter(row, call.is_some())?;
+        if quantity.is_none() && FIRST_METERS.iter().any(|(first, ..)| **first == *meter) {
+            return Err(row.bad(QUANTITY, "is required"));
+        }
+        let (lacks, quantity) = (quantity.is_none().then_some(QUANTITY.name), quantity.unwrap_or_default());
+        let (dimensions, value) = (dimensions(row)?, row.identifier::<UniqueValue>(VALUE)?);
         let source: RecordId = row.parsed(SOURCE)?.unwrap_or_else(|| self.source.clone());
 
         // Derived ids are in logs for ever: this form must never change. It holds the time as it was written, so that
@@ -77,7 +102,8 @@ impl Table for Usage {
         let tokens =
             call.as_ref().map(|ModelCall { model, tokens }| format!("{} {} {model}", tokens.prompt, tokens.cached));
         let (micros, amount) = (written.timestamp_micros().to_string(), quantity.to_string());
-        let content: [&str; 5] = [&whose, &meter, &micros, &amount, tokens.as_deref().unwrap_or_default()];
+        let mut content: Vec<&str> = vec![&whose, &meter, &micros, &amount, tokens.as_deref().unwrap_or_default()];
+        content.extend(dimensions.iter().flat_map(Dimensions::iter).flat_map(|(name, value)| [&**name, &**value]));
 
         let id: RecordId = match row.identifier::<RecordId>(ID)? {
             Some(id) => {
@@ -87,6 +113,8 @@ impl Table for Usage {
                 }
                 id
             }
+            // A derived id would hold a plain hash of the value, against which it could be guessed.
+            None if value.is_some() => return Err(row.bad(ID, format!("is required in a row with {}", VALUE.name))),
             // The record may have come in under its id before, and a derived one would count it again.
             None if row.is_in_file(ID) => return Err(row.bad(ID, "is empty; --column id= derives an id for every row")),
             None => {
@@ -96,7 +124,8 @@ impl Table for Usage {
                 row.checked(ID, format!("{digest}-{count}").parse())?
             }
         };
-        Ok(Ok(Submission { source, id, meter, addressee, time: Some(time), quantity, call }))
+        let (time, value) = (Some(time), value.map(Ok));
+        Ok(Ok(Submission { source, id, meter, addressee, time, quantity, lacks, call, dimensions, value }))
     }
 
     fn write(unit: &mut Unit, items: &[Self::Item]) -> Decision<Vec<Result<bool, Refusal>>> {
@@ -139,17 +168,31 @@ fn addressee(row: &Row) -> Reading<Addressee> {
     row.checked(SUBJECT, Addressee::parse(text, row.style.locale.country_code))
 }
 
-fn measure(row: &Row) -> Reading<(Quantity, Option<ModelCall>)> {
+fn measure(row: &Row) -> Reading<(Option<Quantity>, Option<ModelCall>)> {
     let (prompt, completion, cached) = (row.count(PROMPT)?, row.count(COMPLETION)?, row.count(CACHED)?.unwrap_or(0));
     if prompt.is_none() && completion.is_none() {
-        return Ok((row.checked(QUANTITY, Quantity::new(row.required(QUANTITY, Row::decimal)?))?, None));
+        return Ok((row.checked(QUANTITY, row.decimal(QUANTITY)?.map(Quantity::new).transpose())?, None));
     }
-    let tokens = Tokens { prompt: prompt.unwrap_or(0), completion: completion.unwrap_or(0), cached };
+    let cache_write = row.count(CACHE_WRITE)?.unwrap_or(0);
+    let tokens = Tokens { prompt: prompt.unwrap_or(0), completion: completion.unwrap_or(0), cached, cache_write };
     let total = tokens.quantity().map_err(|refusal| row.bad(PROMPT, refusal.cause().unwrap_or_default()))?;
     if row.decimal(QUANTITY)?.is_some_and(|quantity| quantity != total.into()) {
         return Err(row.bad(QUANTITY, "must be empty, or the sum of the prompt and completion tokens"));
     }
-    Ok((total, Some(ModelCall { model: row.required(MODEL, Row::parsed)?, tokens })))
+    Ok((Some(total), Some(ModelCall { model: row.required(MODEL, Row::parsed)?, tokens })))
+}
+
+/// `to=8210; region=eu`, or a JSON object.
+fn dimensions(row: &Row) -> Reading<Option<Dimensions>> {
+    let Some(text) = row.text(DIMENSIONS)? else { return Ok(None) };
+    if text.starts_with('{') {
+        let read = cloud_event::dimensions(DIMENSIONS.name, text);
+        return read.map_err(|refusal| row.bad(DIMENSIONS, refusal.detail.unwrap_or_default()));
+    }
+    let pairs = text.split(';').filter(|pair| !pair.trim().is_empty()).map(|pair| pair.split_once('='));
+    let pairs = pairs.collect::<Option<Vec<_>>>();
+    let pairs = pairs.ok_or_else(|| row.bad(DIMENSIONS, "must be like to=8210;region=eu, or a JSON object"))?;
+    row.checked(DIMENSIONS, Dimensions::parse(pairs))
 }
 
 /// The first meters are known in any letter case, and their units are checked: nothing is converted.

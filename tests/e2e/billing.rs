@@ -4,6 +4,7 @@ mod collection;
 mod corrections;
 mod credits;
 mod long_histories;
+mod prices;
 mod random_months;
 mod reference_model;
 mod runs;

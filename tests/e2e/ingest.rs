@@ -110,6 +110,20 @@ async fn every_mode_counts_and_a_repeat_does_not() {
 }
 
 #[tokio::test]
+async fn values_are_counted_and_reach_no_log_line() {
+    let scene = Scene::new(Kafka::shared()).await;
+    scene.api.post("meters", json!({"name": "active", "unit": "user", "aggregation": "UNIQUE"})).await.ok();
+    let visit =
+        |value: &str| usage(&scene.subject, "active", NOW, json!({"value": value, "dimensions": {"app": "web"}}));
+    let too_long = "ann@example.com".repeat(20);
+    scene.send(&[], json!(["ann@example.com", "bob", &too_long, "bob"].map(visit))).await;
+    let ingest = scene.ingest().await;
+    scene.counts(3, 2).await;
+    assert!(scene.dead_letters(1).await[0].headers["ledgerline-reason"].ends_with("must have at most 256 characters"));
+    assert!(!ingest.log().contains("ann@example.com"));
+}
+
+#[tokio::test]
 async fn a_bad_message_becomes_a_dead_letter_and_blocks_nothing() {
     let scene = Scene::new(Kafka::shared()).await;
     let unknown_meter = merged(scene.sms(1), json!({"type": "water"}));

@@ -1,5 +1,6 @@
 //! Usage records over HTTP: how they arrive, and whose and which month's they are.
 
+mod data;
 mod meters;
 
 use rust_decimal::Decimal;

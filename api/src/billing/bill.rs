@@ -62,6 +62,9 @@ struct BillLine {
     #[serde(skip_serializing_if = "Option::is_none")]
     product_id: Option<Code>,
     meter: Option<Code>,
+    /// Where the product has conditions on the meter: the rate's index in its `rates`, from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rate: Option<usize>,
     /// Days, units beyond the allowance, an area or a share.
     quantity: Option<Number>,
     amount: Number,
@@ -74,9 +77,21 @@ struct BillLine {
 }
 
 impl From<Charge> for BillLine {
-    fn from(Charge { kind, description, product_id, meter, quantity, amount, formula, corrects, .. }: Charge) -> Self {
+    fn from(
+        Charge { kind, description, product_id, meter, quantity, amount, formula, corrects, rate, .. }: Charge,
+    ) -> Self {
         let (quantity, amount) = (quantity.map(Number::of), Number::of(amount));
-        Self { kind, description, product_id, meter, quantity, amount, formula, corrects }
+        Self {
+            kind,
+            description,
+            product_id,
+            meter,
+            rate: rate.map(|rate| rate.index),
+            quantity,
+            amount,
+            formula,
+            corrects,
+        }
     }
 }
 

@@ -28,6 +28,7 @@ struct SimulatedModel {
     prompt_usd_per_million: Number,
     completion_usd_per_million: Number,
     cached_usd_per_million: Option<Number>,
+    cache_write_usd_per_million: Option<Number>,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -67,6 +68,10 @@ impl SimulatedModel {
             cached_usd_per_million: self
                 .cached_usd_per_million
                 .map(|it| it.price("cachedUsdPerMillion"))
+                .transpose()?,
+            cache_write_usd_per_million: self
+                .cache_write_usd_per_million
+                .map(|it| it.price("cacheWriteUsdPerMillion"))
                 .transpose()?,
         })
     }

@@ -1,12 +1,16 @@
 //! The catalog.
 
+mod rate;
+
 use commands::catalog;
 use domain::Reason::*;
-use domain::product::{Availability, Limits, Listing, PriceTier, Product, ProductType, Rate, Terms};
+use domain::product::{Availability, Limits, Listing, Product, ProductType, Terms};
+use domain::rate::Decks;
 use domain::{Code, Currency, Month, Name, Quantity, Refusal};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use self::rate::RateBody;
 use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
 
@@ -24,31 +28,6 @@ pub fn routes(routes: &mut Routes) {
         .doc("Replace a product; new prices and allowances hold from next month")
         .restates()
         .refuses(&[ProductNotFound]);
-}
-
-#[derive(Clone, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct TierBody {
-    /// Counted from the end of the allowance. The last tier leaves it out.
-    up_to: Option<Number>,
-    unit_price: Number,
-}
-
-#[derive(Clone, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct RateBody {
-    /// For example `voice`.
-    meter: Code,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    included: Option<Number>,
-    /// Give this or `tiers`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    unit_price: Option<Number>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    tiers: Option<Vec<TierBody>>,
-    /// For a LATEST meter: its level lasts into later months, until another is reported.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    carry_over: Option<bool>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize, ToSchema)]
@@ -92,33 +71,6 @@ fn quantity(field: &str, value: Option<Number>) -> Result<Option<Quantity>, Refu
     value.map(|value| value.quantity(field)).transpose()
 }
 
-impl RateBody {
-    fn read(&self, path: &str) -> Result<Rate, Refusal> {
-        let tier = |(index, tier): (usize, &TierBody)| {
-            let up_to = quantity(&format!("{path}.tiers[{index}].upTo"), tier.up_to)?;
-            Ok(PriceTier { up_to, unit_price: tier.unit_price.price(&format!("{path}.tiers[{index}].unitPrice"))? })
-        };
-        let tiers = match (self.unit_price, self.tiers.as_deref().unwrap_or_default()) {
-            (Some(flat), []) => vec![PriceTier { up_to: None, unit_price: flat.price(&format!("{path}.unitPrice"))? }],
-            (None, tiers) => tiers.iter().enumerate().map(tier).collect::<Result<_, Refusal>>()?,
-            (Some(_), _) => return Err(Refusal::invalid(path, "must have unitPrice or tiers, not both")),
-        };
-        Ok(Rate { meter: self.meter.clone(), included: quantity(&format!("{path}.included"), self.included)?, tiers })
-    }
-
-    fn show(rate: &Rate, terms: &Terms) -> Self {
-        let tier =
-            |tier: &PriceTier| TierBody { up_to: tier.up_to.map(Number::of), unit_price: Number::of(tier.unit_price) };
-        let (unit_price, tiers) = match rate.tiers.as_slice() {
-            [] => (None, None),
-            [flat] => (Some(Number::of(flat.unit_price)), None),
-            tiers => (None, Some(tiers.iter().map(tier).collect())),
-        };
-        let carry_over = terms.carry_over.contains(&rate.meter).then_some(true);
-        Self { carry_over, meter: rate.meter.clone(), included: rate.included.map(Number::of), unit_price, tiers }
-    }
-}
-
 impl ProductBody {
     pub fn terms(&self, currency: Currency) -> Result<Terms, Refusal> {
         let (rates, limits) = (self.rates.iter().flatten().enumerate(), self.limits.clone().unwrap_or_default());
@@ -128,6 +80,7 @@ impl ProductBody {
             included_voice_min: quantity("includedVoiceMin", self.included_voice_min)?,
             included_sms: quantity("includedSms", self.included_sms)?,
             rates: rates.map(|(index, rate)| rate.read(&format!("rates[{index}]"))).collect::<Result<_, _>>()?,
+            decks: Decks::default(),
             limits: Limits {
                 users: quantity("limits.users", limits.users)?,
                 storage_bytes: quantity("limits.storageBytes", limits.storage_bytes)?,
@@ -137,13 +90,7 @@ impl ProductBody {
             vat_applicable: self.vat_applicable.unwrap_or(false),
             term_months: self.term_months.filter(|months| *months > 0),
             termination_fee: self.termination_fee.map(|fee| fee.amount("terminationFee", currency)).transpose()?,
-            carry_over: self
-                .rates
-                .iter()
-                .flatten()
-                .filter(|rate| rate.carry_over == Some(true))
-                .map(|rate| rate.meter.clone())
-                .collect(),
+            carry_over: self.rates.iter().flatten().filter_map(RateBody::carried_meter).collect(),
         })
     }
 
@@ -152,10 +99,7 @@ impl ProductBody {
         let mut given = Vec::new();
         if product_type == ProductType::ValueAdded {
             for (index, rate) in self.rates.iter().flatten().enumerate() {
-                given.extend(rate.unit_price.map(|_| format!("rates[{index}].unitPrice")));
-                given.extend(
-                    rate.tiers.iter().filter(|tiers| !tiers.is_empty()).map(|_| format!("rates[{index}].tiers")),
-                );
+                given.extend(rate.price_fields().map(|field| format!("rates[{index}].{field}")));
             }
             given.extend(self.term_months.filter(|months| *months > 0).map(|_| "termMonths".to_owned()));
             given.extend(self.termination_fee.filter(|fee| !fee.0.is_zero()).map(|_| "terminationFee".to_owned()));

@@ -81,14 +81,20 @@ pub struct AiTokensGauge {
     completion_tokens: u64,
     /// The part of `prompt_tokens` that came from a cache.
     cached_tokens: u64,
+    /// The part of `prompt_tokens` that was written to a cache, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cache_write_tokens: Option<u64>,
     /// For a whole month.
     limit: Number,
     /// The limit prorated by the plan's days in this month. Threshold events go by this.
     allowance: Number,
-    /// Of `limit`.
+    /// Of `limit`. Tokens that go to a rate with conditions do not count against it.
     percentage: Number,
     cost_usd: Number,
     cost_krw: Number,
+    /// What the plan adds to the cost of tokens beyond its limit, if anything.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    markup_percent: Option<Number>,
     /// True if the month has no KRW rate; every `cost_krw` is then 0.
     exchange_rate_missing: bool,
     warning_threshold: u32,
@@ -130,22 +136,27 @@ impl AiTokensGauge {
             (tokens, cost) = (tokens.plus(used.tokens), cost + usd);
         }
         by_model.sort_by_key(|row| std::cmp::Reverse(row.total_tokens));
-        let tally = usage.tally(meter::AI_TOKENS);
+        let against_limit = usage.plain_quantity(meter::AI_TOKENS);
         Self {
             period,
-            total_requests: tally.records,
+            total_requests: usage.tally(meter::AI_TOKENS).records,
             total_tokens: tokens.total(),
             prompt_tokens: tokens.prompt,
             completion_tokens: tokens.completion,
             cached_tokens: tokens.cached,
+            cache_write_tokens: Some(tokens.cache_write).filter(|count| *count > 0),
             limit: Number::of(limit),
             allowance: trimmed(&plans.allowance(meter::AI_TOKENS)),
-            percentage: percentage(tally.reading.quantity, limit),
+            percentage: percentage(against_limit, limit),
             cost_usd: trimmed(&cost),
             cost_krw: in_won(&cost),
+            markup_percent: plans
+                .terms()
+                .and_then(|terms| terms.rate(meter::AI_TOKENS)?.markup_percent)
+                .map(Number::of),
             exchange_rate_missing: won_per_usd.is_none(),
             warning_threshold: THRESHOLDS[0],
-            is_over_limit: tally.reading.quantity > limit,
+            is_over_limit: against_limit > limit,
             by_model,
             unpriced_models,
         }

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use domain::agreement::Contract;
 use domain::allowance::{MonthAllowances, default_limit};
 use domain::meter::Aggregation;
-use domain::product::Product;
+use domain::product::{Product, Terms};
 use domain::subscription::{Status, Subscription, Subscriptions};
 use domain::{
     Calendar, Code, Currency, CustomerId, Exact, Instant, Money, Month, Name, Quantity, Remark, Subject, SubscriptionId,
@@ -81,11 +81,14 @@ impl Plans {
         self.calendar.day(plan.order.from) <= self.today
     }
 
+    /// Those of the plan in force.
+    pub fn terms(&self) -> Option<&Terms> {
+        self.live().filter(|(plan, _)| self.has_started(plan)).map(|(_, product)| product.terms(self.month()))
+    }
+
     /// A whole month's, of the plan in force or else the default; 0 where there is none.
     pub fn limit(&self, meter: &str) -> Quantity {
-        let in_force = self.live().filter(|(plan, _)| self.has_started(plan));
-        let own = in_force.and_then(|(_, product)| product.terms(self.month()).included(meter));
-        own.or(default_limit(meter)).unwrap_or_default()
+        self.terms().and_then(|terms| terms.included(meter)).or(default_limit(meter)).unwrap_or_default()
     }
 
     /// The month's pool on a meter that adds up: each plan's limit for its days of this month.

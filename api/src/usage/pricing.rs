@@ -40,6 +40,9 @@ struct ModelPrices {
     completion_usd_per_million: Number,
     /// The prompt's price by default.
     cached_usd_per_million: Option<Number>,
+    /// For tokens that are written to a cache; the prompt's price by default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cache_write_usd_per_million: Option<Number>,
     /// This month by default.
     from: Option<Month>,
 }
@@ -56,6 +59,7 @@ fn model_view(model: Code, from: Month, prices: TokenPrices) -> ModelView {
         prompt_usd_per_million: Number::of(prices.prompt_usd_per_million),
         completion_usd_per_million: Number::of(prices.completion_usd_per_million),
         cached_usd_per_million: prices.cached_usd_per_million.map(Number::of),
+        cache_write_usd_per_million: prices.cache_write_usd_per_million.map(Number::of),
         from: Some(from),
     };
     ModelView { model, prices }
@@ -68,6 +72,10 @@ async fn price_model(call: Call, model: Code, body: ModelPrices) -> Result<Reply
         cached_usd_per_million: body
             .cached_usd_per_million
             .map(|price| price.price("cachedUsdPerMillion"))
+            .transpose()?,
+        cache_write_usd_per_million: body
+            .cache_write_usd_per_million
+            .map(|price| price.price("cacheWriteUsdPerMillion"))
             .transpose()?,
     };
     let done = match call.is_restating()? {

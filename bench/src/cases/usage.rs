@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::http::{Connection, serial};
 use crate::ledger::{CLIENTS, Ledger};
@@ -14,8 +14,8 @@ use crate::report::Target::{AtLeast, AtMost};
 use crate::report::{Report, Sample};
 use crate::rig::Rig;
 
-const BATCH: usize = 1000;
-const SENDERS: usize = 4;
+pub const BATCH: usize = 1000;
+pub const SENDERS: usize = 4;
 
 /// An active line on the package P, with its own customer and a funded account.
 pub async fn open_line(connection: &mut Connection) -> Result<i64> {
@@ -30,11 +30,14 @@ pub async fn open_line(connection: &mut Connection) -> Result<i64> {
     Ok(line)
 }
 
+fn one_price(included_minutes: u32) -> Value {
+    json!([{"meter": "voice", "included": included_minutes, "unitPrice": "0.1"}])
+}
+
 /// A sandbox in January with so many lines.
-async fn operator(rig: &Rig, count: usize, included_minutes: u32) -> Result<(Ledger<'_>, Vec<i64>)> {
+pub async fn operator(rig: &Rig, count: usize, rates: Value) -> Result<(Ledger<'_>, Vec<i64>)> {
     eprintln!("opening {count} lines");
     let ledger = Ledger::ours(rig, &[("TEST_CLOCK", "2027-01-01T00:00:00Z")]).await?;
-    let rates = json!([{"meter": "voice", "included": included_minutes, "unitPrice": "0.1"}]);
     let package = json!({"productId": "P", "productName": "P", "type": "PACKAGE", "monthlyFee": 20, "rates": rates, "vatApplicable": true});
     ledger.server.connect().await?.call("products", Some(package)).await?;
     let lines = RefCell::new(Vec::new());
@@ -49,15 +52,25 @@ async fn operator(rig: &Rig, count: usize, included_minutes: u32) -> Result<(Led
     Ok((ledger, lines.take()))
 }
 
-/// Three minutes for each line, under random ids, as UUIDs are.
+/// Three minutes for each line.
 async fn record(connection: &mut Connection, lines: impl Iterator<Item = i64>) -> Result<()> {
+    record_with(connection, lines, String::new).await
+}
+
+/// `more` gives further fields of each record's data. The ids are random, as UUIDs are.
+pub async fn record_with(
+    connection: &mut Connection,
+    lines: impl Iterator<Item = i64>,
+    more: impl Fn() -> String,
+) -> Result<()> {
     let mut body = String::with_capacity(200 * BATCH);
     for line in lines {
         write!(
             body,
-            r#"{}{{"specversion":"1.0","source":"bench","id":"{:032x}","type":"voice","subject":"user:{line}","time":"2027-01-15T00:00:00Z","data":{{"quantity":3}}}}"#,
+            r#"{}{{"specversion":"1.0","source":"bench","id":"{:032x}","type":"voice","subject":"user:{line}","time":"2027-01-15T00:00:00Z","data":{{"quantity":3{}}}}}"#,
             if body.is_empty() { '[' } else { ',' },
-            rand::random::<u128>()
+            rand::random::<u128>(),
+            more()
         )?;
     }
     body.push(']');
@@ -67,7 +80,7 @@ async fn record(connection: &mut Connection, lines: impl Iterator<Item = i64>) -
 }
 
 pub async fn batches(rig: &Rig, command_rate: f64, report: &mut Report) -> Result<()> {
-    let (ledger, lines) = operator(rig, 10_000, 1000).await?;
+    let (ledger, lines) = operator(rig, 10_000, one_price(1000)).await?;
     let batch = async |connection: &mut Connection, _| {
         record(connection, (0..BATCH).map(|_| lines[rand::random_range(0..lines.len())])).await
     };
@@ -91,7 +104,7 @@ pub async fn batches(rig: &Rig, command_rate: f64, report: &mut Report) -> Resul
 pub async fn bill_run(rig: &Rig, command_rate: f64, report: &mut Report) -> Result<()> {
     const LINES: usize = 100_000;
     const LIVE_CLIENTS: usize = 4;
-    let (ledger, lines) = operator(rig, LINES, 2).await?;
+    let (ledger, lines) = operator(rig, LINES, one_price(2)).await?;
     let batch = async |connection: &mut Connection, index: usize| {
         record(connection, lines[index * BATCH..][..BATCH].iter().copied()).await
     };

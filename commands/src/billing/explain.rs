@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
-use domain::bill::{Bill, Charge, Event, Invoice, Kind};
+use domain::bill::{Bill, Charge, Event, Invoice, Kind, RateRef};
 use domain::billing::run::BillRun;
 use domain::line::{self, Line};
 use domain::member::{self, Member};
+use domain::product::{self, Product, Terms};
 use domain::stored::decode;
 use domain::subscription::{self, Subscriptions};
 use domain::usage::{self, Usage, UsageId};
@@ -118,18 +119,43 @@ async fn life(log: &Log, invoice: &Invoice) -> Result<(Vec<i64>, Vec<i64>)> {
     Ok((life, tiers))
 }
 
-/// For each line, the records and voids on its meter, from the times that it is for.
+/// For each line, the records and voids on its meter, from the times and the rate that it is for.
 async fn records_of_lines(log: &Log, id: UsageId, version: i32, lines: &[Charge]) -> Result<Vec<Evidence>> {
     let mut found = vec![Evidence::default(); lines.len()];
+    let terms = terms_of_rates(log, lines).await?;
     scan::<Usage>(log, &Usage::stream(&id), 1..=version, |position, event| {
         if let usage::Event::Recorded { record, .. } | usage::Event::Voided { record, .. } = event {
-            let is_behind = |line: &Charge| line.meter.as_ref() == Some(&record.meter) && line.rests_on(record.time);
+            let rates = Vec::from_iter(terms.iter().filter_map(|(version, terms)| {
+                let index = terms.deck(&record.meter)?.index_of(record.dimensions.as_ref())?;
+                Some(RateRef { terms: *version, index })
+            }));
+            let is_behind = |line: &Charge| {
+                line.rate.is_none_or(|rate| rates.contains(&rate))
+                    && line.meter.as_ref() == Some(&record.meter)
+                    && line.rests_on(record.time)
+            };
             let behind = lines.iter().zip(&mut found).filter(|(line, _)| is_behind(line));
             behind.for_each(|(_, evidence)| evidence.add_record(position));
         }
     })
     .await?;
     Ok(found)
+}
+
+/// The terms whose rates the lines name, as they were when the lines were rated, by their positions.
+async fn terms_of_rates(log: &Log, lines: &[Charge]) -> Result<Vec<(i64, Terms)>> {
+    let mut all = Vec::new();
+    for position in BTreeSet::from_iter(lines.iter().filter_map(|line| Some(line.rate?.terms))) {
+        for stored in log.select("where position = $1", &[&position]).await? {
+            use product::Event::{Created, Repriced, Restated};
+            if let Created { terms, .. } | Repriced { terms, .. } | Restated { terms, .. } =
+                decode::<Product>(payload(&stored))?
+            {
+                all.push((position, terms));
+            }
+        }
+    }
+    Ok(all)
 }
 
 /// The records and voids of each meter.

@@ -83,15 +83,15 @@ pub(super) fn gather(
     let fees = setup.tier_fees.iter().filter_map(|(tier, fees)| Some((*tier, fees.version(month)?.clone())));
     input.tier_fees.extend(fees);
 
-    if let Some(boundaries) = input.wanted_recount() {
-        (input.usage, versions.usage) = past.usage(subject, versions.usage, boundaries)?;
-    }
-    input.carried = past.levels(unit, subject, input.carried_meters())?;
     let usage = input.usage.clone();
     let meters = unit.all(usage.meters.keys(), |unit, name| Ok((name.clone(), unit.load::<Meter>(name)?.aggregation)));
     input.aggregations.extend(meters?);
+    if let Some(plan) = input.wanted_recount() {
+        (input.usage, versions.usage) = past.usage(subject, versions.usage, plan)?;
+    }
+    input.carried = past.levels(unit, subject, input.carried_meters())?;
     let mut is_priced_late = false;
-    if !usage.models.is_empty() {
+    if !input.usage.models.is_empty() {
         let mut prices = KeptPrices::of(unit, key, &setup, terms, occasion)?;
         add_ai_prices(unit, &mut input, &mut prices)?;
         is_priced_late = prices.took_a_late_one;

@@ -32,9 +32,10 @@ pub(super) struct PreparedBill {
 pub(super) fn prepare(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &SharedTerms) -> Decision<PreparedBill> {
     let BillKey(subject, month) = key;
     let own = gather(unit, recall, key, &shared.run, Occasion::Bill)?;
-    let Rating { mut lines, mut warnings, .. } = rate(&own.input)?;
+    let Rating { mut lines, mut warnings, unmatched, .. } = rate(&own.input)?;
     lines.extend(unit.load::<Bill>(&key)?.offset(month));
     let (mut months, mut corrections) = (vec![(month, own.is_outdated || !warnings.is_empty())], Vec::new());
+    warnings.extend(unmatched);
 
     let receivables = unit.load::<Receivables>(&own.input.customer)?;
     let (earlier, left_for_later) = to_correct(&receivables, key, &shared.corrects);
@@ -44,7 +45,7 @@ pub(super) fn prepare(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &S
         match outcome {
             Ok((gathered, rating)) => {
                 months.push((other, gathered.is_outdated || !rating.warnings.is_empty()));
-                warnings.extend(rating.warnings.iter().cloned());
+                warnings.extend(rating.warnings.iter().chain(&rating.unmatched).cloned());
                 let bill = unit.load::<Bill>(&BillKey(subject, other))?;
                 if let Some(line) = bill.adjustment(other, &rating, own.input.currency) {
                     lines.push(line);

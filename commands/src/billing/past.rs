@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use domain::billing::enrolment::Enrolment;
-use domain::usage::{Usage, UsageId};
-use domain::{Code, Entity, Forgetful, Instant, Month, Quantity, Subject};
+use domain::usage::{RecountPlan, Usage, UsageId};
+use domain::{Code, Entity, Forgetful, Month, Quantity, Subject};
 
 use crate::engine::recall::Recall;
-use crate::usage::recount::cut_at;
+use crate::usage::recount::count_again;
 use crate::{App, Decision, Result, Unit};
 
 /// One month's view of the aggregates.
@@ -28,11 +28,11 @@ impl Past<'_> {
         Ok((recalled.state, recalled.version))
     }
 
-    /// The month's usage, which is now at `version`, cut at some instants.
-    pub fn usage(&mut self, subject: Subject, version: i32, boundaries: Vec<Instant>) -> Decision<(Arc<Usage>, i32)> {
+    /// The month's usage, which is now at `version`, counted again.
+    pub fn usage(&mut self, subject: Subject, version: i32, plan: RecountPlan) -> Decision<(Arc<Usage>, i32)> {
         let id = UsageId(subject, self.month);
-        let counted = self.recall.get(format!("usage {id} cut at {boundaries:?}"), move |app| async move {
-            cut_at(&app.log, id, &boundaries).await.map(|(usage, version)| (Arc::new(usage), version))
+        let counted = self.recall.get(format!("usage {id} {plan}"), move |app| async move {
+            count_again(&app.log, id, &plan).await.map(|(usage, version)| (Arc::new(usage), version))
         })?;
         self.is_outdated |= counted.1 != version;
         Ok((counted.0.clone(), counted.1))

@@ -78,7 +78,7 @@ pub async fn simulate(
 ) -> Result<Comparison> {
     let prices = Arc::new(prices);
     let checked = prices.clone();
-    let products = app.writer.inspect(move |unit| repriced(unit, month, &checked)).await?;
+    let products = Arc::new(app.writer.inspect(move |unit| repriced(unit, month, &checked)).await?);
     let terms = Arc::new(SharedTerms::find(app, month, None).await?.run);
     let (zero, all) = (app.locale.currency.zero(), roll::count(&app.log, terms.horizon).await?);
     let mut comparison = Comparison { actual: zero, simulated: zero, ..Comparison::default() };
@@ -92,12 +92,13 @@ pub async fn simulate(
         for slice in page.chunks(SLICE) {
             // Only the gathering is under the log's lock.
             let (terms, slice) = (terms.clone(), slice.to_vec());
-            let carried = carried.clone();
+            let (carried, others) = (carried.clone(), products.clone());
             let gather_all = move |unit: &mut Unit, recall: &Recall| {
                 unit.each(&slice, |unit, it: &Entry| {
                     let key = BillKey(it.subject, month);
                     let mut input = gather(unit, recall, key, &terms, Occasion::Correction)?.input;
                     add_levels(unit, recall, &mut input, &carried)?;
+                    sort_usage(recall, &mut input, &others)?;
                     Ok(input)
                 })
             };
@@ -129,6 +130,15 @@ fn add_levels(
     Ok(())
 }
 
+/// Counts the usage again where the other terms match or round its records otherwise.
+fn sort_usage(recall: &Recall, input: &mut RatingInput, others: &BTreeMap<Code, Arc<Product>>) -> Decision<()> {
+    if let Some(plan) = input.wanted_recount_with(others) {
+        let mut past = Past { recall, month: input.month, needs_contracts: false, is_outdated: false };
+        (input.usage, _) = past.usage(input.subject(), 0, plan)?;
+    }
+    Ok(())
+}
+
 /// Checks the prices, and returns the products with their other terms.
 fn repriced(unit: &mut Unit, month: Month, prices: &Prices) -> Decision<BTreeMap<Code, Arc<Product>>> {
     if month > unit.context().month() {
@@ -142,6 +152,7 @@ fn repriced(unit: &mut Unit, month: Month, prices: &Prices) -> Decision<BTreeMap
         check_meters(unit, terms)?;
         let product = unit.find::<Product>(id)?;
         let product = product.ok_or_else(|| Refusal::invalid("products", format!("there is no product {id}")))?;
+        terms.check_prices_for(product.listing.product_type)?;
         Ok((id.clone(), Arc::new(product.with_terms(terms.clone()))))
     });
     Ok(products?.into_iter().collect())

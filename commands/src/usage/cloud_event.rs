@@ -1,10 +1,11 @@
 //! Usage records as CloudEvents 1.0, the form in which they arrive over HTTP and from Kafka alike.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use base64::Engine;
-use domain::usage::{ModelCall, Tokens};
+use domain::usage::{Dimensions, ModelCall, Tokens};
 use domain::{CountryCode, Invalid, Quantity, Refusal, parse_decimal};
 use rust_decimal::Decimal;
 use serde::Deserialize;
@@ -28,7 +29,7 @@ struct Structured<'a> {
     data_base64: Field<'a>,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Data<'a> {
     #[serde(borrow)]
@@ -37,6 +38,9 @@ struct Data<'a> {
     prompt_tokens: Field<'a>,
     completion_tokens: Field<'a>,
     cached_tokens: Field<'a>,
+    cache_write_tokens: Field<'a>,
+    dimensions: Field<'a>,
+    value: Field<'a>,
 }
 
 /// A string's content, or a number's digits.
@@ -80,7 +84,7 @@ pub fn structured(json: &[u8], country: CountryCode) -> Result<Submission, Refus
             let decoded = base64::engine::general_purpose::STANDARD.decode(encoded.as_bytes());
             decoded.map_err(|_| Refusal::invalid("data_base64", "is not base64"))?.into()
         }
-        (None, None) => return Err(Refusal::invalid("data", "is required")),
+        (None, None) => Cow::default(),
     };
     let attribute = |name: &'static str| match name {
         "specversion" => text(name, event.specversion),
@@ -103,19 +107,35 @@ pub fn binary<'a>(
         return Err(Refusal::invalid("specversion", "must be 1.0"));
     }
     let subject = required("subject", attribute("subject")?)?;
-    let (quantity, call) = measure(object("data", data)?)?;
+    let has_data = !data.is_empty();
+    let data: Data = if has_data { object("data", data)? } else { Data::default() };
+    let (quantity, call) = measure(&data)?;
     Ok(Submission {
         source: required("source", parsed("source", attribute("source")?)?)?,
         id: required("id", parsed("id", attribute("id")?)?)?,
         meter: required("type", parsed("type", attribute("type")?)?)?,
         addressee: Addressee::parse(&subject, country).map_err(|problem| problem.at("subject"))?,
         time: parsed("time", attribute("time")?)?,
-        quantity,
+        quantity: quantity.unwrap_or_default(),
+        lacks: quantity.is_none().then_some(if has_data { "data.quantity" } else { "data" }),
         call,
+        dimensions: data.dimensions.map(|json| dimensions("data.dimensions", json.get())).transpose()?.flatten(),
+        value: text("data.value", data.value).and_then(|text| parsed("data.value", text)).transpose(),
     })
 }
 
-fn measure(data: Data) -> Result<(Quantity, Option<ModelCall>), Refusal> {
+/// Reads a JSON object of strings or numbers. `field` is its name in a refusal.
+pub fn dimensions(field: &str, json: &str) -> Result<Option<Dimensions>, Refusal> {
+    let given: BTreeMap<String, Field> = object(field, json.as_bytes())?;
+    let mut pairs = Vec::new();
+    for (name, value) in &given {
+        let value = text(field, *value).map_err(|_| Refusal::invalid(field, "must hold only strings and numbers"))?;
+        pairs.extend(value.map(|value| (name, value)));
+    }
+    Dimensions::parse(pairs).map_err(|problem| problem.at(field))
+}
+
+fn measure(data: &Data) -> Result<(Option<Quantity>, Option<ModelCall>), Refusal> {
     let number = |name: &str, field: Field| {
         let read = text(name, field)?.map(|text| parse_decimal(&text).and_then(Quantity::new));
         read.transpose().map_err(|problem| problem.at(name))
@@ -126,13 +146,14 @@ fn measure(data: Data) -> Result<(Quantity, Option<ModelCall>), Refusal> {
         read.map(|count| count.ok_or_else(|| Refusal::invalid(name, "must be a whole number"))).transpose()
     };
     if data.prompt_tokens.is_none() && data.completion_tokens.is_none() {
-        return Ok((required("data.quantity", number("data.quantity", data.quantity)?)?, None));
+        return Ok((number("data.quantity", data.quantity)?, None));
     }
     let tokens = Tokens {
         prompt: count("data.promptTokens", data.prompt_tokens)?.unwrap_or(0),
         completion: count("data.completionTokens", data.completion_tokens)?.unwrap_or(0),
         cached: count("data.cachedTokens", data.cached_tokens)?.unwrap_or(0),
+        cache_write: count("data.cacheWriteTokens", data.cache_write_tokens)?.unwrap_or(0),
     };
     let model = required("data.model", parsed("data.model", text("data.model", data.model)?)?)?;
-    Ok((tokens.quantity()?, Some(ModelCall { model, tokens })))
+    Ok((Some(tokens.quantity()?), Some(ModelCall { model, tokens })))
 }

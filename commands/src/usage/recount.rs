@@ -3,9 +3,9 @@
 
 use std::collections::HashSet;
 
+use domain::Entity;
 use domain::meter::Aggregation;
-use domain::usage::{Event, Reading, Record, Recount, Usage, UsageId};
-use domain::{Entity, Instant};
+use domain::usage::{Event, Reading, Record, Recount, RecountPlan, Usage, UsageId};
 use store::Log;
 
 use crate::Result;
@@ -51,11 +51,11 @@ pub(super) async fn total_without(
     Ok((total, changes))
 }
 
-/// The month's usage, cut at these instants, and its version.
-pub(crate) async fn cut_at(log: &Log, id: UsageId, boundaries: &[Instant]) -> Result<(Usage, i32)> {
+/// The month's usage, counted by a plan, and its version.
+pub(crate) async fn count_again(log: &Log, id: UsageId, plan: &RecountPlan) -> Result<(Usage, i32)> {
     let stream = Usage::stream(&id);
     let (voided, version) = voided(log, &stream).await?;
-    let mut recount = Recount::new(boundaries);
+    let mut recount = Recount::new(plan);
     scan::<Usage>(log, &stream, 1..=version, |_, event| recount.take_in(event, |record| voided.contains(&key(record))))
         .await?;
     Ok((recount.finish(), version))

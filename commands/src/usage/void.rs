@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use domain::Reason;
 use domain::meter::Meter;
-use domain::usage::{Command, Event, Reading, Record, RecordId, Usage, UsageId};
+use domain::usage::{Command, Event, RateMatch, Reading, Record, RecordId, Usage, UsageId};
 
 use super::recount::total_without;
+use super::unique;
 use crate::unbilled::note_usage;
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
@@ -29,14 +30,18 @@ pub async fn void(app: &App, caller: &Caller, source: RecordId, id: RecordId) ->
     for _ in 0..TRIES {
         let wanted = key.clone();
         let decide = move |unit: &mut Unit| {
-            let (record, is_void, usage_id, meter) = find(unit, &wanted)?;
+            let Found { record, matched, is_void, usage_id, meter } = find(unit, &wanted)?;
             if !is_void {
                 let usage = unit.load::<Usage>(&usage_id)?;
                 let tally = usage.tally(&record.meter);
                 let recounted = recount.filter(|recount| recount.changes == tally.changes).map(|recount| recount.total);
-                let total =
-                    tally.reading.without(&record, meter.aggregation).or(recounted).ok_or(Reason::Overloaded)?;
-                unit.execute::<Usage>(&usage_id, Command::Void { record: record.clone(), total })?;
+                let value = record.value_hash.as_ref().map(|hash| unique::count_after(unit, usage_id, hash, -1));
+                let value = value.transpose()?;
+                let total = match &value {
+                    Some(value) if value.records > 0 => tally.reading,
+                    _ => tally.reading.without(&record, meter.aggregation).or(recounted).ok_or(Reason::Overloaded)?,
+                };
+                unit.execute::<Usage>(&usage_id, Command::Void { record: record.clone(), total, matched, value })?;
                 note_usage(unit, usage_id, usage.customer, &usage, &meter)?;
             }
             Ok(record)
@@ -46,21 +51,28 @@ pub async fn void(app: &App, caller: &Caller, source: RecordId, id: RecordId) ->
             outcome => return outcome,
         }
         let wanted = key.clone();
-        let (record, _, usage_id, meter) = app.writer.inspect(move |unit| find(unit, &wanted)).await?;
+        let Found { record, usage_id, meter, .. } = app.writer.inspect(move |unit| find(unit, &wanted)).await?;
         let (total, changes) = total_without(&app.log, usage_id, &record, meter.aggregation).await?;
         recount = Some(Recount { changes, total });
     }
     Err(Reason::Overloaded.because("the meter keeps changing").into())
 }
 
-/// The record, whether it is void, its stream and its meter.
-fn find(unit: &mut Unit, key: &str) -> Decision<(Record, bool, UsageId, Arc<Meter>)> {
-    let (record, is_void) = match unit.keyed::<Usage>(key)?.map(|past| past.event) {
-        Some(Event::Recorded { record, .. }) => (record, false),
-        Some(Event::Voided { record, .. }) => (record, true),
+struct Found {
+    record: Record,
+    matched: Option<RateMatch>,
+    is_void: bool,
+    usage_id: UsageId,
+    meter: Arc<Meter>,
+}
+
+fn find(unit: &mut Unit, key: &str) -> Decision<Found> {
+    let (record, matched, is_void) = match unit.keyed::<Usage>(key)?.map(|past| past.event) {
+        Some(Event::Recorded { record, matched, .. }) => (record, matched, false),
+        Some(Event::Voided { record, matched, .. }) => (record, matched, true),
         _ => return Err(Reason::RecordNotFound.into()),
     };
     let usage_id = UsageId(record.subject, unit.context().calendar.month(record.time));
     let meter = unit.load::<Meter>(&record.meter)?;
-    Ok((record, is_void, usage_id, meter))
+    Ok(Found { record, matched, is_void, usage_id, meter })
 }

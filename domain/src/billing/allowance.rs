@@ -1,9 +1,13 @@
 //! How much usage a month's products include, all together.
 
+use crate::line::Line;
 use crate::meter::{self, Aggregation};
 use crate::product::Terms;
+use crate::rate::Fingerprint;
+use crate::subscription::Subscriptions;
 pub use crate::values::period::Period;
-use crate::{Exact, Month, Quantity, Subject, exact};
+use crate::values::period::Spell;
+use crate::{Code, Exact, Instant, Month, Quantity, Subject, exact};
 
 /// What a customer may use where no plan says otherwise. There is no limit on users.
 pub fn default_limit(meter: &str) -> Option<Quantity> {
@@ -12,6 +16,16 @@ pub fn default_limit(meter: &str) -> Option<Quantity> {
         meter::STORAGE => Quantity::new(100_u64 << 30).ok(),
         _ => None,
     }
+}
+
+/// The package or plan whose rates are for a record of this time, as far as the states remember.
+pub fn product_at<'a>(line: Option<&'a Line>, subscriptions: &'a Subscriptions, time: Instant) -> Option<&'a Code> {
+    let holds = |spell: &Spell| spell.from <= time && spell.until.is_none_or(|end| time < end);
+    let spell = match line {
+        Some(line) => line.spells().find(holds),
+        None => subscriptions.plan_spells().find(holds),
+    };
+    spell.map(|spell| spell.product)
 }
 
 /// A subject's products in one month.
@@ -32,17 +46,23 @@ impl MonthAllowances<'_> {
     /// What adds up is prorated by days. A level, such as users or storage, cannot be: the last product's holds.
     /// A customer without a plan has the default limits for the whole month.
     pub fn allowance(&self, meter: &str, aggregation: Aggregation) -> Option<Exact> {
-        let default = matches!(self.subject, Subject::Customer(_)).then(|| default_limit(meter)).flatten();
-        let included = |terms: &Terms| terms.included(meter).or(default).map(exact);
-        let base = match (aggregation, self.bases.last()) {
-            (_, None) => default.map(exact),
-            (Aggregation::Sum, _) => {
+        self.allowance_in(meter, Fingerprint::PLAIN, aggregation)
+    }
+
+    /// The same for the rates with some conditions. Default limits and add-ons are only for the plain rate.
+    pub fn allowance_in(&self, meter: &str, pool: Fingerprint, aggregation: Aggregation) -> Option<Exact> {
+        let has_default = matches!(self.subject, Subject::Customer(_)) && pool == Fingerprint::PLAIN;
+        let default = default_limit(meter).filter(|_| has_default);
+        let included = |terms: &Terms| terms.included_in(meter, pool).or(default).map(exact);
+        let base = match self.bases.last() {
+            None => default.map(exact),
+            Some(_) if aggregation.adds_up() => {
                 let shares = self.bases.iter().filter_map(|(terms, days)| Some(included(terms)? * exact(*days)));
                 shares.reduce(|sum, share| sum + share).map(|sum| sum / exact(self.month.days()))
             }
-            (_, Some((last, _))) => included(last),
+            Some((last, _)) => included(last),
         };
-        let extras = self.add_ons.iter().filter_map(|terms| terms.included(meter).map(exact));
+        let extras = self.add_ons.iter().filter_map(|terms| terms.included_in(meter, pool).map(exact));
         base.into_iter().chain(extras).reduce(|sum, part| sum + part)
     }
 }

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use self::invoice::{Invoice, Statement, Status, Versions};
 use self::payment::add;
 pub use self::payment::{Movement, Transfer};
-pub use super::charge::{Charge, Kind, Stretch};
+pub use super::charge::{Charge, Kind, RateRef, Stretch};
 use super::charge::{Rating, fit};
 use crate::engine::entity::{aggregate, events};
 use crate::{

@@ -50,6 +50,18 @@ pub struct Charge {
     /// Where only some of the month's records on its meter are behind it, the times that those fall in.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub during: Vec<Stretch>,
+    /// Where its product has conditions on its meter, the rate whose records are behind it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rate: Option<RateRef>,
+}
+
+/// One of a product's rates.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct RateRef {
+    /// The position of the event that set the product's terms.
+    pub terms: i64,
+    /// In their `rates`, from 0.
+    pub index: usize,
 }
 
 /// From one instant up to another.
@@ -75,6 +87,7 @@ impl Charge {
             product_id: None,
             taxed_part: None,
             during: Vec::new(),
+            rate: None,
         }
     }
 
@@ -94,7 +107,7 @@ impl Charge {
 
     /// Never below [`Self::bytes`], and much quicker: JSON takes at most six bytes for one of text.
     fn most_bytes(&self) -> usize {
-        1800 + 6 * (self.description.len() + self.formula.len()) + 24 * self.sources.len() + 96 * self.during.len()
+        1900 + 6 * (self.description.len() + self.formula.len()) + 24 * self.sources.len() + 96 * self.during.len()
     }
 }
 
@@ -105,6 +118,8 @@ pub struct Rating {
     pub total: Money,
     /// What could not be charged for want of a price.
     pub warnings: Vec<String>,
+    /// What matched no rate. Unlike a missing price, that is no reason to rate the month again.
+    pub unmatched: Vec<String>,
 }
 
 /// Shortens lines that would not fit an event, with the same sum for each kind. Adjustments stay as they are.

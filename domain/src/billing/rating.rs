@@ -7,6 +7,7 @@ mod contracts;
 mod levels;
 mod metered;
 mod pool;
+mod portions;
 mod premises;
 mod prices;
 mod recurring;
@@ -87,15 +88,16 @@ pub struct Levy {
 
 pub fn rate(facts: &RatingInput) -> Result<Rating, Invalid> {
     let mut warnings = Vec::new();
-    let (periods, usage) = match facts.rules {
+    let (periods, usage, unmatched) = match facts.rules {
         Rules::ByMonth => {
             let periods = facts.periods();
             let usage = by_month::usage(facts, &periods, &mut warnings)?;
-            (periods, usage)
+            (periods, usage, portions::unmatched(facts, None)?)
         }
         Rules::BySpell => {
             let timeline = Timeline::of(facts)?;
-            (timeline.periods(), metered::charges(facts, &timeline, &mut warnings)?)
+            let usage = metered::charges(facts, &timeline, &mut warnings)?;
+            (timeline.periods(), usage, portions::unmatched(facts, Some(&timeline))?)
         }
     };
     let mut lines = recurring::bases(facts, &periods)?;
@@ -110,7 +112,7 @@ pub fn rate(facts: &RatingInput) -> Result<Rating, Invalid> {
     lines.retain(|line| line.amount != Money::ZERO);
     let total = facts.currency.zero() + lines.iter().map(|line| line.amount).sum();
     facts.currency.to_minor_units(total)?;
-    Ok(Rating { lines, total, warnings })
+    Ok(Rating { lines, total, warnings, unmatched })
 }
 
 fn vat(facts: &RatingInput, lines: &[Charge]) -> Result<Charge, Invalid> {

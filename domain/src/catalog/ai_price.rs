@@ -15,16 +15,22 @@ pub struct TokenPrices {
     pub completion_usd_per_million: Price,
     /// Without it, cached tokens cost what other prompt tokens do.
     pub cached_usd_per_million: Option<Price>,
+    /// The same for those that are written to a cache.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cache_write_usd_per_million: Option<Price>,
 }
 
 impl TokenPrices {
-    /// Cached tokens are part of the prompt, and cost their own price instead of the prompt's.
+    /// Tokens that come from a cache or go to one are part of the prompt, and cost their own price instead.
     pub fn cost_usd(&self, tokens: Tokens) -> Exact {
-        let cached_price = self.cached_usd_per_million.unwrap_or(self.prompt_usd_per_million);
-        let prompt = exact(tokens.prompt.saturating_sub(tokens.cached)) * exact(self.prompt_usd_per_million);
-        let cached = exact(tokens.cached) * exact(cached_price);
-        let completion = exact(tokens.completion) * exact(self.completion_usd_per_million);
-        (prompt + cached + completion) / exact(1_000_000)
+        let prompt_price = self.prompt_usd_per_million;
+        let parts = [
+            (tokens.prompt.saturating_sub(tokens.cached).saturating_sub(tokens.cache_write), prompt_price),
+            (tokens.cached, self.cached_usd_per_million.unwrap_or(prompt_price)),
+            (tokens.cache_write, self.cache_write_usd_per_million.unwrap_or(prompt_price)),
+            (tokens.completion, self.completion_usd_per_million),
+        ];
+        parts.into_iter().map(|(count, price)| exact(count) * exact(price)).sum::<Exact>() / exact(1_000_000)
     }
 }
 
@@ -90,7 +96,10 @@ mod tests {
             prompt_usd_per_million: price("2"),
             completion_usd_per_million: price("8"),
             cached_usd_per_million: Some(price("0.5")),
+            cache_write_usd_per_million: Some(price("2.5")),
         };
-        assert_eq!(prices.cost_usd(Tokens { prompt: 1_000_000, completion: 0, cached: 800_000 }), exact(price("0.8")));
+        let cost =
+            |cached, cache_write| prices.cost_usd(Tokens { prompt: 1_000_000, completion: 0, cached, cache_write });
+        assert_eq!([cost(800_000, 0), cost(600_000, 200_000)], ["0.8", "1.2"].map(|usd| exact(price(usd))));
     }
 }

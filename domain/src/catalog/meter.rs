@@ -26,7 +26,23 @@ pub const FIRST_METERS: [(&str, &str, Aggregation); 6] = [
 codes! {
     /// How a month's records become one quantity.
     #[derive(Default)]
-    pub enum Aggregation { #[default] Sum, Latest, Max }
+    pub enum Aggregation { #[default] Sum, Latest, Max, Count, Unique }
+}
+
+impl Aggregation {
+    /// Whether a month's value is the sum of its parts. Otherwise it is a level, which is not prorated.
+    pub fn adds_up(self) -> bool {
+        matches!(self, Self::Sum | Self::Count)
+    }
+
+    /// Whether a record brings a quantity of its own. Otherwise each has the quantity 1.
+    pub fn takes_quantity(self) -> bool {
+        !matches!(self, Self::Count | Self::Unique)
+    }
+
+    pub(crate) fn is_sum(&self) -> bool {
+        *self == Self::Sum
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]

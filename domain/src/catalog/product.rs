@@ -1,14 +1,12 @@
 //! The catalog: packages, add-ons and plans, with their terms by month.
 
-use std::collections::BTreeSet;
-
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::rate::{Decks, check_add_on_rates, check_rates};
+pub use super::rate::{PriceTier, Rate};
 use crate::engine::entity::{aggregate, events};
-use crate::{
-    Code, Context, Entity, Money, Month, Name, Price, Quantity, Reason, Refusal, Schedule, Version, codes, meter,
-};
+use crate::{Code, Context, Entity, Money, Month, Name, Quantity, Reason, Refusal, Schedule, Version, codes, meter};
 
 /// The longest that any list in a product may be.
 const MAX_ITEMS: usize = 100;
@@ -21,22 +19,6 @@ codes! {
 codes! {
     #[derive(Default)]
     pub enum Availability { #[default] Available, Unavailable }
-}
-
-/// The price of the units, counted from the end of the allowance, up to `up_to`. The last tier has no end.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct PriceTier {
-    pub up_to: Option<Quantity>,
-    pub unit_price: Price,
-}
-
-/// A meter's allowance and the price beyond it. A flat price is one tier; with no tiers, the meter is not charged.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
-pub struct Rate {
-    pub meter: Code,
-    pub included: Option<Quantity>,
-    pub tiers: Vec<PriceTier>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -56,6 +38,9 @@ pub struct Terms {
     pub included_voice_min: Option<Quantity>,
     pub included_sms: Option<Quantity>,
     pub rates: Vec<Rate>,
+    #[serde(skip)]
+    #[doc(hidden)]
+    pub decks: Decks,
     pub limits: Limits,
     pub renews: bool,
     pub vat_applicable: bool,
@@ -67,8 +52,9 @@ pub struct Terms {
 }
 
 impl Terms {
+    /// The meter's plain rate: the one without conditions.
     pub fn rate(&self, meter: &str) -> Option<&Rate> {
-        self.rates.iter().find(|rate| *rate.meter == *meter)
+        self.rates.iter().find(|rate| rate.is_plain() && *rate.meter == *meter)
     }
 
     /// A whole month's allowance. A rate's own `included` goes before the shorthand fields and the limits.
@@ -84,15 +70,19 @@ impl Terms {
         })
     }
 
-    pub fn check(&self) -> Result<(), Refusal> {
-        check_length("rates", self.rates.len())?;
-        let mut meters = BTreeSet::new();
-        for (index, rate) in self.rates.iter().enumerate() {
-            if !meters.insert(&rate.meter) {
-                return Err(Refusal::invalid(format!("rates[{index}].meter"), "has a rate already"));
+    /// Refuses the ways of pricing usage that a kind of product does not have.
+    pub fn check_prices_for(&self, product_type: ProductType) -> Result<(), Refusal> {
+        match product_type {
+            ProductType::ValueAdded if !self.carry_over.is_empty() => {
+                Err(Refusal::invalid("rates", "carryOver is for packages and plans, since an add-on has no prices"))
             }
-            check_tiers(&format!("rates[{index}].tiers"), &rate.tiers)?;
+            ProductType::ValueAdded => check_add_on_rates(&self.rates),
+            ProductType::Package | ProductType::Plan => Ok(()),
         }
+    }
+
+    pub fn check(&self) -> Result<(), Refusal> {
+        check_rates(self)?;
         match (self.term_months, self.termination_fee) {
             (Some(months), _) if months > 120 => Err(Refusal::invalid("termMonths", "must be at most 120")),
             (None | Some(0), Some(fee)) if fee.is_positive() => {
@@ -109,22 +99,6 @@ fn check_length(field: &str, length: usize) -> Result<(), Refusal> {
     } else {
         Ok(())
     }
-}
-
-fn check_tiers(field: &str, tiers: &[PriceTier]) -> Result<(), Refusal> {
-    check_length(field, tiers.len())?;
-    let mut floor = Quantity::ZERO;
-    for (index, tier) in tiers.iter().enumerate() {
-        let invalid = |problem: &str| Err(Refusal::invalid(format!("{field}[{index}].upTo"), problem));
-        match (tier.up_to, index + 1 == tiers.len()) {
-            (None, true) => {}
-            (None, false) => return invalid("only the last tier may leave it out"),
-            (Some(_), true) => return invalid("the last tier must leave it out, so that every quantity has a price"),
-            (Some(end), false) if end <= floor => return invalid("must be above the tier before"),
-            (Some(end), false) => floor = end,
-        }
-    }
-    Ok(())
 }
 
 /// All about a product that changes at once.
@@ -242,12 +216,7 @@ impl Entity for Product {
             &command;
         listing.check()?;
         terms.check()?;
-        if listing.product_type == ProductType::ValueAdded && !terms.carry_over.is_empty() {
-            return Err(Refusal::invalid(
-                "rates",
-                "carryOver is for packages and plans, since an add-on has no prices",
-            ));
-        }
+        terms.check_prices_for(listing.product_type)?;
         let position = context.position;
         let (listing, new_terms) = match command {
             Command::Create(..) if self.created_position() > 0 => return Err(Reason::ProductExists.into()),

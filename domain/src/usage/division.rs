@@ -2,15 +2,18 @@
 //!
 //! The state is cut when a change happens, and each record is counted in the part of its time. That is all that rating
 //! needs, unless a part holds records from both sides of a change (one was sent ahead of its time, or the cut is
-//! missing), or a record was voided. The state can tell when that is so, and a [`Recount`] then goes through the stream.
+//! missing), or a record was voided. The state can tell when that is so, and a [`super::Recount`] then goes through the stream.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Event, ModelUse, Reading, Record, Tally, Usage};
+use super::sorting::{Sorting, Sortings};
+use super::{ModelUse, RateMatch, Reading, Record, Usage};
 use crate::meter::Aggregation;
-use crate::{Code, Entity, Instant};
+use crate::rate::Deck;
+use crate::{Code, Instant};
 
 /// The state is copied for every record, so a month with more changes than this is left to a recount.
 const MAX_PARTS: usize = 16;
@@ -39,22 +42,19 @@ impl Times {
 }
 
 /// What some of the month's records come to. A reading with a time is the latest record's, and one without is a sum.
-/// That of a MAX meter means nothing: its largest record counts for the whole month.
+/// That of a MAX or UNIQUE meter means nothing: those are taken over the whole month.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Share {
     times: Option<Times>,
     pub meters: BTreeMap<Code, Reading>,
     pub models: BTreeMap<Code, ModelUse>,
+    #[serde(default, skip_serializing_if = "Sortings::is_empty")]
+    sortings: Sortings,
 }
 
 impl Share {
-    pub(super) fn of_all(
-        meters: &BTreeMap<Code, Tally>,
-        models: &BTreeMap<Code, ModelUse>,
-        division: &Division,
-    ) -> Self {
-        let meters = meters.iter().map(|(meter, tally)| (meter.clone(), tally.reading)).collect();
-        Self { times: division.times, meters, models: models.clone() }
+    pub fn sorted_under(&self, deck: &Deck) -> Option<&Sorting> {
+        self.sortings.under(deck)
     }
 
     pub fn reading(&self, meter: &str) -> Reading {
@@ -70,6 +70,7 @@ impl Share {
     pub fn append(&mut self, later: &Self) {
         self.times = later.times.map(|times| times.with(self.times)).or(self.times);
         for (meter, added) in &later.meters {
+            self.sortings.append(meter, &later.sortings, !self.meters.contains_key(meter));
             let reading = self.meters.entry(meter.clone()).or_default();
             match added.time {
                 Some(_) if added.time < reading.time => {}
@@ -77,18 +78,17 @@ impl Share {
                 None => reading.quantity = reading.quantity.plus(added.quantity).unwrap_or(reading.quantity),
             }
         }
-        for (model, added) in &later.models {
-            self.models.entry(model.clone()).or_default().add(*added);
-        }
+        ModelUse::add_all(&mut self.models, &later.models);
     }
 
-    fn count(&mut self, record: &Record, aggregation: Aggregation) {
+    fn count(&mut self, record: &Record, aggregation: Aggregation, matches: &[RateMatch]) {
         self.times = Some(Times::of(record).with(self.times));
+        self.sortings.count(record, matches, !self.meters.contains_key(&record.meter));
         let reading = self.meters.entry(record.meter.clone()).or_default();
         // A part's sum fits where the month's does, so only a MAX meter's can fail.
         *reading = reading.with(record, aggregation).unwrap_or(*reading);
         if let Some(call) = &record.call {
-            self.models.entry(call.model.clone()).or_default().add(ModelUse { requests: 1, tokens: call.tokens });
+            self.models.entry(call.model.clone()).or_default().add(call.into());
         }
     }
 }
@@ -101,18 +101,37 @@ pub struct Division {
     parts: Vec<(Instant, Share)>,
     /// A void changes only the month's totals.
     has_voids: bool,
+    /// Of the whole month.
+    #[serde(default, skip_serializing_if = "Sortings::is_empty")]
+    sortings: Sortings,
 }
 
 impl Division {
-    /// `total` shows whether the meter is LATEST.
-    pub(super) fn count(&mut self, record: &Record, total: Reading) {
+    pub(super) fn for_recount(boundaries: &[Instant], decks: &[(Arc<Deck>, Aggregation)]) -> Self {
+        let mut division = Self::default();
+        boundaries.iter().for_each(|boundary| division.cut(*boundary, Share::default()));
+        for (deck, aggregation) in decks {
+            division.sortings.start(&deck.meter, [Sorting::new(deck.fingerprint, *aggregation)]);
+        }
+        division
+    }
+
+    /// `total` shows whether the meter is LATEST. `starts_meter` is for the month's first record on it.
+    pub(super) fn count(&mut self, record: &Record, total: Reading, matches: &[RateMatch], starts_meter: bool) {
+        self.sortings.count(record, matches, starts_meter);
         self.times = Some(Times::of(record).with(self.times));
         if let Some((_, part)) = self.parts.iter_mut().rfind(|(from, _)| *from <= record.time) {
-            part.count(record, if total.time.is_some() { Aggregation::Latest } else { Aggregation::Sum });
+            part.count(record, if total.time.is_some() { Aggregation::Latest } else { Aggregation::Sum }, matches);
         }
     }
 
-    pub(super) fn note_void(&mut self) {
+    pub(super) fn limit_size(&mut self, meter: &str) {
+        self.sortings.limit_size(meter);
+        self.parts.iter_mut().for_each(|(_, part)| part.sortings.limit_size(meter));
+    }
+
+    pub(super) fn note_void(&mut self, record: &Record, matched: Option<&RateMatch>) {
+        self.sortings.take_back(record, matched);
         self.has_voids = true;
     }
 
@@ -134,11 +153,17 @@ impl Usage {
         self.division.has_voids
     }
 
+    pub(crate) fn whole(&self) -> Share {
+        let meters = self.meters.iter().map(|(meter, tally)| (meter.clone(), tally.reading)).collect();
+        let Division { times, sortings, .. } = &self.division;
+        Share { times: *times, meters, models: self.models.clone(), sortings: sortings.clone() }
+    }
+
     /// The usage before the first of these instants, between each two, and from the last on. `None` if only a
-    /// [`Recount`] can tell.
+    /// [`super::Recount`] can tell.
     pub(crate) fn shares(&self, boundaries: &[Instant]) -> Option<Vec<Share>> {
         let division = &self.division;
-        let whole = [(Instant::default(), Share::of_all(&self.meters, &self.models, division))];
+        let whole = [(Instant::default(), self.whole())];
         if boundaries.is_empty() {
             return Some(Vec::from_iter(whole.map(|(_, share)| share)));
         }
@@ -155,33 +180,5 @@ impl Usage {
             shares[stretch(times.first)].append(part);
         }
         Some(shares)
-    }
-}
-
-/// Counts a month's records again, cut at any instants.
-pub struct Recount {
-    usage: Usage,
-    division: Division,
-}
-
-impl Recount {
-    pub fn new(boundaries: &[Instant]) -> Self {
-        let mut division = Division::default();
-        boundaries.iter().for_each(|boundary| division.cut(*boundary, Share::default()));
-        Self { usage: Usage::default(), division }
-    }
-
-    /// Takes the stream's next event. `is_void` knows the records that later events take back.
-    pub fn take_in(&mut self, event: Event, is_void: impl Fn(&Record) -> bool) {
-        if let Event::Recorded { record, total, .. } = &event
-            && !is_void(record)
-        {
-            self.division.count(record, *total);
-        }
-        self.usage.evolve(event);
-    }
-
-    pub fn finish(self) -> Usage {
-        Usage { division: self.division, ..self.usage }
     }
 }

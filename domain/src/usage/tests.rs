@@ -10,8 +10,17 @@ fn record(day: u32, amount: &str, aggregation: Aggregation, allowance: Option<&s
         time: at(&format!("2027-01-{day:02}T00:00:00Z")),
         quantity: quantity(amount),
         call: None,
+        dimensions: None,
+        value_hash: None,
     };
-    Command::Record { record, customer: 2.into(), aggregation, allowance: allowance.map(quantity) }
+    Command::Record {
+        record,
+        customer: 2.into(),
+        aggregation,
+        allowance: allowance.map(quantity),
+        matched: None,
+        value: None,
+    }
 }
 
 #[test]

@@ -118,3 +118,24 @@ f,01000000001,data,2027-01-20";
     }
     assert_eq!(used(&node, "2027-01", "data").await, dec("7"));
 }
+
+#[tokio::test]
+async fn rows_carry_dimensions_values_and_counts() {
+    let node = with_lines().await;
+    for (name, aggregation) in [("hits", "COUNT"), ("active", "UNIQUE")] {
+        node.post("meters", json!({"name": name, "unit": "unit", "aggregation": aggregation})).await.ok();
+    }
+    let flags = ["--set", "phone=01000000001", "--set", "time=2027-01-20"];
+    let calls = "meter,quantity,dimensions\nvoice,1,to=82; band=night\nvoice,1,to=44\nhits,,\n";
+    node.import("usage", calls, &flags).await.reports("3 rows: 3 imported, 0 already there, 0 refused");
+    let as_json = "meter,quantity,dimensions\nvoice,1,\"{\"\"to\"\":\"\"44\"\"}\"\n";
+    node.import("usage", as_json, &flags).await.reports("1 row: 0 imported, 1 already there, 0 refused");
+    node.import("usage", calls.replace("to=44", "44"), &flags).await.complains(&["row 3", "must be like to=8210"]);
+    let first = &node.events("usage.recorded").await[0];
+    assert_eq!(first["data"]["record"]["dimensions"], json!({"band": "night", "to": "82"}));
+
+    node.import("usage", "meter,unique_value\nactive,ann\n", &flags).await.complains(&["id: is required in a row"]);
+    let visits = "id,meter,unique_value\n1,active,ann\n2,active,bob\n3,active,ann\n";
+    node.import("usage", visits, &flags).await.reports("3 rows: 3 imported, 0 already there, 0 refused");
+    assert_eq!((used(&node, "2027-01", "hits").await, used(&node, "2027-01", "active").await), (dec("1"), dec("2")));
+}

@@ -93,7 +93,8 @@ async fn an_export_holds_all_of_a_customers_data_and_nobody_elses() {
     let account = node.account(customer, "500.50").await;
     node.post(format!("accounts/{account}/deduct"), json!({"amount": 20, "reason": "@SUM(A1)"})).await.ok();
     node.put_on_plan(customer, "IMMEDIATE", json!({"productName": "Standard"})).await;
-    let calls = ["3.5", "4"].map(|minutes| usage(format!("user:{line}"), "voice", NOW, json!({"quantity": minutes})));
+    let data = |minutes| json!({"quantity": minutes, "dimensions": {"to": "=82"}});
+    let calls = ["3.5", "4"].map(|minutes| usage(format!("user:{line}"), "voice", NOW, data(minutes)));
     node.record(calls.clone()).await;
     node.post("usage-records/void", json!({"source": "tests", "id": calls[1]["id"]})).await.ok();
     node.post("/bills/inquiry", json!({"lineNumber": "010-1234-5678"})).customer(customer).await;
@@ -111,6 +112,7 @@ async fn an_export_holds_all_of_a_customers_data_and_nobody_elses() {
         ("membership", "tier", &["NONE", "BASIC", "BASIC"]),
         ("inquiries", "step", &["REQUESTED"]),
         ("usage", "quantity", &["3.5", "4"]),
+        ("usage", "dimensions", &[r#"{"to":"=82"}"#]),
         ("usage", "voided", &["false", "true"]),
         ("events", "type", &["customer.registered"]),
     ] {

@@ -65,3 +65,19 @@ async fn open_bills_are_collected_and_lifted_by_the_new_rules() {
     node.recharge(DEBTORS_ACCOUNT, 30).await.ok();
     resume().await.ok();
 }
+
+#[tokio::test]
+async fn a_billed_month_is_restated_record_by_record_at_its_last_products_rates() {
+    let node = upgraded().await;
+    let abroad = json!({"quantity": 50, "dimensions": {"to": "44"}});
+    node.record([usage("user:39", "voice", "2027-03-06T00:00:00Z", abroad)]).await;
+    let rates = json!([
+        {"meter": "voice", "unitPrice": "0.02", "increments": [1500, 1], "recordFee": 1},
+        {"meter": "voice", "prefix": {"to": "44"}, "included": 31, "unitPrice": 1},
+    ]);
+    let cheap = json!({"productName": "Cheap", "monthlyFee": 30, "rates": rates});
+    node.put("products/CHEAP?restateFrom=2027-03", cheap).await.ok();
+    node.clock("2027-05-02T00:00:00Z").await;
+    // 1,500 × 0.02 + 1, and 50 − 11 abroad, less the 20 that were billed.
+    assert!(node.all_charges(TALKER).await[1].ends_with("ADJUSTMENT 50"));
+}

@@ -52,13 +52,13 @@ const INQUIRIES: Table =
 const USAGE: Table = Table {
     name: "usage",
     columns: "time subject meter quantity voided source id call.model call.tokens.prompt call.tokens.completion
-              call.tokens.cached",
+              call.tokens.cached call.tokens.cacheWrite dimensions valueHash",
 };
 const BILLS: Table =
     Table { name: "bills", columns: "billId subject month status currency total paid issuedAt dueDate" };
 const BILL_LINES: Table = Table {
     name: "bill_lines",
-    columns: "billId month status kind description meter quantity amount formula productId",
+    columns: "billId month status kind description meter quantity amount formula productId rate.index",
 };
 const EVENTS: Table =
     Table { name: "events", columns: "position time type subject streamversion actor role channel data" };

@@ -5,10 +5,12 @@
 use num_traits::Signed;
 
 use super::RatingInput;
-use super::prices::{Cost, at_cost, by_tiers};
+use super::portions::Portions;
+use super::prices::Pricing;
 use crate::allowance::{MonthAllowances, Period};
 use crate::billing::charge::Charge;
-use crate::{Invalid, exact, meter};
+use crate::rate::Fingerprint;
+use crate::{Exact, Invalid, Version, exact, meter};
 
 pub(super) fn usage(
     facts: &RatingInput,
@@ -21,29 +23,31 @@ pub(super) fn usage(
     let days_held = |period: &Period| Ok((facts.product(&period.product)?.terms(facts.month), period.days));
     let bases = periods.iter().map(days_held).collect::<Result<_, Invalid>>()?;
     let of_products = MonthAllowances { subject: facts.subject(), month: facts.month, bases, add_ons: Vec::new() };
-    let last = facts.last_product()?.map(|product| product.version(facts.month));
+    let (no_product, whole) = (Version::default(), facts.usage.whole());
+    let last = facts.last_product()?.map_or(&no_product, |product| product.version(facts.month));
 
     let mut charges = Vec::new();
-    for (meter, tally) in &facts.usage.meters {
-        let tiers = last.and_then(|terms| terms.value.rate(meter)).map_or(&[][..], |rate| &rate.tiers);
-        if tiers.is_empty() && **meter != *meter::AI_TOKENS {
-            continue;
+    for meter in facts.usage.meters.keys() {
+        let mut lines = Vec::new();
+        for (pool, portion) in Portions::of(&whole, &last.value, meter)?.by_pool {
+            let pricing = Pricing::of(meter, last, pool);
+            let (of_add_ons, orders) = match pool {
+                Fingerprint::PLAIN => facts.add_on_allowance(meter)?,
+                _ => (None, Vec::new()),
+            };
+            let own = of_products.allowance_in(meter, pool, facts.aggregation(meter));
+            let is_at_cost = **meter == *meter::AI_TOKENS && (own.is_some() || of_add_ons.is_some());
+            let is_priced =
+                is_at_cost || pricing.rate().is_some_and(|rate| rate.has_unit_price() || rate.asks_for_cost());
+            let beyond = exact(portion.quantity) - own.unwrap_or_default() - of_add_ons.unwrap_or_default();
+            let excess = if is_priced && beyond.is_positive() { beyond } else { Exact::default() };
+            if let Some(mut charge) = pricing.charge(facts, &portion, &excess, warnings)? {
+                charge.sources.extend(orders);
+                lines.push(Charge { taxed: last.value.vat_applicable, ..charge });
+            }
         }
-        let (of_add_ons, orders) = facts.add_on_allowance(meter)?;
-        let own = of_products.allowance(meter, facts.aggregations.get(meter).copied().unwrap_or_default());
-        let is_limited = own.is_some() || of_add_ons.is_some();
-        let used = exact(tally.reading.quantity);
-        let excess = &used - own.unwrap_or_default() - of_add_ons.unwrap_or_default();
-        if !excess.is_positive() || (tiers.is_empty() && !is_limited) {
-            continue;
-        }
-        let cost = match tiers {
-            [] => at_cost(facts, &facts.usage.models, &excess, &used, warnings)?,
-            tiers => Cost { price_version: last.map(|terms| terms.position), ..by_tiers(&excess, tiers)? },
-        };
-        let mut charge = cost.beyond(&used, &excess)?.line(facts, meter, &excess)?;
-        charge.sources.extend(orders);
-        charges.push(Charge { taxed: last.is_some_and(|terms| terms.value.vat_applicable), ..charge });
+        lines.sort_by_key(|line| line.rate.map(|rate| rate.index));
+        charges.extend(lines);
     }
     Ok(charges)
 }

@@ -1,15 +1,17 @@
-//! LATEST and MAX meters: a level is judged against each spell's product, by that spell's share of the days.
+//! LATEST, MAX and UNIQUE meters: a level is judged against each spell's product, by that spell's share of the days.
 
 use num_traits::{Signed, Zero};
 
 use super::RatingInput;
-use super::prices::{Cost, by_tiers};
+use super::metered::allowance;
+use super::portions::Portions;
+use super::prices::{Cost, Pricing, by_model};
 use super::timeline::{Held, Timeline};
 use crate::billing::charge::Charge;
 use crate::meter::Aggregation;
 use crate::{Code, Exact, Invalid, exact};
 
-/// A line for each product with an excess, beside one of its spells.
+/// A line for each product and rate with an excess, beside one of the product's spells.
 pub(super) fn charges<'a>(
     facts: &RatingInput,
     timeline: &'a Timeline<'a>,
@@ -34,27 +36,37 @@ pub(super) fn charges<'a>(
     let mut charges = Vec::new();
     for spells in timeline.by_product() {
         let first = &timeline.spells[spells[0]];
-        let (tiers, allowance) = (first.tiers(meter), first.included(meter).unwrap_or_default() + add_ons);
-        let (mut amount, mut units, mut steps) = (Exact::zero(), Exact::zero(), Vec::new());
-        for index in spells {
-            let (held, weight) = (&timeline.spells[index], weight(index));
-            let used = exact(level(held));
-            let excess = &used - &allowance;
-            if tiers.is_empty() || weight.is_zero() || !excess.is_positive() {
-                continue;
+        // With conditions, each rate has a level of its own.
+        let by_rate = |index: &usize| match first.terms.value.deck(meter) {
+            Some(_) => Portions::of_spell(facts, timeline, &timeline.spells[*index], meter).map(Some),
+            None => Ok(None),
+        };
+        let portions = spells.iter().map(by_rate).collect::<Result<Vec<_>, _>>()?;
+        for listed in first.terms.value.rates_on(meter).filter(|listed| listed.rate.has_unit_price()) {
+            let of_add_ons = if listed.rate.is_plain() { add_ons.clone() } else { Exact::zero() };
+            let allowance = allowance(first, meter, listed.pool) + of_add_ons;
+            let (mut amount, mut units, mut steps) = (Exact::zero(), Exact::zero(), Vec::new());
+            for (&index, portions) in spells.iter().zip(&portions) {
+                let (held, weight) = (&timeline.spells[index], weight(index));
+                let used = exact(portions.as_ref().map_or_else(|| level(held), |it| it.quantity(listed.pool)));
+                let excess = &used - &allowance;
+                if weight.is_zero() || !excess.is_positive() {
+                    continue;
+                }
+                let cost = by_model(&excess, listed.rate)?.beyond(&used, &excess)?;
+                steps.push(match held.days == days_held {
+                    true => cost.formula,
+                    false => format!("({}) × {} ÷ {days_held} days", cost.formula, held.days),
+                });
+                amount += cost.amount * &weight;
+                units += excess * weight;
             }
-            let cost = by_tiers(&excess, tiers)?.beyond(&used, &excess)?;
-            steps.push(match held.days == days_held {
-                true => cost.formula,
-                false => format!("({}) × {} ÷ {days_held} days", cost.formula, held.days),
-            });
-            amount += cost.amount * &weight;
-            units += excess * weight;
-        }
-        if !steps.is_empty() {
-            let price_version = Some(first.terms.position);
-            let cost = Cost { amount, formula: steps.join(" + "), price_version, sources: Vec::new() };
-            charges.push((first, cost.line(facts, meter, &units)?));
+            if !steps.is_empty() {
+                let price_version = Some(first.terms.position);
+                let cost = Cost { amount, formula: steps.join(" + "), price_version, sources: Vec::new() };
+                let pricing = Pricing { meter, terms: first.terms, listed: Some(listed) };
+                charges.push((first, pricing.line(facts, cost, &units)?));
+            }
         }
     }
     Ok(charges)

@@ -1,17 +1,18 @@
 //! Usage beyond the allowances, priced by the product that was held at the time.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use num_traits::{Signed, Zero};
+use num_traits::Signed;
 
-use super::pool::Pool;
-use super::prices::{Cost, at_cost, by_tiers};
+use super::pool::{Pool, Stake};
+use super::portions::{Portion, Portions};
+use super::prices::{Pricing, at_cost};
 use super::timeline::{Held, Timeline};
 use super::{RatingInput, levels};
 use crate::allowance::default_limit;
 use crate::billing::charge::Charge;
 use crate::meter::{self, Aggregation};
-use crate::usage::Share;
+use crate::rate::{Fingerprint, Listed, Rate};
 use crate::{Code, Exact, Invalid, exact};
 
 pub(super) fn charges(
@@ -24,15 +25,17 @@ pub(super) fn charges(
         let (add_ons, orders) = facts.add_on_allowance(meter)?;
         let only_carried = facts.carried.contains_key(meter).then_some(Aggregation::Latest);
         let lines = match only_carried.or(facts.aggregations.get(meter).copied()).unwrap_or_default() {
-            Aggregation::Sum => sums(facts, timeline, meter, add_ons, warnings)?,
+            Aggregation::Sum | Aggregation::Count => sums(facts, timeline, meter, add_ons, warnings)?,
             level => levels::charges(facts, timeline, meter, level, &add_ons.unwrap_or_default())?,
         };
         for (held, mut charge) in lines {
             let listing = &held.product.listing;
             if timeline.spells.iter().any(|other| other.spell.product != held.spell.product) {
-                charge.description = format!("{meter} ({})", listing.product_name);
+                charge.description = format!("{} ({})", charge.description, listing.product_name);
             }
-            charge.sources.extend(&orders);
+            if charge.rate.is_none_or(|rate| held.terms.value.rates.get(rate.index).is_some_and(Rate::is_plain)) {
+                charge.sources.extend(&orders);
+            }
             let product_id = Some(held.spell.product.clone());
             charges.push(Charge { product_id, taxed: held.terms.value.vat_applicable, ..charge });
         }
@@ -43,7 +46,7 @@ pub(super) fn charges(
     Ok(charges)
 }
 
-/// A line for each product with an excess, beside one of its spells.
+/// A line for each product and rate that costs something, beside one of the product's spells.
 fn sums<'a>(
     facts: &RatingInput,
     timeline: &'a Timeline<'a>,
@@ -51,28 +54,51 @@ fn sums<'a>(
     add_ons: Option<Exact>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(&'a Held<'a>, Charge)>, Invalid> {
-    let has_add_ons = add_ons.is_some();
-    let is_at_cost = |held: &Held| **meter == *meter::AI_TOKENS && (has_add_ons || held.included(meter).is_some());
-    let is_priced = |held: &Held| !held.tiers(meter).is_empty() || is_at_cost(held);
-    let excesses = Pool::new(timeline, meter, add_ons.unwrap_or_default(), is_priced).excesses();
+    let portions = timeline.spells.iter().map(|held| Portions::of_spell(facts, timeline, held, meter));
+    let portions = portions.collect::<Result<Vec<_>, _>>()?;
+    let excesses_in = |pool: Fingerprint| {
+        let stake = |(held, portions): (&Held, &Portions)| Stake {
+            allowance: allowance(held, meter, pool),
+            is_priced: is_priced(held, meter, pool, add_ons.is_some()),
+            used: exact(portions.quantity(pool)),
+        };
+        let add_ons = add_ons.clone().filter(|_| pool == Fingerprint::PLAIN).unwrap_or_default();
+        (pool, Pool::new(timeline, timeline.spells.iter().zip(&portions).map(stake).collect(), add_ons).excesses())
+    };
+    let pools = BTreeSet::from_iter(portions.iter().flat_map(|portions| portions.by_pool.keys().copied()));
+    let excesses = BTreeMap::from_iter(pools.into_iter().map(excesses_in));
 
     let mut charges = Vec::new();
     for spells in timeline.by_product() {
-        let excess: Exact = spells.iter().map(|index| &excesses[*index]).sum();
-        if excess.is_zero() {
-            continue;
+        let (held, mut lines) = (&timeline.spells[spells[0]], Vec::new());
+        for (pool, excesses) in &excesses {
+            let mut used = Portion::default();
+            spells.iter().filter_map(|index| portions[*index].by_pool.get(pool)).try_for_each(|it| used.add(it))?;
+            let excess: Exact = spells.iter().map(|index| &excesses[*index]).sum();
+            lines.extend(Pricing::of(meter, held.terms, *pool).charge(facts, &used, &excess, warnings)?);
         }
-        let (held, mut usage) = (&timeline.spells[spells[0]], Share::default());
-        spells.iter().for_each(|index| usage.append(&timeline.spells[*index].usage));
-        let used = exact(usage.reading(meter).quantity);
-        let cost = match held.tiers(meter) {
-            [] => at_cost(facts, &usage.models, &excess, &used, warnings)?,
-            tiers => Cost { price_version: Some(held.terms.position), ..by_tiers(&excess, tiers)? },
-        };
+        lines.sort_by_key(|line| line.rate.map(|rate| rate.index));
         let during = timeline.stretches(|spell| spell.is_some_and(|index| spells.contains(&index)));
-        charges.push((held, Charge { during, ..cost.beyond(&used, &excess)?.line(facts, meter, &excess)? }));
+        charges.extend(lines.into_iter().map(|line| (held, Charge { during: during.clone(), ..line })));
     }
     Ok(charges)
+}
+
+/// A spell's allowance in a pool, for a whole month.
+pub(super) fn allowance(held: &Held, meter: &str, pool: Fingerprint) -> Exact {
+    let of_rate = || held.terms.value.included_in(meter, pool).map(exact);
+    if pool == Fingerprint::PLAIN { held.included(meter) } else { of_rate() }.unwrap_or_default()
+}
+
+/// Whether a spell charges for the units that go to a pool. Without the pool's rate, such records go to its others.
+fn is_priced(held: &Held, meter: &str, pool: Fingerprint, has_add_ons: bool) -> bool {
+    let terms = &held.terms.value;
+    let is_at_cost = meter == meter::AI_TOKENS && (has_add_ons || held.included(meter).is_some());
+    let charges_units = |listed: Listed| is_at_cost || listed.rate.has_unit_price() || listed.rate.asks_for_cost();
+    match terms.rate_in(meter, pool).or_else(|| terms.rate_in(meter, Fingerprint::PLAIN)) {
+        Some(listed) => charges_units(listed),
+        None => is_at_cost || terms.rates_on(meter).any(charges_units),
+    }
 }
 
 /// A customer's tokens outside any plan are judged by the default limit alone, for the days that no plan has.

@@ -1,68 +1,73 @@
-//! How the month's allowances on a meter that adds up are shared among its spells.
+//! How the month's allowances on a meter that adds up are shared among its spells. Each set of conditions has a pool.
 
 use num_traits::Zero;
 
 use super::timeline::{Held, Timeline};
 use crate::{Exact, exact};
 
+/// One spell's part in a pool.
+pub(super) struct Stake {
+    /// For a whole month.
+    pub allowance: Exact,
+    pub is_priced: bool,
+    pub used: Exact,
+}
+
 pub(super) struct Pool<'a> {
     timeline: &'a Timeline<'a>,
-    meter: &'a str,
     add_ons: Exact,
-    /// For each spell, whether it has a price on the meter.
-    is_priced: Vec<bool>,
-    /// For each spell, its allowance for a whole month: its own, and as the spells before it count it.
-    own: Vec<Exact>,
+    /// One for each spell.
+    stakes: Vec<Stake>,
+    /// For each spell, its allowance as the spells before it count it.
     for_earlier: Vec<Exact>,
 }
 
 impl<'a> Pool<'a> {
-    pub fn new(timeline: &'a Timeline<'a>, meter: &'a str, add_ons: Exact, is_priced: impl Fn(&Held) -> bool) -> Self {
-        let is_priced = Vec::from_iter(timeline.spells.iter().map(is_priced));
-        let own = Vec::from_iter(timeline.spells.iter().map(|held| held.included(meter).unwrap_or_default()));
-        let (mut for_earlier, mut last_priced) = (own.clone(), None);
-        for (index, held) in timeline.spells.iter().enumerate() {
-            if is_priced[index] {
-                last_priced = Some(index);
-            } else if let Some(priced) = last_priced {
-                let kept = kept_by(held, &timeline.spells[priced]) * &own[priced];
-                for_earlier[index] = kept.max(own[index].clone());
+    pub fn new(timeline: &'a Timeline<'a>, stakes: Vec<Stake>, add_ons: Exact) -> Self {
+        let (mut for_earlier, mut last_priced) = (Vec::new(), None);
+        for (held, stake) in timeline.spells.iter().zip(&stakes) {
+            if stake.is_priced {
+                last_priced = Some((held, &stake.allowance));
             }
+            let kept =
+                last_priced.filter(|_| !stake.is_priced).map(|(priced, allowance)| kept_by(held, priced) * allowance);
+            for_earlier.push(kept.unwrap_or_default().max(stake.allowance.clone()));
         }
-        Self { timeline, meter, add_ons, is_priced, own, for_earlier }
+        Self { timeline, add_ons, stakes, for_earlier }
     }
 
     /// For each spell, what it used and the pool does not cover.
     pub fn excesses(&self) -> Vec<Exact> {
+        let has_allowances = self.stakes.iter().any(|stake| !stake.allowance.is_zero());
         let mut taken = Exact::zero();
-        let excess = |(index, held): (usize, &Held)| {
-            let used = exact(held.usage.reading(self.meter).quantity);
-            if !self.is_priced[index] || used.is_zero() {
+        let excess = |(index, Stake { is_priced, used, .. }): (usize, &Stake)| {
+            if !is_priced || used.is_zero() {
                 return Exact::zero();
             }
-            let covered = (self.limit(index) - &taken).clamp(Exact::zero(), used.clone());
+            let of_spells = if has_allowances { self.limit(index) } else { Exact::zero() };
+            let covered = (of_spells + &self.add_ons - &taken).clamp(Exact::zero(), used.clone());
             taken += &covered;
             used - covered
         };
-        self.timeline.spells.iter().enumerate().map(excess).collect()
+        self.stakes.iter().enumerate().map(excess).collect()
     }
 
-    /// How far a spell and those before it are covered: by the pool, and by the pool had its product stayed.
+    /// How far a spell and those before it are covered, add-ons aside: by the pool, and by the pool had its product stayed.
     fn limit(&self, index: usize) -> Exact {
         let (mut as_it_is, mut had_it_stayed) = (Exact::zero(), Exact::zero());
         for (day, holder) in self.timeline.days.iter().enumerate() {
             match *holder {
-                Some(other) if other <= index => as_it_is += &self.own[other],
+                Some(other) if other <= index => as_it_is += &self.stakes[other].allowance,
                 Some(later) => as_it_is += &self.for_earlier[later],
                 None => {}
             }
             match *holder {
-                Some(earlier) if earlier < index => had_it_stayed += &self.own[earlier],
-                _ if day >= self.timeline.spells[index].first_day => had_it_stayed += &self.own[index],
+                Some(earlier) if earlier < index => had_it_stayed += &self.stakes[earlier].allowance,
+                _ if day >= self.timeline.spells[index].first_day => had_it_stayed += &self.stakes[index].allowance,
                 _ => {}
             }
         }
-        as_it_is.min(had_it_stayed) / exact(self.timeline.days.len()) + &self.add_ons
+        as_it_is.min(had_it_stayed) / exact(self.timeline.days.len())
     }
 }
 

@@ -1,3 +1,4 @@
+mod decks;
 mod spells;
 
 use proptest::prelude::*;
@@ -42,9 +43,13 @@ fn using(mut facts: RatingInput, meter: &str, quantity: u32) -> RatingInput {
 }
 
 fn graduated(included: u32) -> Vec<Rate> {
-    let tier = |up_to: Option<u32>, unit| PriceTier { up_to: up_to.map(Quantity::from), unit_price: price(unit) };
+    let tier = |up_to: Option<u32>, unit| PriceTier {
+        up_to: up_to.map(Quantity::from),
+        unit_price: price(unit),
+        flat_fee: None,
+    };
     let tiers = vec![tier(Some(100), "0.1"), tier(Some(200), "0.05"), tier(None, "0.015")];
-    vec![Rate { meter: code("voice"), included: Some(included.into()), tiers }]
+    vec![Rate { meter: code("voice"), included: Some(included.into()), tiers, ..Rate::default() }]
 }
 
 fn bill(facts: &RatingInput) -> String {
@@ -120,11 +125,12 @@ fn by_month_usage_beyond_the_prorated_allowance_climbs_the_last_packages_tiers()
 #[test]
 fn tokens_beyond_the_limit_cost_their_part_with_cached_ones_charged_once() {
     let mut facts = using(RatingInput { month: month("2027-04"), ..RatingInput::default() }, "ai_tokens", 2_000_000);
-    let tokens = Tokens { prompt: 2_000_000, completion: 0, cached: 1_600_000 };
+    let tokens = Tokens { prompt: 2_000_000, completion: 0, cached: 1_600_000, cache_write: 0 };
     Arc::make_mut(&mut facts.usage).models.insert(code("coder"), ModelUse { requests: 1, tokens });
     assert_eq!(rate(&facts).unwrap().warnings, ["the AI model coder has no price for 2027-04"]);
 
     let value = TokenPrices {
+        cache_write_usd_per_million: None,
         prompt_usd_per_million: price("2"),
         completion_usd_per_million: price("8"),
         cached_usd_per_million: Some(price("0.5")),
@@ -190,8 +196,12 @@ fn a_contract_from_a_months_last_day_counts_short_months_whole() {
 
 #[test]
 fn an_amount_that_is_too_large_is_refused() {
-    let tiers = vec![PriceTier { up_to: None, unit_price: Price::new(parse_decimal("1e13").unwrap()).unwrap() }];
-    let terms = Terms { rates: vec![Rate { meter: code("voice"), included: None, tiers }], ..fee("0") };
+    let tiers = vec![PriceTier {
+        up_to: None,
+        unit_price: Price::new(parse_decimal("1e13").unwrap()).unwrap(),
+        flat_fee: None,
+    }];
+    let terms = Terms { rates: vec![Rate { meter: code("voice"), tiers, ..Rate::default() }], ..fee("0") };
     assert!(rate(&using(line("2027-04", vec![(noon("2027-04-01"), terms)], None), "voice", u32::MAX)).is_err());
 }
 

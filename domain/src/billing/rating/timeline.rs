@@ -7,7 +7,7 @@ use chrono::{Days, NaiveDate};
 use super::{RatingInput, Rules};
 use crate::allowance::default_limit;
 use crate::billing::charge::Stretch;
-use crate::product::{PriceTier, Product, Terms};
+use crate::product::{Product, Terms};
 use crate::usage::Share;
 use crate::values::period::{Period, Spell};
 use crate::{Code, Exact, Instant, Invalid, Money, Quantity, Version, exact};
@@ -34,10 +34,6 @@ impl Held<'_> {
     /// A whole month's allowance.
     pub fn included(&self, meter: &str) -> Option<Exact> {
         self.terms.value.included(meter).or(default_limit(meter).filter(|_| self.has_default_limits)).map(exact)
-    }
-
-    pub fn tiers(&self, meter: &str) -> &[PriceTier] {
-        self.terms.value.rate(meter).map_or(&[], |rate| &rate.tiers)
     }
 }
 
@@ -157,6 +153,13 @@ impl<'a> Timeline<'a> {
         if wanted.len() == self.pieces.len() { Vec::new() } else { wanted }
     }
 
+    /// What was used from the start of the month until a spell's end.
+    pub fn usage_before_end(&self, held: &Held) -> Share {
+        let mut usage = Share::default();
+        self.pieces[..held.pieces_before_end].iter().for_each(|piece| usage.append(&piece.usage));
+        usage
+    }
+
     /// The month's last level on a LATEST meter before a spell's end.
     pub fn level_in(&self, held: &Held, meter: &str) -> Option<Quantity> {
         let mut readings = self.pieces[..held.pieces_before_end].iter().map(|piece| piece.usage.reading(meter));
@@ -181,7 +184,7 @@ fn pieces(facts: &RatingInput, spells: &[Spell]) -> Result<Vec<Piece>, Invalid> 
 }
 
 impl RatingInput {
-    fn spells(&self) -> Vec<Spell<'_>> {
+    pub(super) fn spells(&self) -> Vec<Spell<'_>> {
         let month = self.calendar.span(self.month);
         let Some(line) = &self.line else {
             return self.subscriptions.plan_spells().filter(|spell| spell.touches(&month)).collect();
@@ -195,7 +198,7 @@ impl RatingInput {
     }
 
     /// The instants inside the month from which usage is priced otherwise.
-    fn boundaries_of(&self, spells: &[Spell]) -> Vec<Instant> {
+    pub(super) fn boundaries_of(&self, spells: &[Spell]) -> Vec<Instant> {
         let month = self.calendar.span(self.month);
         let mut boundaries = match self.line {
             Some(_) => Vec::from_iter(spells.iter().skip(1).map(|spell| spell.from)),
@@ -208,7 +211,7 @@ impl RatingInput {
 
     /// The instants at which the month's usage must be cut by a [`crate::usage::Recount`] before it can be rated.
     /// `None` if it can be as it is.
-    pub fn wanted_recount(&self) -> Option<Vec<Instant>> {
+    pub(super) fn wanted_cuts(&self) -> Option<Vec<Instant>> {
         if self.rules == Rules::ByMonth || self.usage.meters.is_empty() {
             return None;
         }

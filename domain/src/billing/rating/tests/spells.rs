@@ -9,8 +9,11 @@ fn april(time: &str) -> Instant {
 }
 
 fn package(fee_amount: &str, meter: &str, included: u32, unit: &str) -> Terms {
-    let tiers = vec![PriceTier { up_to: None, unit_price: price(unit) }];
-    Terms { rates: vec![Rate { meter: code(meter), included: Some(included.into()), tiers }], ..fee(fee_amount) }
+    let tiers = vec![PriceTier { up_to: None, unit_price: price(unit), flat_fee: None }];
+    Terms {
+        rates: vec![Rate { meter: code(meter), included: Some(included.into()), tiers, ..Rate::default() }],
+        ..fee(fee_amount)
+    }
 }
 
 /// The same terms are the same product.
@@ -35,15 +38,18 @@ fn recorded(mut facts: RatingInput, meter: &str, aggregation: Aggregation, recor
             time: april(time),
             quantity: quantity.into(),
             call: None,
+            dimensions: None,
+            value_hash: None,
         };
-        let command = Command::Record { record, customer: 1.into(), aggregation, allowance: None };
+        let command =
+            Command::Record { record, customer: 1.into(), aggregation, allowance: None, matched: None, value: None };
         for event in facts.usage.decide(command, &context).unwrap() {
             Arc::make_mut(&mut facts.usage).evolve(event.clone());
             events.push(event);
         }
     }
-    if let Some(boundaries) = facts.wanted_recount() {
-        let mut recount = Recount::new(&boundaries);
+    if let Some(plan) = facts.wanted_recount() {
+        let mut recount = Recount::new(&plan);
         events.into_iter().for_each(|event| recount.take_in(event, |_| false));
         facts.usage = Arc::new(recount.finish());
     }
