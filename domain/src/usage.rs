@@ -15,14 +15,13 @@ mod value;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 pub use self::dimensions::{Dimensions, MAX_DIMENSIONS};
 use self::division::Division;
 pub(crate) use self::division::Share;
-use self::gauges::{Gauge, Gauges};
+use self::gauges::Gauges;
 pub use self::reading::Reading;
 pub use self::record::{ModelCall, Record, RecordId, Tokens};
 pub use self::recount::{Recount, RecountPlan};
@@ -99,11 +98,6 @@ impl Usage {
         self.tally(meter).reading.quantity
     }
 
-    /// What counts against the plain rate's allowance on a meter.
-    pub fn plain_quantity(&self, meter: &str) -> Quantity {
-        self.gauges.get(meter).map_or(self.quantity(meter), |gauges| gauges.of(Fingerprint::PLAIN).reading.quantity)
-    }
-
     /// The meter's value once a record counts.
     fn total_with(
         &self,
@@ -121,33 +115,6 @@ impl Usage {
         }
         let total = before.with(record, aggregation);
         total.map_err(|problem| Refusal::invalid("quantity", format!("the month's total {problem}")))
-    }
-
-    /// The thresholds that a record is the first to reach in its pool. `total` is its meter's value with it.
-    fn crossings(
-        &self,
-        record: &Record,
-        matched: Option<&RateMatch>,
-        total: Reading,
-        allowance: Quantity,
-    ) -> Vec<Event> {
-        let (meter, tally) = (&record.meter, self.tally(&record.meter));
-        let gauged = match (self.gauges.get(meter), matched) {
-            (Some(gauges), _) => gauges.with(record, matched),
-            (None, Some(first)) => Gauges::new(first.aggregation, tally.reading).with(record, matched),
-            (None, None) => Some((Fingerprint::PLAIN, Gauge { reading: total, announced: 0 })),
-        };
-        let Some((pool, gauge)) = gauged else { return Vec::new() };
-        let pool = Some(pool).filter(|pool| *pool != Fingerprint::PLAIN);
-        let announced = if pool.is_some() { gauge.announced } else { tally.announced };
-        let quantity = gauge.reading.quantity;
-        let reached =
-            |percent: &u32| Decimal::from(quantity) >= Decimal::from(allowance) * Decimal::new((*percent).into(), 2);
-        let crossed = |percent| {
-            let dimensions = record.dimensions.clone().filter(|_| pool.is_some());
-            Event::ThresholdCrossed { meter: meter.clone(), percent, quantity, allowance, pool, dimensions }
-        };
-        THRESHOLDS.into_iter().filter(|percent| *percent > announced).filter(reached).map(crossed).collect()
     }
 
     fn count(&mut self, record: Record, total: Reading, matched: Option<RateMatch>) {
@@ -279,6 +246,14 @@ impl Entity for Usage {
             Event::Divided { at } => self.division.cut(at, self.whole()),
             Event::ValueCounted(_) => {}
         }
+    }
+
+    fn for_readers(&self) -> Option<Self> {
+        self.division.has_sortings().then(|| {
+            let mut usage = self.clone();
+            usage.division.drop_sortings();
+            usage
+        })
     }
 
     fn not_before(id: &UsageId) -> Option<i64> {

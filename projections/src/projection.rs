@@ -108,7 +108,8 @@ async fn mirror(tables: &Tables<'_>, events: &[&Event]) -> Result<()> {
             state.replay(payload(event)).map_err(at(event))?;
         }
     }
-    let rows = states.iter().map(|(stream, state)| Ok((*stream, state.to_json()?))).collect::<Result<Vec<_>>>()?;
+    let rows =
+        states.iter().map(|(stream, state)| Ok((*stream, state.to_json_for_readers()?))).collect::<Result<Vec<_>>>()?;
     let sql = "insert into {s}.states select unnest($1::text[]), unnest($2::text[])
                on conflict (stream) do update set state = excluded.state";
     tables.write(sql, Columns::of(&rows).with(|(stream, _)| stream).with(|(_, state)| state)).await

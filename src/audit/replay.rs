@@ -69,10 +69,10 @@ pub struct Replayed {
 }
 
 impl Replayed {
-    /// The position of the stream's last event up to a mark, and the state after it.
+    /// The position of the stream's last event up to a mark, and the state after it, as a read model keeps it.
     pub fn as_of(&self, mark: i64) -> Result<Option<(i64, String)>> {
         if self.position <= mark {
-            return Ok(Some((self.position, self.state.to_json()?)));
+            return Ok(Some((self.position, self.state.to_json_for_readers()?)));
         }
         Ok(self.earlier.iter().find(|(span, _)| span.contains(&mark)).map(|(span, json)| (span.start, json.clone())))
     }
@@ -148,7 +148,7 @@ impl Replay {
         ensure!(last.checked_add(1) == Some(version), "version {version} follows version {last}");
         let span = stream.position..record.position;
         if last > 0 && self.plan.marks.iter().any(|mark| span.contains(mark)) {
-            stream.earlier.push((span, stream.state.to_json()?));
+            stream.earlier.push((span, stream.state.to_json_for_readers()?));
         }
         (stream.version, stream.position) = (version, record.position);
 

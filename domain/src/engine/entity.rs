@@ -77,6 +77,12 @@ pub trait Entity:
         None
     }
 
+    /// The state without what only decisions need, if that is worth leaving out of a read model, which writes it again
+    /// for nearly every event. What is left must evolve the same without it.
+    fn for_readers(&self) -> Option<Self> {
+        None
+    }
+
     fn timers(&self) -> Vec<Timer> {
         let mut timers = self.jobs();
         timers.extend(self.next_lapse().map(|(due, _)| Job::Lapse.at(due)));

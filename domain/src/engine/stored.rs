@@ -68,6 +68,10 @@ pub trait State: Any + Debug + Send + Sync {
     /// Applies a stored event, and returns the lookup key that it declares.
     fn replay(&mut self, payload: Payload<'_>) -> Result<Option<String>, Malformed>;
     fn to_json(&self) -> Result<String, Malformed>;
+    /// As a read model keeps it (see [`Entity::for_readers`]).
+    fn to_json_for_readers(&self) -> Result<String, Malformed> {
+        self.to_json()
+    }
     fn copy(&self) -> Box<dyn State>;
     fn pending_timers(&self) -> Vec<Timer>;
     fn customer(&self) -> Option<CustomerId>;
@@ -83,6 +87,10 @@ impl<E: Entity> State for E {
 
     fn to_json(&self) -> Result<String, Malformed> {
         serde_json::to_string(self).map_err(|error| Malformed::new(E::TYPE, error))
+    }
+
+    fn to_json_for_readers(&self) -> Result<String, Malformed> {
+        self.for_readers().as_ref().unwrap_or(self).to_json()
     }
 
     fn copy(&self) -> Box<dyn State> {

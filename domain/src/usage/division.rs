@@ -125,6 +125,15 @@ impl Division {
         }
     }
 
+    pub(super) fn has_sortings(&self) -> bool {
+        !self.sortings.is_empty() || self.parts.iter().any(|(_, part)| !part.sortings.is_empty())
+    }
+
+    pub(super) fn drop_sortings(&mut self) {
+        self.sortings = Sortings::default();
+        self.parts.iter_mut().for_each(|(_, part)| part.sortings = Sortings::default());
+    }
+
     pub(super) fn limit_size(&mut self, meter: &str) {
         self.sortings.limit_size(meter);
         self.parts.iter_mut().for_each(|(_, part)| part.sortings.limit_size(meter));

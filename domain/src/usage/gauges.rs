@@ -3,9 +3,11 @@
 
 use std::collections::BTreeMap;
 
+use rust_decimal::Decimal;
 use serde::{Deserialize, Serialize};
 
-use super::{RateMatch, Reading, Record};
+use super::{Event, RateMatch, Reading, Record, THRESHOLDS, Usage};
+use crate::Quantity;
 use crate::meter::Aggregation;
 use crate::rate::Fingerprint;
 
@@ -13,10 +15,10 @@ use crate::rate::Fingerprint;
 const MAX_POOLS: usize = 400;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct Gauge {
-    pub reading: Reading,
+struct Gauge {
+    reading: Reading,
     /// The highest threshold that was announced. The plain pool's is in the meter's tally.
-    pub announced: u32,
+    announced: u32,
 }
 
 /// One meter's, from its first record that went through a deck.
@@ -39,12 +41,12 @@ impl Gauges {
         Self { aggregation, pools: BTreeMap::from([(Fingerprint::PLAIN, Gauge { reading: so_far, announced: 0 })]) }
     }
 
-    pub(super) fn of(&self, pool: Fingerprint) -> Gauge {
+    fn of(&self, pool: Fingerprint) -> Gauge {
         self.pools.get(&pool).copied().unwrap_or_default()
     }
 
     /// A record's pool, and its gauge once the record counts.
-    pub(super) fn with(&self, record: &Record, matched: Option<&RateMatch>) -> Option<(Fingerprint, Gauge)> {
+    fn with(&self, record: &Record, matched: Option<&RateMatch>) -> Option<(Fingerprint, Gauge)> {
         let (pool, added) = share_of(record, matched, self.aggregation)?;
         let has_room = self.pools.len() < MAX_POOLS || self.pools.contains_key(&pool);
         let gauge = self.of(pool);
@@ -67,5 +69,39 @@ impl Gauges {
 
     pub(super) fn announce(&mut self, pool: Fingerprint, percent: u32) {
         self.pools.entry(pool).and_modify(|gauge| gauge.announced = percent);
+    }
+}
+
+impl Usage {
+    /// What counts against the plain rate's allowance on a meter.
+    pub fn plain_quantity(&self, meter: &str) -> Quantity {
+        self.gauges.get(meter).map_or(self.quantity(meter), |gauges| gauges.of(Fingerprint::PLAIN).reading.quantity)
+    }
+
+    /// The thresholds that a record is the first to reach in its pool. `total` is its meter's value with it.
+    pub(super) fn crossings(
+        &self,
+        record: &Record,
+        matched: Option<&RateMatch>,
+        total: Reading,
+        allowance: Quantity,
+    ) -> Vec<Event> {
+        let (meter, tally) = (&record.meter, self.tally(&record.meter));
+        let gauged = match (self.gauges.get(meter), matched) {
+            (Some(gauges), _) => gauges.with(record, matched),
+            (None, Some(first)) => Gauges::new(first.aggregation, tally.reading).with(record, matched),
+            (None, None) => Some((Fingerprint::PLAIN, Gauge { reading: total, announced: 0 })),
+        };
+        let Some((pool, gauge)) = gauged else { return Vec::new() };
+        let pool = Some(pool).filter(|pool| *pool != Fingerprint::PLAIN);
+        let announced = if pool.is_some() { gauge.announced } else { tally.announced };
+        let quantity = gauge.reading.quantity;
+        let reached =
+            |percent: &u32| Decimal::from(quantity) >= Decimal::from(allowance) * Decimal::new((*percent).into(), 2);
+        let crossed = |percent| {
+            let dimensions = record.dimensions.clone().filter(|_| pool.is_some());
+            Event::ThresholdCrossed { meter: meter.clone(), percent, quantity, allowance, pool, dimensions }
+        };
+        THRESHOLDS.into_iter().filter(|percent| *percent > announced).filter(reached).map(crossed).collect()
     }
 }

@@ -164,6 +164,7 @@ async fn rates_with_the_same_conditions_share_a_pool_across_a_change() {
         it.node.clock("2027-01-11T00:00:00Z").await;
         it.change(&next, "IMMEDIATE").await.ok();
         assert_eq!(it.costs().await, costs, "{rates}");
+        assert_eq!(it.node.cli(&["audit", "verify"]).await.code, 0);
     }
 }
 

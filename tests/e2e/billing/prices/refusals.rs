@@ -11,7 +11,9 @@ async fn a_rate_that_makes_no_sense_is_refused_by_its_field() {
     let refuses = async |kind: &str, rates: Value, said: &str| {
         let product = json!({"productId": "BAD", "productName": "Bad", "type": kind, "monthlyFee": 1, "rates": rates});
         let refused = it.node.post("products", product).await;
-        assert!(refused.refused(400, "VALIDATION_ERROR").text.contains(said), "{said}: {refused:?}");
+        let body: Value = refused.refused(400, "VALIDATION_ERROR").text.parse().unwrap();
+        let [field, message] = ["field", "message"].map(|part| body["errors"][0][part].as_str().unwrap());
+        assert!(format!("{field}: {message}").contains(said), "{said}: {refused:?}");
     };
     let voice = |fields| merged(json!({"meter": "voice", "unitPrice": 1}), fields);
     let two_tiers = json!([{"upTo": 1, "unitPrice": 1}, {"unitPrice": 2}]);

@@ -87,7 +87,7 @@ impl Intake {
     /// From the records alone, as if none had been matched when it arrived.
     fn recounted(&self) -> Rating {
         let mut facts = self.facts.clone();
-        Arc::make_mut(&mut facts.usage).division = Default::default();
+        facts.usage = Arc::new(facts.usage.for_readers().unwrap());
         let mut recount = Recount::new(&facts.wanted_recount().unwrap());
         for event in &self.events {
             recount.take_in(event.clone(), |record| self.voided.contains(&*record.id));
