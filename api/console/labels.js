@@ -60,6 +60,7 @@ const LABELS = {
   DISCOUNT: ["Discount", "할인"],
   INSTALLMENT: ["Instalment", "할부금"],
   TERMINATION: ["Termination", "위약금"],
+  MINIMUM: ["Minimum", "최소 요금"],
   VAT: ["VAT", "부가세"],
   ADJUSTMENT: ["Adjustment", "정산"],
 

@@ -78,7 +78,9 @@ declare namespace Wire {
     productId: string;
     productName: string;
     monthlyFee: Decimal;
-    currency?: string;
+    fee: Decimal;
+    intervalMonths: Decimal;
+    currency: string;
   }
 
   interface Subscription {
@@ -88,6 +90,9 @@ declare namespace Wire {
     effectiveTime: string;
     expiryTime: string | null;
     cancelTime?: string;
+    endTime?: string;
+    periodEndTime?: string;
+    timing?: string;
   }
 
   interface Channel {
@@ -185,6 +190,8 @@ declare namespace Wire {
     quantity: Decimal | null;
     amount: Decimal;
     formula: string;
+    periodStart: string;
+    periodEnd: string;
     priceVersion?: Decimal | null;
     positions?: Decimal[];
     positionCount?: Decimal;
@@ -215,7 +222,7 @@ declare namespace Wire {
     rated: Decimal;
     issued: Decimal;
     failed: Decimal;
-    total: Decimal;
+    totals: { currency: string; total: Decimal }[];
     warningCount: Decimal;
     warnings: { subject?: string | null; message: string }[];
   }

@@ -67,7 +67,7 @@ async fn overview(call: Call, (): (), whose: Whose) -> Result<Reply<UsageOvervie
     Ok(Reply::of(UsageOverview {
         users: UsersGauge::new(users, plans.limit(meter::USERS)),
         storage: StorageGauge::new(storage, plans.limit(meter::STORAGE)),
-        ai_tokens: AiTokensGauge::new(&usage, &plans, &models, won.per_usd.at(month).copied()),
+        ai_tokens: AiTokensGauge::new(&usage, &plans, &models, plans.price(&won.per_usd).copied()),
         subscription: plans.view(),
     }))
 }

@@ -3,6 +3,7 @@
 mod pricing;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use commands::usage::{self, Addressee, MAX_BATCH, Submission, cloud_event};
 use domain::Reason::*;
@@ -39,15 +40,17 @@ struct UsageEvent {
     /// The meter.
     /// For example `voice`.
     r#type: Code,
-    /// `user:ID`, `phone:NUMBER` or `customer:ID`.
+    /// `user:ID`, `phone:NUMBER`, `customer:ID` or `external:ID`.
     #[schema(example = "phone:010-0000-0001")]
     subject: String,
     /// The time of arrival by default.
     time: Option<Instant>,
+    /// Only a COUNT meter does without.
+    #[schema(required = false)]
     data: UsageData,
 }
 
-/// A quantity; or, on `ai_tokens`, a model and its tokens.
+/// A quantity; or, on `ai_tokens`, a model and its tokens; or, on a UNIQUE meter, a value.
 #[derive(ToSchema)]
 #[schema(rename_all = "camelCase")]
 #[allow(dead_code, reason = "only its schema is used")]
@@ -58,6 +61,12 @@ struct UsageData {
     prompt_tokens: Option<u64>,
     completion_tokens: Option<u64>,
     cached_tokens: Option<u64>,
+    cache_write_tokens: Option<u64>,
+    /// Only its keyed hash is stored.
+    #[schema(min_length = 1, max_length = 256)]
+    value: Option<String>,
+    /// Up to 8 strings, which rates with conditions are matched against. They stay in the log.
+    dimensions: Option<BTreeMap<String, String>>,
 }
 
 struct UsageEvents;
@@ -173,10 +182,10 @@ async fn void(call: Call, (): (), body: VoidBody) -> Result<Reply<Voided>> {
 
 #[derive(Deserialize, ToSchema)]
 struct UsageQuery {
-    /// `user:ID`, `phone:NUMBER` or `customer:ID`.
+    /// `user:ID`, `phone:NUMBER`, `customer:ID` or `external:ID`.
     /// For example `phone:010-0000-0001`.
-    subject: Code,
-    /// This month by default.
+    subject: String,
+    /// The running cycle by default.
     month: Option<Month>,
 }
 
@@ -200,6 +209,10 @@ async fn read(call: Call, (): (), query: UsageQuery) -> Result<Reply<UsageView>>
     {
         Addressee::Subject(subject) => call.subject(subject).await?,
         Addressee::Phone(phone) => Subject::Line(call.line_with(&phone).await?.id()),
+        Addressee::External(id) => {
+            let holder = commands::customer::find_by_external_id(call.app(), &id).await?;
+            Subject::Customer(call.caller.owned(holder, |holder| Some(*holder), CustomerNotFound)?)
+        }
     };
     let month = match query.month {
         Some(month) => month,

@@ -6,6 +6,7 @@ mod credits;
 mod cycles;
 mod long_histories;
 mod plans;
+mod prices;
 mod random_months;
 mod reference_model;
 mod runs;

@@ -41,7 +41,7 @@ export async function billRuns() {
     [t("Warnings", "경고"), warnings, "text"],
     [t("Issued", "발행"), (run) => number(run.issued), "figure"],
     [t("Failed", "실패"), (run) => number(run.failed), "figure"],
-    [t("Total", "합계"), (run) => money(run.total), "figure"],
+    [t("Total", "합계"), (run) => run.totals.map((it) => money(it.total, it.currency)).join(" · "), "figure"],
   ];
   const next = nextRunAt && `${t("Next run", "다음 실행")}: ${time(nextRunAt)}`;
   return [

@@ -19,7 +19,8 @@ const POSITIONS_SHOWN = 40;
  * @param {Wire.BillLine} line
  * @param {string} currency
  */
-function explanation({ formula, quantity, priceVersion, positions = [], positionCount, rerated }, currency) {
+function explanation(line, currency) {
+  const { formula, quantity, periodStart, periodEnd, priceVersion, positions = [], positionCount, rerated } = line;
   const shown = positions.slice(0, POSITIONS_SHOWN).map((position) => `#${position}`);
   const more = Number(positionCount) - shown.length;
   if (more > 0) shown.push(t(`and ${more} more`, `외 ${more}건`));
@@ -32,6 +33,7 @@ function explanation({ formula, quantity, priceVersion, positions = [], position
   return [
     h("code", { class: "formula" }, formula),
     facts(
+      [t("Period", "기간"), `${day(periodStart)} – ${day(periodEnd)}`],
       [t("Quantity", "수량"), quantity && number(quantity)],
       [t("Price set by event", "가격을 정한 이벤트"), priceVersion && `#${priceVersion}`],
       [t("Events behind it", "근거 이벤트"), shown.join(" ")],

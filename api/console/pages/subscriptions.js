@@ -13,6 +13,12 @@ import { may } from "../session.js";
 /** @import { Column } from "../parts/table.js" */
 /** @typedef {{ userId: string } | { customerId: string }} Holder */
 
+/** @param {Wire.Product} product */
+function offer({ productName, fee, currency, intervalMonths }) {
+  const period = Number(intervalMonths) > 1 ? t(` for ${intervalMonths} months`, ` (${intervalMonths}개월)`) : "";
+  return `${productName} · ${money(fee, currency)}${period}`;
+}
+
 /**
  * @param {Holder} holder
  * @returns {Promise<Form>}
@@ -26,7 +32,7 @@ async function order(holder) {
       {
         name: "productId",
         title: t("Product", "상품"),
-        choices: products.map((it) => [it.productId, `${it.productName} · ${money(it.monthlyFee, it.currency)}`]),
+        choices: products.map((it) => [it.productId, offer(it)]),
       },
       {
         name: "effectiveType",
@@ -42,10 +48,13 @@ async function order(holder) {
 }
 
 /** @param {Wire.Subscription} row */
-function cancelButton({ subscriptionId, productName, status: state }) {
+function cancelButton({ subscriptionId, productName, status: state, timing }) {
   /** @returns {Form} */
   const form = () => ({
-    note: t(`${productName} ends at once.`, `${productName} 상품이 즉시 해지됩니다.`),
+    note:
+      timing === "IN_ADVANCE" && state === "ACTIVE"
+        ? t(`${productName} ends with its period.`, `${productName} 상품이 이용 기간이 끝나면 해지됩니다.`)
+        : t(`${productName} ends at once.`, `${productName} 상품이 즉시 해지됩니다.`),
     async send(_, key) {
       await send("DELETE", `subscriptions/${subscriptionId}`, { key });
       return t("Cancelled.", "해지되었습니다.");
@@ -62,7 +71,7 @@ export function subscriptionsCard(holder) {
     [t("Product", "상품"), (row) => row.productName, "text"],
     [t("Status", "상태"), (row) => status(row.status)],
     [t("From", "시작일"), (row) => day(row.effectiveTime)],
-    [t("Ends or renews", "종료·갱신일"), (row) => day(row.cancelTime ?? row.expiryTime)],
+    [t("Ends or renews", "종료·갱신일"), (row) => day(row.cancelTime ?? row.endTime ?? row.periodEndTime ?? row.expiryTime)],
     ["", cancelButton, "figure"],
   ];
   return card(

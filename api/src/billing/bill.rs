@@ -62,6 +62,9 @@ struct BillLine {
     #[serde(skip_serializing_if = "Option::is_none")]
     product_id: Option<Code>,
     meter: Option<Code>,
+    /// Where the product has conditions on the meter: the rate's index in its `rates`, from 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    rate: Option<usize>,
     /// Days, units beyond the allowance, an area or a share.
     quantity: Option<Number>,
     amount: Number,
@@ -82,7 +85,20 @@ impl BillLine {
         let DayRange { first: period_start, last: period_end } = invoice.period_of(charge, month);
         let Charge { kind, description, product_id, meter, quantity, amount, formula, corrects, .. } = charge.clone();
         let (quantity, amount) = (quantity.map(Number::of), Number::of(amount));
-        Self { kind, description, product_id, meter, quantity, amount, formula, corrects, period_start, period_end }
+        let rate = charge.rate.map(|rate| rate.index);
+        Self {
+            kind,
+            description,
+            product_id,
+            meter,
+            rate,
+            quantity,
+            amount,
+            formula,
+            corrects,
+            period_start,
+            period_end,
+        }
     }
 }
 

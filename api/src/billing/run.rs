@@ -111,7 +111,7 @@ impl BillRunView {
             rated,
             issued,
             failed,
-            total: Number::of(totals.of(call.currency())),
+            total: Number::of(totals.of(call.currency().code)),
             totals: totals
                 .iter()
                 .map(|(currency, total)| CurrencyTotal { currency, total: Number::of(total) })

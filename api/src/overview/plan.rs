@@ -7,12 +7,13 @@ use chrono::NaiveDate;
 use domain::agreement::Contract;
 use domain::allowance::{MonthAllowances, default_limit};
 use domain::meter::Aggregation;
-use domain::product::{Product, Timing};
+use domain::product::{Product, Terms, Timing};
+use domain::rate::Fingerprint;
 use domain::rating::RatingInput;
 use domain::subscription::{Plan, Status, Subscription, Subscriptions};
 use domain::{
-    Calendar, Code, Currency, CurrencyCode, CustomerId, Exact, Instant, Money, Month, Name, Quantity, Remark, Subject,
-    SubscriptionId,
+    Calendar, Code, Currency, CurrencyCode, CustomerId, Exact, Instant, Money, Month, Name, Quantity, Remark, Schedule,
+    Subject, SubscriptionId,
 };
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -27,6 +28,7 @@ pub struct Plans {
     calendar: Calendar,
     currency: Currency,
     today: NaiveDate,
+    has_own_cycles: bool,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -74,15 +76,21 @@ impl Plans {
     pub async fn of(call: &Call, customer: CustomerId) -> Result<Self> {
         let (subject, context) = (Subject::Customer(customer), call.context_of(customer).await?);
         let (calendar, today) = (context.calendar, context.calendar.day(context.now));
+        let has_own_cycles = calendar != call.app().locale.time_zone;
         let subscriptions = projections::subscription::of(&call.reads, subject).await?;
         let ids = Vec::from_iter(subscriptions.product_ids());
         let products = projections::catalog::products_by_id(&call.reads, ids).await?;
         let products = products.into_iter().map(|it| (it.listing.product_id.clone(), Arc::new(it))).collect();
-        Ok(Self { subject, subscriptions, products, calendar, currency: context.currency, today })
+        Ok(Self { subject, subscriptions, products, calendar, currency: context.currency, today, has_own_cycles })
     }
 
     pub fn month(&self) -> Month {
         self.calendar.month_of(self.today)
+    }
+
+    /// An AI price or an exchange rate, as the running cycle's bill would take it.
+    pub fn price<'a, T>(&self, schedule: &'a Schedule<T>) -> Option<&'a T> {
+        schedule.at(self.month()).or(schedule.at(self.month().next()).filter(|_| self.has_own_cycles))
     }
 
     fn product(&self, id: &Code) -> Option<&Product> {
@@ -99,11 +107,16 @@ impl Plans {
         self.calendar.day(plan.order.from) <= self.today
     }
 
+    /// Those of the plan in force.
+    pub fn terms(&self) -> Option<&Terms> {
+        self.live()
+            .filter(|(plan, _)| self.has_started(plan))
+            .map(|(_, product)| product.terms_in(self.month(), self.calendar))
+    }
+
     /// A whole month's, of the plan in force or else the default; 0 where there is none.
     pub fn limit(&self, meter: &str) -> Quantity {
-        let in_force = self.live().filter(|(plan, _)| self.has_started(plan));
-        let own = in_force.and_then(|(_, product)| product.terms_in(self.month(), self.calendar).included(meter));
-        own.or(default_limit(meter)).unwrap_or_default()
+        self.terms().and_then(|terms| terms.included(meter)).or(default_limit(meter)).unwrap_or_default()
     }
 
     /// The month's pool on a meter that adds up: each plan's limit for its days of this month.
@@ -114,7 +127,7 @@ impl Plans {
             .iter()
             .filter_map(|period| Some((self.product(&period.product)?.terms_in(month, self.calendar), period.days)));
         let all = MonthAllowances { subject: self.subject, month, bases: bases.collect(), add_ons: Vec::new() };
-        all.allowance_in(meter, Aggregation::Sum, self.calendar).unwrap_or_default()
+        all.allowance_in(meter, Fingerprint::PLAIN, Aggregation::Sum, self.calendar).unwrap_or_default()
     }
 
     pub fn view(&self) -> PlanView {

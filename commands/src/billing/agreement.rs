@@ -99,15 +99,16 @@ fn correct(unit: &mut Unit, cycles: &Cycles, command: Command, from: Month) -> D
     Ok(event)
 }
 
-/// Has the bills corrected that charged any cycle from `from` on in advance.
+/// Has the bills corrected that charged any cycle from `from` on in advance, even if it went unused.
 fn note_prepayments(unit: &mut Unit, cycles: &Cycles, from: Month) -> Decision<()> {
     let Subject::Customer(customer) = cycles.subject else { return Ok(()) };
     let plans = unit.load::<Subscriptions>(&cycles.subject)?;
-    if !plans.has_ever_prepaid {
+    if plans.longest_period == 0 {
         return Ok(());
     }
-    let mut months = cycles.billed_since(unit, from.plus(-12))?;
-    if plans.knows(from, cycles.calendar()) {
+    let earliest = from.plus(-(plans.longest_period as i32));
+    let mut months = cycles.billed_since(unit, earliest)?;
+    if plans.knows(earliest.next(), cycles.calendar()) {
         let reaching = plans.prepaid.iter().filter(|it| it.prepayment.last_cycle() >= from);
         months.retain(|month| reaching.clone().any(|it| it.prepayment.bill.month == *month));
     }

@@ -11,7 +11,7 @@ use domain::subscription::{self, Subscriptions};
 use domain::{BillId, CustomerId, Entity, Money, Month, Price, Reason, Slot, Subject};
 
 use super::correction::{self, Correction};
-use super::gather::{not_ratable, rate_immediate};
+use super::gather::{not_ratable, rate, rate_immediate};
 use super::issue::{draft, send};
 use super::shared_terms::SharedTerms;
 use crate::cycles::{Cycles, begun_run};
@@ -160,7 +160,7 @@ pub(super) fn reissue(unit: &mut Unit, recall: &Recall, void: &Invoice, shared: 
         let gathered = correction::gather_again(unit, recall, &cycles, earlier.month, shared)?;
         let found = match earlier.immediate {
             Some(_) => Correction::of_immediate_bills(unit, &gathered)?,
-            None => Vec::from_iter(Correction::of_cycle(unit, &gathered)?.0),
+            None => Vec::from_iter(Correction::of_cycle(unit, &gathered, rate(&gathered.input)?)?),
         };
         for correction in found.into_iter().filter(|it| it.bill.1 == earlier) {
             lines.push(correction.carry_out(unit, customer, key.1.month)?);

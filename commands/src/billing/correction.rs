@@ -8,7 +8,7 @@ use domain::billing::run::RunTerms;
 use domain::rating::Rating;
 use domain::{CustomerId, Month, Slot, Subject};
 
-use super::gather::{Gathered, Occasion, gather, rate, rate_immediate};
+use super::gather::{Gathered, Occasion, gather, rate_immediate};
 use super::shared_terms::SharedTerms;
 use crate::cycles::{Cycles, begun_run};
 use crate::engine::recall::Recall;
@@ -29,11 +29,8 @@ pub(super) struct Correction {
 }
 
 impl Correction {
-    /// Also returns the rating's warnings.
-    pub fn of_cycle(unit: &mut Unit, month: &Gathered) -> Decision<(Option<Self>, Vec<String>)> {
-        let rating = rate(&month.input)?;
-        let warnings = rating.warnings.clone();
-        Ok((Self::of(unit, month, month.input.month.into(), rating)?, warnings))
+    pub fn of_cycle(unit: &mut Unit, month: &Gathered, rating: Rating) -> Decision<Option<Self>> {
+        Self::of(unit, month, month.input.month.into(), rating)
     }
 
     /// Those that still wait to be issued are left to that.

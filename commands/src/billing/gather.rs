@@ -103,15 +103,15 @@ pub(super) fn gather(
         input.tier_fees.extend(fees);
     }
 
-    if let Some(boundaries) = input.wanted_recount() {
-        (input.usage, versions.usage) = past.usage(subject, versions.usage, boundaries)?;
-    }
-    input.carried = past.levels(unit, subject, input.carried_meters())?;
     let usage = input.usage.clone();
     let meters = unit.all(usage.meters.keys(), |unit, name| Ok((name.clone(), unit.load::<Meter>(name)?.aggregation)));
     input.aggregations.extend(meters?);
+    if let Some(plan) = input.wanted_recount() {
+        (input.usage, versions.usage) = past.usage(subject, versions.usage, plan)?;
+    }
+    input.carried = past.levels(unit, subject, input.carried_meters())?;
     let mut is_priced_late = false;
-    if !usage.models.is_empty() {
+    if !input.usage.models.is_empty() {
         let mut prices = KeptPrices::of(unit, &input, &setup, terms, occasion)?;
         add_ai_prices(unit, &mut input, &mut prices)?;
         is_priced_late = prices.took_a_late_one;
@@ -146,6 +146,10 @@ fn add_holdings(
     }
     (input.subscriptions, versions.subscription) = subscriptions?;
     (input.agreements, versions.agreement) = agreements?;
+    let (present, version) = unit.load_stream::<Subscriptions>(&Subscriptions::stream(&subject))?;
+    if version != versions.subscription {
+        input.subscriptions = Arc::new(input.subscriptions.with_cuts_of(&present));
+    }
     // A month that is not over is rated as it will be if nothing more happens: with the next period, if one begins.
     let end = input.calendar.start(input.month.next());
     if let Subject::Customer(customer) = subject

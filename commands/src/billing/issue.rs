@@ -43,26 +43,29 @@ impl PreparedBill {
 pub(super) fn prepare(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &SharedTerms) -> Decision<PreparedBill> {
     let BillKey(subject, month) = key;
     let own = gather(unit, recall, key, &shared.run, Occasion::Bill)?;
-    let Rating { mut lines, mut warnings, .. } = rate(&own.input)?;
+    let Rating { mut lines, mut warnings, unmatched, .. } = rate(&own.input)?;
     lines.extend(unit.load::<Bill>(&key)?.offset(month));
     let mut months = vec![(month, own.is_outdated || !warnings.is_empty())];
+    warnings.extend(unmatched);
 
     let cycles = Cycles::of(unit, subject, own.input.customer)?;
     let (earlier, left_for_later) = to_correct(&*unit.load::<Receivables>(&cycles.customer)?, key, &shared.corrects);
     months.extend(left_for_later.into_iter().map(|other| (other, true)));
     let outcomes = unit.each(&earlier, |unit, other| {
         let gathered = gather_again(unit, recall, &cycles, *other, shared)?;
-        let (of_cycle, warnings) = Correction::of_cycle(unit, &gathered)?;
+        let rating = rate(&gathered.input)?;
+        let stays = gathered.is_outdated || !rating.warnings.is_empty();
+        let warnings = [rating.warnings.as_slice(), &rating.unmatched].concat();
         let mut found = Correction::of_immediate_bills(unit, &gathered)?;
-        found.extend(of_cycle);
-        Ok((found, warnings, gathered.is_outdated))
+        found.extend(Correction::of_cycle(unit, &gathered, rating)?);
+        Ok((found, warnings, stays))
     })?;
     let mut corrections = Vec::new();
     for (other, outcome) in earlier.into_iter().zip(outcomes) {
         match outcome {
             Ok(_) if corrections.len() >= MAX_CORRECTIONS => months.push((other, true)),
-            Ok((found, its_warnings, is_outdated)) => {
-                months.push((other, is_outdated || !its_warnings.is_empty()));
+            Ok((found, its_warnings, stays)) => {
+                months.push((other, stays));
                 warnings.extend(its_warnings);
                 corrections.extend(found);
             }

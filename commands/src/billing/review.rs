@@ -113,7 +113,7 @@ fn advance(unit: &mut Unit, id: i64, page: &[Entry]) -> Decision<i64> {
 /// A month's prices may be on the bill before it, in advance. They may also be the first that there were for a cycle
 /// of an earlier name.
 fn months_in_reach(unit: &mut Unit, cycles: &Cycles, from: Month) -> Decision<Vec<Month>> {
-    let prepays = cycles.subject.line().is_none() && unit.load::<Subscriptions>(&cycles.subject)?.has_ever_prepaid;
+    let prepays = cycles.subject.line().is_none() && unit.load::<Subscriptions>(&cycles.subject)?.longest_period > 0;
     cycles.billed_since(unit, from.plus(-i32::from(prepays) - 2 * i32::from(cycles.is_apart)))
 }
 

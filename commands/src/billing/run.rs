@@ -13,6 +13,7 @@ use domain::billing::run::{BillRun, Command, MAX_WARNINGS, Slice, Warning};
 use domain::billing::{self, BillingSetup};
 use domain::fee_item::FeeItems;
 use domain::stored::split_stream;
+use domain::usage::{Usage, UsageId};
 use domain::{Instant, Job, Month, Subject};
 use store::timers::{self, Place};
 
@@ -158,7 +159,7 @@ fn advance(unit: &mut Unit, recall: &Recall, month: Month, ids: &[i64]) -> Decis
     Ok((unit.load::<BillRun>(&month)?, done))
 }
 
-/// Those of the first enrolments that are still due, and how many were looked at. Corrections and fee items multiply
+/// Those of the first enrolments that are still due, and how many were looked at. Corrections, fee items and rates multiply
 /// the work for a subject, so they make a slice smaller.
 ///
 /// If the very first are done, another process is ahead, and the slice is only those. Were it to move on instead, it
@@ -170,9 +171,11 @@ fn next_slice(unit: &mut Unit, run: &BillRun, ids: &[i64]) -> Decision<(Vec<Due>
         let Some(subject) = enrolment.subject.filter(|_| !enrolment.is_apart && enrolment.is_due_for(run.month)) else {
             return Ok(None);
         };
+        let usage = unit.attempt(|unit| unit.load::<Usage>(&UsageId(subject, run.month)));
         let receivables = unit.attempt(|unit| unit.load::<Receivables>(&enrolment.customer))?.unwrap_or_default();
+        let lines = items + usage?.map_or(0, |usage| usage.rates_used());
         let (corrected, _) = to_correct(&receivables, BillKey(subject, run.month), &run.corrects);
-        Ok(Some((Due { subject, customer: enrolment.customer }, (1 + items / 10) * (1 + corrected.len()))))
+        Ok(Some((Due { subject, customer: enrolment.customer }, (1 + lines / 10) * (1 + corrected.len()))))
     })?;
     let overtaken = weighed.iter().take_while(|subject| !matches!(subject, Ok(Some(_)))).count();
     if overtaken > 0 {

@@ -91,7 +91,7 @@ pub async fn simulate(
 ) -> Result<Comparison> {
     let prices = Arc::new(prices);
     let checked = prices.clone();
-    let products = app.writer.inspect(move |unit| repriced(unit, month, &checked)).await?;
+    let products = Arc::new(app.writer.inspect(move |unit| repriced(unit, month, &checked)).await?);
     let terms = Arc::new(SharedTerms::find(app, month, None).await?.run);
     // Someone who came after the month's run may have a cycle of that name.
     let head = app.log.head().await?.position;
@@ -102,19 +102,23 @@ pub async fn simulate(
     loop {
         let page = roll::after(&app.log, cursor, head).await?;
         let Some(last) = page.last() else {
-            let [actual, simulated] = comparison.totals.each_ref().map(|totals| totals.of(app.locale.currency));
+            let [actual, simulated] = comparison
+                .totals
+                .each_ref()
+                .map(|totals| app.locale.currency.zero() + totals.of(app.locale.currency.code));
             return Ok(Comparison { actual, simulated, ..comparison });
         };
         cursor = last.position;
         for slice in page.chunks(SLICE) {
             // Only the gathering is under the log's lock.
             let (terms, slice) = (terms.clone(), slice.to_vec());
-            let carried = carried.clone();
+            let (carried, others) = (carried.clone(), products.clone());
             let gather_all = move |unit: &mut Unit, recall: &Recall| {
                 unit.each(&slice, |unit, it: &Entry| {
                     let key = BillKey(it.subject, month);
                     let mut input = gather(unit, recall, key, &terms, Occasion::Correction)?.input;
                     add_levels(unit, recall, &mut input, &carried)?;
+                    sort_usage(recall, &mut input, &others)?;
                     Ok(input)
                 })
             };
@@ -147,6 +151,15 @@ fn add_levels(
     Ok(())
 }
 
+/// Counts the usage again where the other terms match or round its records otherwise.
+fn sort_usage(recall: &Recall, input: &mut RatingInput, others: &BTreeMap<Code, Arc<Product>>) -> Decision<()> {
+    if let Some(plan) = input.wanted_recount_with(others) {
+        let mut past = Past { recall, month: input.month, needs_contracts: false, is_outdated: false };
+        (input.usage, _) = past.usage(input.subject(), 0, plan)?;
+    }
+    Ok(())
+}
+
 /// Checks the prices, and returns the products with their other terms.
 fn repriced(unit: &mut Unit, month: Month, prices: &Prices) -> Decision<BTreeMap<Code, Arc<Product>>> {
     if month > unit.context().month() {
@@ -165,6 +178,7 @@ fn repriced(unit: &mut Unit, month: Month, prices: &Prices) -> Decision<BTreeMap
             let problem = format!("{id} needs its timing, and intervalMonths {}", product.listing.interval_months());
             return Err(Refusal::invalid("products", problem).into());
         }
+        terms.check_prices_for(product.listing.product_type)?;
         Ok((id.clone(), Arc::new(product.with_terms(terms.clone()))))
     });
     Ok(products?.into_iter().collect())

@@ -3,7 +3,7 @@
 use domain::billing::BillingSetup;
 use domain::channel::Channels;
 use domain::member::{Command, Direction, Member, Tier};
-use domain::{MemberId, Phone, Reason, ensure};
+use domain::{CustomerId, MemberId, Phone, Reason, ensure};
 
 use crate::money::collection::check_arrears;
 use crate::{App, Caller, Decision, Done, Result, Unit};
@@ -35,7 +35,7 @@ pub async fn step(
         unit.through(&channel.name);
         unit.execute::<Member>(&phone, Command::Step { direction, channel, tier })?;
         if let Some(customer) = member.customer.filter(|_| direction == Direction::Subscribe)
-            && has_fee(unit, tier)?
+            && has_fee(unit, customer, tier)?
         {
             let (sold_in, paid_in) = (unit.context().currency.code, unit.context_of(customer)?.currency.code);
             if sold_in != paid_in {
@@ -49,8 +49,10 @@ pub async fn step(
     app.writer.run_after(caller, approval, decide).await
 }
 
-fn has_fee(unit: &mut Unit, tier: Tier) -> Decision<bool> {
+fn has_fee(unit: &mut Unit, customer: CustomerId, tier: Tier) -> Decision<bool> {
     let setup = unit.load::<BillingSetup>(BillingSetup::ID)?;
-    let fee = setup.tier_fees.get(&tier).and_then(|fees| fees.at(unit.context().month()));
+    // A fee that holds from this month reaches a cycle of an earlier name with the next.
+    let month = unit.context_of(customer)?.month().max(unit.context().month());
+    let fee = setup.tier_fees.get(&tier).and_then(|fees| fees.at(month));
     Ok(fee.is_some_and(|fee| fee.monthly_fee.is_positive()))
 }

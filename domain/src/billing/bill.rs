@@ -11,7 +11,7 @@ pub use self::invoice::{BillKind, Draft, Invoice, Statement, Status, Versions};
 pub use self::key::{BillKey, BillName, BillRef};
 use self::payment::add;
 pub use self::payment::{Movement, Transfer};
-pub use super::charge::{Charge, DayRange, Kind, Stretch};
+pub use super::charge::{Charge, DayRange, Kind, RateRef, Stretch};
 use super::charge::{Rating, fit};
 use super::run::RunTerms;
 use crate::engine::entity::{aggregate, events};

@@ -8,6 +8,7 @@ mod levels;
 mod metered;
 mod minimum;
 mod pool;
+mod portions;
 mod premises;
 mod prepaid;
 mod prices;
@@ -108,15 +109,16 @@ pub fn rate(facts: &RatingInput) -> Result<Rating, Invalid> {
     lines.extend(recurring::add_ons(facts)?);
     lines.extend(recurring::membership(facts)?);
     lines.extend(usage);
-    if let Some(timeline) = timeline {
-        lines.extend(minimum::shortfalls(facts, &timeline, &lines)?);
+    if let Some(timeline) = &timeline {
+        lines.extend(minimum::shortfalls(facts, timeline, &lines)?);
     }
     lines.extend(premises::charges(facts)?);
     lines.extend(commitments::installments(facts)?);
     lines.extend(contracts::terminations(facts)?);
     let next_period = prepayments.lines.remove(&facts.month.into()).unwrap_or_default();
     lines.extend(next_period.charged);
-    Ok(Rating { warnings, ..totalled(facts, [lines, next_period.unused], facts.vat_rate)? })
+    let unmatched = portions::unmatched(facts, timeline.as_ref())?;
+    Ok(Rating { warnings, unmatched, ..totalled(facts, [lines, next_period.unused], facts.vat_rate)? })
 }
 
 /// Each of the month's bills at once: the prepayment that it charges, less that one's unused days.
@@ -146,7 +148,7 @@ fn totalled(facts: &RatingInput, [mut lines, unused]: [Vec<Charge>; 2], vat_rate
     lines.retain(|line| line.amount != Money::ZERO);
     let total = facts.currency.zero() + sum(&lines);
     facts.currency.to_minor_units(total)?;
-    Ok(Rating { lines, total, warnings: Vec::new() })
+    Ok(Rating { lines, total, ..Rating::default() })
 }
 
 impl RatingInput {

@@ -105,7 +105,7 @@ impl BillRun {
         all.rated += own.rated;
         all.issued += own.issued;
         all.failed += own.failed;
-        all.totals.add(currency.code, currency.zero() + own.total);
+        all.totals.add(currency.code, own.total);
         all
     }
 

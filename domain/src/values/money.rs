@@ -122,8 +122,8 @@ impl Totals {
         *sum = *sum + amount;
     }
 
-    pub fn of(&self, currency: Currency) -> Money {
-        currency.zero() + self.0.get(&currency.code).copied().unwrap_or_default()
+    pub fn of(&self, currency: CurrencyCode) -> Money {
+        self.0.get(&currency).copied().unwrap_or_default()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (CurrencyCode, Money)> {

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::plans::{Company, periods};
 use super::{charges, minutes};
-use crate::harness::{Node, column, dec, eventually};
+use crate::harness::{Node, column, dec, eventually, usage};
 
 async fn company(now: &str, fields: Value) -> Company {
     Company::on(Node::with([("TEST_CLOCK", now)]).await, fields).await
@@ -30,8 +30,8 @@ async fn a_cycle_is_billed_an_hour_after_its_local_end_and_corrected_by_its_name
     assert_eq!(column(&json!(bills), "month"), ["2027-12", "2028-01", "2028-02", "2028-03"]);
     assert_eq!(it.charges().await, ["PLAN 21", "PLAN 31", "PLAN 31", "PLAN 31, ADJUSTMENT 2, ADJUSTMENT 3"]);
     assert_eq!(periods(&bills[3]), ["2028-03-31 2028-04-29", "2027-12-31 2028-01-30", "2028-01-31 2028-02-28"]);
-    let usage = it.node.get(format!("usage?subject=customer:{}", it.customer)).await.ok();
-    assert_eq!(usage["month"], "2028-04");
+    let used = it.node.get(format!("usage?subject=customer:{}", it.customer)).await.ok();
+    assert_eq!(used["month"], "2028-04");
     assert_eq!(it.node.cli(&["audit", "verify"]).await.code, 0);
 }
 
@@ -83,12 +83,14 @@ async fn a_run_adds_up_the_cycles_of_its_name_by_currency() {
         node.post("subscriptions", json!({"customerId": customer["customerId"], "productId": plan})).await.ok();
     }
     let yen = json!({"currency": "JPY", "total": 1000});
-    for (now, status, issued, dollars) in
-        [("01-31T16", "RUNNING", 1, 0.0), ("02-01T01", "FINISHED", 2, 31.0), ("02-20T01", "FINISHED", 3, 62.0)]
-    {
+    for (now, status, issued, dollars) in [
+        ("01-31T16", "RUNNING", 1, json!(0)),
+        ("02-01T01", "FINISHED", 2, json!(31.0)),
+        ("02-20T01", "FINISHED", 3, json!(62.0)),
+    ] {
         node.clock(&format!("2027-{now}:00:00Z")).await;
         let run = node.get("billing/runs/2027-01").await.ok();
-        assert_eq!([&run["status"], &run["issued"], &run["total"]], [&json!(status), &json!(issued), &json!(dollars)]);
+        assert_eq!([&run["status"], &run["issued"], &run["total"]], [&json!(status), &json!(issued), &dollars]);
         assert_eq!(run["totals"], json!([yen, {"currency": "USD", "total": dollars}]));
     }
     let status = node.cli(&["bills", "status"]).await.stdout;
@@ -145,4 +147,22 @@ async fn the_cycle_can_change_until_the_first_fee_and_an_anniversary_follows_the
     it.node.clock("2027-07-22T00:00:00Z").await;
     it.order(&it.prepaid(31, json!({})).await, json!({"anniversary": true})).await;
     assert_eq!((&set(json!({})).await.ok()["cycleDay"], it.spent().await), (&json!(1), dec("27")));
+}
+
+#[tokio::test]
+async fn usage_finds_a_customer_by_its_external_id() {
+    let it = company("2027-03-05T12:00:00Z", json!({"externalId": "acme"})).await;
+    let record = |subject| usage(subject, "voice", "2027-03-05T12:00:00Z", json!({"quantity": 3}));
+    let batch = json!([record("external:acme"), record("external:ACME")]);
+    let taken = it.node.post("usage-records", batch.clone()).await.ok();
+    assert_eq!((&taken["accepted"], &taken["rejected"][0]["code"]), (&json!(1), &json!("CUSTOMER_NOT_FOUND")));
+    let read = it.node.get("usage?subject=external:acme").customer(it.customer).await.ok();
+    assert_eq!(
+        (&read["subject"], &read["meters"][0]["quantity"]),
+        (&json!(format!("customer:{}", it.customer)), &json!(3))
+    );
+    it.node.get("usage?subject=external:acme").customer(it.node.customer().await).await.refused(403, "FORBIDDEN");
+
+    it.node.put(format!("{}/billing", it.path), json!({"externalId": "renamed"})).await.ok();
+    assert_eq!(it.node.post("usage-records", batch).await.ok()["duplicates"], 1);
 }

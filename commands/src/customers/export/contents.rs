@@ -4,14 +4,14 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use cqrs_es::Aggregate;
 use domain::account::{self, Account};
-use domain::bill::{self, Bill, Statement};
+use domain::bill::{self, Bill, DayRange, Statement};
 use domain::customer::Customer;
 use domain::export::Export;
 use domain::inquiry::Inquiry;
 use domain::line::Line;
 use domain::member::Member;
 use domain::stored::{Malformed, decode, split_stream};
-use domain::subscription::{self, Subscription, Subscriptions};
+use domain::subscription::{self, Plan, Subscription, Subscriptions};
 use domain::usage::{self, Record, Usage};
 use domain::{BillId, Entity, Instant, SubscriptionId};
 use serde_json::{Value, json};
@@ -29,17 +29,20 @@ const PROFILE: Table = Table {
     name: "profile",
     columns: "customerId name idType idNumber gender birthDate contactPhone email address.province address.city
               address.district address.street address.detailAddress address.postalCode premises.area premises.share
-              createdAt",
+              createdAt customerType externalId taxId address.country metadata currency timeZone cycleDay
+              paymentTermDays",
 };
 const LINES: Table = Table {
     name: "lines",
     columns: "userId phoneNumber status packageId sim.iccid sim.imsi openedAt activatedAt terminatedAt",
 };
 const ACCOUNTS: Table =
-    Table { name: "accounts", columns: "accountId accountType balance frozen creditLimit openedAt" };
+    Table { name: "accounts", columns: "accountId accountType balance frozen creditLimit openedAt currency" };
 const SUBSCRIPTIONS: Table = Table {
     name: "subscriptions",
-    columns: "subscriptionId subject productId productName productType status from until cancelledAt reason",
+    columns:
+        "subscriptionId subject productId productName productType status from until cancelledAt reason quantity fee
+              advanceMonths trialUntil endsAt",
 };
 const TRANSACTIONS: Table = Table {
     name: "transactions",
@@ -52,13 +55,14 @@ const INQUIRIES: Table =
 const USAGE: Table = Table {
     name: "usage",
     columns: "time subject meter quantity voided source id call.model call.tokens.prompt call.tokens.completion
-              call.tokens.cached",
+              call.tokens.cached call.tokens.cacheWrite dimensions valueHash",
 };
 const BILLS: Table =
-    Table { name: "bills", columns: "billId subject month status currency total paid issuedAt dueDate" };
+    Table { name: "bills", columns: "billId subject month status currency total paid issuedAt dueDate kind" };
 const BILL_LINES: Table = Table {
     name: "bill_lines",
-    columns: "billId month status kind description meter quantity amount formula productId",
+    columns: "billId month status kind description meter quantity amount formula productId rate.index periodStart
+              periodEnd",
 };
 const EVENTS: Table =
     Table { name: "events", columns: "position time type subject streamversion actor role channel data" };
@@ -131,7 +135,7 @@ pub async fn write(bundle: &mut Bundle, history: &History<'_>, survey: &Survey, 
         (LINES, survey.lines.all.iter().filter(|line| line.was_opened()).map(line_row).collect()),
         (ACCOUNTS, survey.accounts.all.iter().map(account_row).collect()),
         (SUBSCRIPTIONS, survey.subscriptions.values().map(subscription_row).collect()),
-        (BILLS, survey.bills.values().map(|bill| json!(bill)).collect()),
+        (BILLS, survey.bills.values().map(|bill| with(json!(bill), json!({"kind": bill.invoice.kind()}))).collect()),
         (BILL_LINES, survey.bills.values().flat_map(bill_line_rows).collect()),
     ];
     for format in FORMATS {
@@ -225,7 +229,14 @@ fn with(mut row: Value, more: Value) -> Value {
 
 fn profile_row(customer: &Customer, profile: Option<Value>) -> Value {
     let premises = customer.premises.versions().last().and_then(|version| version.value);
-    let row = json!({"customerId": customer.id, "createdAt": customer.created_at, "premises": premises});
+    // What is null is the deployment's.
+    let own = customer.locale;
+    let row = json!({
+        "customerId": customer.id, "createdAt": customer.created_at, "premises": premises,
+        "customerType": customer.customer_type, "externalId": customer.external_id,
+        "currency": own.map(|it| it.currency.code), "timeZone": own.map(|it| it.time_zone),
+        "cycleDay": own.map(|it| it.cycle_day), "paymentTermDays": customer.payment_term_days,
+    });
     with(row, profile.unwrap_or_default())
 }
 
@@ -241,17 +252,25 @@ fn account_row(account: &Account) -> Value {
     json!({
         "accountId": account.id, "accountType": account.account_type, "balance": account.balance,
         "frozen": account.frozen, "creditLimit": account.credit_limit, "openedAt": account.opened_at,
+        "currency": account.currency.code,
     })
 }
 
 fn subscription_row(subscription: &Subscription) -> Value {
-    let Subscription { order, status, until, cancelled_at, reason, .. } = subscription;
-    with(json!(order), json!({"status": status, "until": until, "cancelledAt": cancelled_at, "reason": reason}))
+    let Subscription { order, status, until, cancelled_at, reason, ends_at, plan, .. } = subscription;
+    let state =
+        json!({"status": status, "until": until, "cancelledAt": cancelled_at, "reason": reason, "endsAt": ends_at});
+    with(with(json!(order), json!(plan.as_ref().map(Plan::choice))), state)
 }
 
 fn bill_line_rows(Statement { invoice, status, .. }: &Statement) -> impl Iterator<Item = Value> {
-    let bill = json!({"billId": invoice.bill_id, "month": invoice.month, "status": status});
-    invoice.lines.iter().map(move |line| with(json!(line), bill.clone()))
+    invoice.lines.iter().map(move |line| {
+        let DayRange { first, last } = invoice.period_of(line, invoice.month);
+        let more = json!({
+            "billId": invoice.bill_id, "month": invoice.month, "status": status, "periodStart": first, "periodEnd": last,
+        });
+        with(json!(line), more)
+    })
 }
 
 /// Money that went out is negative, so that an account's column adds up to its balance.

@@ -7,7 +7,7 @@ use chrono::{Days, NaiveDate, TimeDelta};
 use super::{RatingInput, Rules};
 use crate::allowance::default_limit;
 use crate::billing::charge::Stretch;
-use crate::product::{PriceTier, Product, Terms};
+use crate::product::{Product, Terms};
 use crate::usage::Share;
 use crate::values::period::Spell;
 use crate::{Code, Exact, Instant, Invalid, Quantity, Version, exact};
@@ -38,10 +38,6 @@ impl Held<'_> {
     /// A whole month's allowance.
     pub fn included(&self, meter: &str) -> Option<Exact> {
         self.terms.value.included(meter).or(default_limit(meter).filter(|_| self.has_default_limits)).map(exact)
-    }
-
-    pub fn tiers(&self, meter: &str) -> &[PriceTier] {
-        self.terms.value.rate(meter).map_or(&[], |rate| &rate.tiers)
     }
 }
 
@@ -116,16 +112,13 @@ impl<'a> Timeline<'a> {
     /// or it has none.
     fn award(&mut self, facts: &RatingInput, day: usize) {
         let start = facts.calendar.start_of_day(self.first_day + Days::new(day as u64));
-        let holder = self.days[day].map(|holder| self.spells[holder].spell);
         // Seats are used without a record. The hour leaves time to take a typing error back.
-        let had_more_seats = |spell: &Spell| {
-            holder.is_some_and(|it| it.product == spell.product && it.seats < spell.seats)
-                && spell.from >= start
-                && spell.until >= Some(spell.from + TimeDelta::hours(1))
+        let had_seats = |spell: &Spell| {
+            spell.seats > 1 && spell.from >= start && spell.until >= Some(spell.from + TimeDelta::hours(1))
         };
         let contends = |(_, held): &(usize, &Held)| {
             held.spell.until.is_some_and(|end| self.day_of(facts, end) == day)
-                && (held.usage.last_used() >= Some(start) || had_more_seats(&held.spell))
+                && (held.usage.last_used() >= Some(start) || had_seats(&held.spell))
         };
         let dearest = self.spells.iter().enumerate().filter(contends).max_by_key(|(_, held)| held.fee());
         let to_beat = self.days[day].map(|holder| self.spells[holder].fee());
@@ -166,6 +159,13 @@ impl<'a> Timeline<'a> {
         if wanted.len() == self.pieces.len() { Vec::new() } else { wanted }
     }
 
+    /// What was used from the start of the month until a spell's end.
+    pub fn usage_before_end(&self, held: &Held) -> Share {
+        let mut usage = Share::default();
+        self.pieces[..held.pieces_before_end].iter().for_each(|piece| usage.append(&piece.usage));
+        usage
+    }
+
     /// The month's last level on a LATEST meter before a spell's end.
     pub fn level_in(&self, held: &Held, meter: &str) -> Option<Quantity> {
         let mut readings = self.pieces[..held.pieces_before_end].iter().map(|piece| piece.usage.reading(meter));
@@ -190,7 +190,7 @@ fn pieces(facts: &RatingInput, spells: &[Spell]) -> Result<Vec<Piece>, Invalid> 
 }
 
 impl RatingInput {
-    fn spells(&self) -> Vec<Spell<'_>> {
+    pub(super) fn spells(&self) -> Vec<Spell<'_>> {
         let month = self.calendar.span(self.month);
         let Some(line) = &self.line else {
             return self.subscriptions.plan_spells().filter(|spell| spell.touches(&month)).collect();
@@ -204,7 +204,7 @@ impl RatingInput {
     }
 
     /// The instants inside the month from which usage is priced otherwise.
-    fn boundaries_of(&self, spells: &[Spell]) -> Vec<Instant> {
+    pub(super) fn boundaries_of(&self, spells: &[Spell]) -> Vec<Instant> {
         let month = self.calendar.span(self.month);
         let mut boundaries = match self.line {
             Some(_) => Vec::from_iter(spells.iter().skip(1).map(|spell| spell.from)),
@@ -217,7 +217,7 @@ impl RatingInput {
 
     /// The instants at which the month's usage must be cut by a [`crate::usage::Recount`] before it can be rated.
     /// `None` if it can be as it is.
-    pub fn wanted_recount(&self) -> Option<Vec<Instant>> {
+    pub(super) fn wanted_cuts(&self) -> Option<Vec<Instant>> {
         if self.rules == Rules::ByMonth || self.usage.meters.is_empty() {
             return None;
         }

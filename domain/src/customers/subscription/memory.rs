@@ -64,7 +64,7 @@ impl Subscriptions {
             Event::PrepaymentBegan(prepayment) => {
                 self.await_bill(prepayment.bill, prepayment.subscription_id);
                 self.prepaid.push(Prepaid { prepayment: prepayment.clone(), cut: None });
-                self.has_ever_prepaid = true;
+                self.longest_period = self.longest_period.max(prepayment.months());
             }
             &Event::PrepaymentCut { subscription_id, charged_on, cut: cut @ Cut { bill, .. } } => {
                 self.await_bill(bill, subscription_id);
@@ -73,6 +73,15 @@ impl Subscriptions {
             Event::Billed { bill, .. } => self.unbilled.retain(|(slot, _)| slot != bill),
             _ => {}
         }
+    }
+
+    /// For a replay that is a moment old: takes over the cuts that have been made since. Their unused days are billed.
+    pub fn with_cuts_of(&self, present: &Self) -> Self {
+        let mut replayed = self.clone();
+        for prepaid in replayed.prepaid.iter_mut().filter(|it| it.cut.is_none()) {
+            prepaid.cut = present.prepaid.iter().find(|it| it.prepayment == prepaid.prepayment).and_then(|it| it.cut);
+        }
+        replayed
     }
 
     fn await_bill(&mut self, bill: Slot, id: SubscriptionId) {

@@ -136,3 +136,16 @@ async fn seats_in_arrears_are_charged_by_the_day_even_where_they_are_dropped_eac
     }
     assert_eq!(it.node.previewed(&it.path).await, "PLAN 9, PLAN 100, PLAN 9, PLAN 11");
 }
+
+#[tokio::test]
+async fn a_preview_counts_unused_days_once_where_their_bill_is_long_ago_and_waits_for_a_correction() {
+    let it = Company::at("2027-01-01T00:00:00Z").await;
+    let held = it.order(&it.prepaid(365, json!({"intervalMonths": 12})).await, json!({})).await;
+    it.node.clock("2027-01-11T00:00:00Z").await;
+    it.own(format!("{held}/change"), json!({"quantity": 2})).await.ok();
+    it.node.clock("2027-12-22T00:00:00Z").await;
+    it.discount(json!({"amount": 31})).await;
+    let preview = it.own(format!("{held}/change/preview"), json!({"quantity": 3})).await.ok();
+    it.own(format!("{held}/change"), json!({"quantity": 3})).await.ok();
+    assert_eq!(charges(&preview["cycleBill"]), it.node.previewed(&it.path).await);
+}

@@ -6,7 +6,8 @@ use super::Company;
 use crate::harness::{Reply, merged};
 
 fn says(reply: &Reply, expected: &str) {
-    let message = reply.refused(400, "VALIDATION_ERROR").body["message"].as_str().unwrap();
+    let error = &reply.refused(400, "VALIDATION_ERROR").body["errors"][0];
+    let message = ["field", "message"].map(|part| error[part].as_str().unwrap()).join(": ");
     assert!(message.contains(expected), "{message}");
 }
 
