@@ -137,7 +137,8 @@ impl Table for Usage {
     }
 
     fn lacks_in_empty_log(item: &Self::Item) -> Option<Reason> {
-        let is_customer = matches!(item, Ok(Submission { addressee: Addressee::Subject(Subject::Customer(_)), .. }));
+        let addressee = item.as_ref().map(|submission| &submission.addressee);
+        let is_customer = matches!(addressee, Ok(Addressee::Subject(Subject::Customer(_)) | Addressee::External(_)));
         Some(if is_customer { Reason::CustomerNotFound } else { Reason::LineNotFound })
     }
 }

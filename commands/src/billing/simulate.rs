@@ -154,7 +154,8 @@ fn add_levels(
 /// Counts the usage again where the other terms match or round its records otherwise.
 fn sort_usage(recall: &Recall, input: &mut RatingInput, others: &BTreeMap<Code, Arc<Product>>) -> Decision<()> {
     if let Some(plan) = input.wanted_recount_with(others) {
-        let mut past = Past { recall, month: input.month, needs_contracts: false, is_outdated: false };
+        let mut past =
+            Past { recall, month: input.month, calendar: input.calendar, needs_contracts: false, is_outdated: false };
         (input.usage, _) = past.usage(input.subject(), 0, plan)?;
     }
     Ok(())

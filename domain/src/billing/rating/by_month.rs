@@ -35,7 +35,7 @@ pub(super) fn usage(
                 Fingerprint::PLAIN => facts.add_on_allowance(meter)?,
                 _ => (None, Vec::new()),
             };
-            let own = of_products.allowance_in(meter, pool, facts.aggregation(meter));
+            let own = of_products.allowance_in(meter, pool, facts.aggregation(meter), facts.calendar);
             let is_at_cost = **meter == *meter::AI_TOKENS && (own.is_some() || of_add_ons.is_some());
             let is_priced =
                 is_at_cost || pricing.rate().is_some_and(|rate| rate.has_unit_price() || rate.asks_for_cost());
