@@ -57,7 +57,7 @@ BILLS = [
     ]),
     Fault("discount-spent-before-first-fee", [
         either(
-            "commands/src/billing/agreement.rs", "first_fee(unit, subject, line.as_deref())?",
+            "commands/src/billing/agreement.rs", "first_fee(unit, &cycles, line.as_deref())?",
             "Some(unit.context().month())",
         ),
     ]),
