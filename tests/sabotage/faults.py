@@ -58,7 +58,7 @@ BILLS = [
     Fault("discount-spent-before-first-fee", [
         either(
             "commands/src/billing/agreement.rs", "first_fee(unit, &cycles, line.as_deref())?",
-            "Some(unit.context().month())",
+            "Some(cycles.running())",
         ),
     ]),
     Fault("reissue-at-old-ai-price", [either("commands/src/billing/gather.rs", "i64::MAX", "terms.horizon")]),
@@ -97,7 +97,7 @@ ARREARS = [
         skip("commands/src/customers/line.rs", "check_arrears(unit, line.customer(), Some(subject))?;"),
     ]),
     Fault("order-while-overdue", [
-        skip("commands/src/customers/subscription.rs", "check_arrears(unit, customer, None)?;"),
+        skip("commands/src/customers/orders.rs", "check_arrears(unit, customer, None)?;"),
     ]),
     Fault("bar-is-refused", [either(f"{LINE}/decide.rs", "is_bar && is_suspended && !line.is_barred", "false")]),
     Fault("last-bill-stays-unpaid", [

@@ -3,15 +3,15 @@
 mod plan;
 mod view;
 
-use commands::subscription::{self, PlanOptions};
+use commands::subscription::{self, PlanOptions, Stepped};
 use domain::Reason::*;
 use domain::line::EffectiveType;
-use domain::subscription::{Status, Subscription};
+use domain::subscription::Status;
 use domain::{Code, CustomerId, Instant, LineId, Refusal, Subject, SubscriptionId};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use self::view::SubscriptionView;
+use self::view::{SteppedView, SubscriptionView};
 use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
 
@@ -64,14 +64,14 @@ struct NewSubscription {
     anniversary: Option<bool>,
 }
 
-async fn order(call: Call, (): (), body: NewSubscription) -> Result<Reply<SubscriptionView>> {
+async fn order(call: Call, (): (), body: NewSubscription) -> Result<Reply<SteppedView>> {
     let (subject, effective) =
         (subject(body.user_id, body.customer_id)?, body.effective_type.unwrap_or(EffectiveType::Immediate));
     let (fee, anniversary) = (body.fee.map(|fee| fee.0), body.anniversary.unwrap_or(false));
     let options = PlanOptions { quantity: body.quantity, fee, anniversary };
     let done = subscription::order_with_options(call.app(), &call.caller, subject, body.product_id, effective, options)
         .await?;
-    Ok(Reply::done(done, |order| Subscription::from(order).into()))
+    Ok(Reply::done(done, |placed| Stepped::from(placed).into()))
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -1,7 +1,7 @@
 //! Ordering, changing and ending add-ons and plans, each with the bill that it gets at once.
 
 use domain::line::EffectiveType;
-use domain::subscription::{Event, Order, Subscription, Subscriptions, TakesEffect};
+use domain::subscription::{Event, Order, PaidPeriod, Subscription, Subscriptions, TakesEffect};
 use domain::{BillId, Code, Instant, Price, Remark, Subject, SubscriptionId};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +20,23 @@ pub struct Stepped {
     pub bill_id: Option<BillId>,
 }
 
+/// An order, and for a plan in advance its first period and that one's bill. Release 1 remembered the order alone.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Placed {
+    #[serde(flatten)]
+    order: Order,
+    period: Option<PaidPeriod>,
+    bill_id: Option<BillId>,
+}
+
+impl From<Placed> for Stepped {
+    fn from(Placed { order, period, bill_id }: Placed) -> Self {
+        let mut subscription = Subscription::from(order);
+        subscription.plan.iter_mut().for_each(|plan| plan.period = period);
+        Self { subscription, bill_id }
+    }
+}
+
 /// A change or an ending.
 #[derive(Debug, Clone)]
 pub enum Step {
@@ -36,7 +53,8 @@ pub async fn order(
     product_id: Code,
     effective: EffectiveType,
 ) -> Result<Done<Order>> {
-    order_with_options(app, caller, subject, product_id, effective, PlanOptions::default()).await
+    let placed = order_with_options(app, caller, subject, product_id, effective, PlanOptions::default()).await?;
+    Ok(placed.map(|placed| placed.order))
 }
 
 pub async fn order_with_options(
@@ -46,14 +64,19 @@ pub async fn order_with_options(
     product_id: Code,
     effective: EffectiveType,
     options: PlanOptions,
-) -> Result<Done<Order>> {
+) -> Result<Done<Placed>> {
     let vat_rate = app.settings.vat_rate;
     let decide = move |unit: &mut Unit, recall: &Recall| {
         let order = order_with(unit, recall, subject, &product_id, effective, options)?;
-        if let Subject::Customer(customer) = subject {
-            at_once::bill_steps(unit, recall, customer, vat_rate)?;
-        }
-        Ok(order)
+        let Subject::Customer(customer) = subject else { return Ok(Placed { order, period: None, bill_id: None }) };
+        let bill_id = at_once::bill_steps(unit, recall, customer, vat_rate)?;
+        let period = unit
+            .load::<Subscriptions>(&subject)?
+            .get(order.subscription_id)?
+            .plan
+            .as_ref()
+            .and_then(|plan| plan.period);
+        Ok(Placed { order, period, bill_id })
     };
     recall::run(app, caller, decide).await
 }

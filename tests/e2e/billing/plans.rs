@@ -92,13 +92,14 @@ pub(super) fn periods(bill: &Value) -> Vec<String> {
 async fn the_first_period_is_billed_at_once_and_each_later_one_with_the_cycle_before_it() {
     let it = Company::at("2027-02-08T10:00:00Z").await;
     let plan = it.prepaid(50, json!({"vatApplicable": true, "rates": [{"meter": "voice", "unitPrice": 1}]})).await;
-    it.order(&plan, json!({})).await;
+    let ordered = it.ordering(&plan, json!({})).await.ok();
     it.talk("2027-02-08T10:00:00Z", 5).await;
     assert_eq!(it.node.previewed(&it.path).await, "USAGE 5, PLAN 50, VAT 11");
     it.node.clock("2027-03-01T01:00:00Z").await;
 
     assert_eq!(it.charges().await, ["PLAN 37.5, VAT 7.5", "USAGE 5, PLAN 50, VAT 11"]);
     let bills = it.bills().await;
+    assert_eq!((&ordered["billId"], &ordered["periodEndTime"]), (&bills[0]["billId"], &json!("2027-03-01T00:00:00Z")));
     let heading = |bill: &Value| ["kind", "month", "dueDate"].map(|field| bill[field].as_str().unwrap().to_owned());
     assert_eq!(heading(&bills[0]), ["IMMEDIATE", "2027-02", "2027-02-25"]);
     assert_eq!(heading(&bills[1]), ["CYCLE", "2027-02", "2027-03-25"]);

@@ -1,14 +1,14 @@
 //! Changing and ending a plan.
 
 use commands::billing::change_preview;
-use commands::subscription::{PlanChange, Step, Stepped, take_step};
+use commands::subscription::{PlanChange, Step, take_step};
 use domain::Reason::{self, *};
 use domain::subscription::TakesEffect;
-use domain::{BillId, Code, Refusal, Remark, SubscriptionId};
-use serde::{Deserialize, Serialize};
+use domain::{Code, Refusal, Remark, SubscriptionId};
+use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::view::SubscriptionView;
+use super::view::SteppedView;
 use crate::billing::change_preview::ChangePreviewView;
 use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, Reply, Result, Routes};
@@ -92,21 +92,8 @@ impl EndSubscription {
     }
 }
 
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct SteppedView {
-    #[serde(flatten)]
-    subscription: SubscriptionView,
-    /// The bill that was issued at once, if any.
-    bill_id: Option<BillId>,
-}
-
 async fn take(call: Call, id: SubscriptionId, step: Step) -> Result<Reply<SteppedView>> {
-    let done = take_step(call.app(), &call.caller, id, step).await?;
-    Ok(Reply::done(done, |Stepped { subscription, bill_id }| SteppedView {
-        subscription: subscription.into(),
-        bill_id,
-    }))
+    Ok(Reply::done(take_step(call.app(), &call.caller, id, step).await?, Into::into))
 }
 
 async fn preview(call: Call, id: SubscriptionId, step: Step) -> Result<Reply<ChangePreviewView>> {

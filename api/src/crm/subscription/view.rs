@@ -1,8 +1,9 @@
 //! A subscription, as it is shown.
 
+use commands::subscription::Stepped;
 use domain::product::{ProductType, Timing};
 use domain::subscription::{Choice, Order, Plan, Status, Subscription};
-use domain::{Code, CustomerId, Instant, LineId, Name, SubscriptionId};
+use domain::{BillId, Code, CustomerId, Instant, LineId, Name, SubscriptionId};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -104,5 +105,22 @@ impl From<Subscription> for SubscriptionView {
             period_end_time: running.and_then(|plan| plan.period).map(|period| period.until),
             pending_change: running.and_then(|plan| plan.scheduled.clone()).map(Into::into),
         }
+    }
+}
+
+/// After an order, a change or an ending.
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+pub(super) struct SteppedView {
+    #[serde(flatten)]
+    subscription: SubscriptionView,
+    /// The bill that was issued at once, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bill_id: Option<BillId>,
+}
+
+impl From<Stepped> for SteppedView {
+    fn from(Stepped { subscription, bill_id }: Stepped) -> Self {
+        Self { subscription: subscription.into(), bill_id }
     }
 }

@@ -47,6 +47,10 @@ fn termination(
     })
 }
 
+fn dearest(contracts: impl Iterator<Item = Entered>, day: NaiveDate) -> Option<Entered> {
+    contracts.max_by_key(|(_, contract)| (contract.cost_of_leaving(day), contract.end()))
+}
+
 impl RatingInput {
     fn product_contract(&self, id: &Code, from: Instant) -> Result<Option<Entered>, Invalid> {
         let product = self.product(id)?;
@@ -57,7 +61,7 @@ impl RatingInput {
     /// The dearest to leave on a day, of those that a plan's products started.
     pub fn plan_contract(&self, plan: &Plan, day: NaiveDate) -> Result<Option<Entered>, Invalid> {
         let contracts = plan.takings().map(|(id, at)| self.product_contract(id, at)).collect::<Result<Vec<_>, _>>()?;
-        Ok(contracts.into_iter().flatten().max_by_key(|(_, contract)| (contract.cost_of_leaving(day), contract.end())))
+        Ok(dearest(contracts.into_iter().flatten(), day))
     }
 
     /// The contract that decides what it costs a line to leave on a day, and the position of its terms.
@@ -87,7 +91,7 @@ impl RatingInput {
         contracts.extend(signed.map(|(id, contract)| (id.0, *contract)));
         let served = |(id, it): Entered| (id, Contract { start: it.start.max(serving_since), ..it });
         let begun = contracts.into_iter().map(served).filter(|(_, contract)| contract.start <= day);
-        Ok(begun.max_by_key(|(_, contract)| (contract.cost_of_leaving(day), contract.end())))
+        Ok(dearest(begun, day))
     }
 
     /// The one that was entered last. One that was signed goes before a package's of that day.
