@@ -8,6 +8,7 @@
 //! | [`enrolment`] | When one subject's next bill is due |
 //! | [`run`] | One month's run over all who are due |
 //! | [`review`] | A pass over all subjects, after a price was restated |
+//! | [`policy`] | The seller, and how bills are numbered and fall due |
 //! | `setup` | The deployment's switch, its next run, and the fees of membership tiers |
 
 pub mod agreement;
@@ -16,10 +17,12 @@ pub mod bill;
 mod charge;
 pub mod enrolment;
 pub mod inquiry;
+pub mod policy;
 pub mod rating;
 pub mod receivables;
 pub mod review;
 pub mod run;
 mod setup;
+pub mod tax;
 
 pub use self::setup::{Adoption, BillingSetup, BillingSetup as Billing, Command, Event, TierFee, first_not_due};

@@ -7,3 +7,4 @@ pub mod meter;
 mod price_entry;
 pub mod product;
 pub mod rate;
+pub mod tax_rate;

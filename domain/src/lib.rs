@@ -18,7 +18,7 @@ pub mod usage;
 mod fixture;
 
 pub use billing::{agreement, allowance, bill, inquiry, rating, receivables as ledger, run as bill_run};
-pub use catalog::{ai_price, exchange_rate, fee_item, meter, product, rate};
+pub use catalog::{ai_price, exchange_rate, fee_item, meter, product, rate, tax_rate};
 pub use customers::{channel, claim, customer, export, line, member, profile, subscription};
 pub use engine::entity::{Context, Entity, Forgetful, perform};
 pub use engine::timer::{Job, Timer};
@@ -26,8 +26,8 @@ pub use engine::{registry, stored};
 pub use money::{account, payment};
 pub use values::calendar::{Calendar, CycleDay, Instant, Month};
 pub use values::id::{
-    AccountId, AgreementId, BillId, BindingId, CustomerId, ExternalId, FeeItemId, HoldId, InquiryId, LineId, MemberId,
-    Subject, SubscriptionId, TransactionId,
+    AccountId, AgreementId, BillId, BindingId, CreditNoteId, CustomerId, ExternalId, FeeItemId, HoldId, InquiryId,
+    LineId, MemberId, Subject, SubscriptionId, TransactionId,
 };
 pub use values::money::{Currency, CurrencyCode, Money, Totals};
 pub use values::number::{Exact, Price, Quantity, exact, parse_decimal, round_half_up};

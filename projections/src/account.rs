@@ -70,7 +70,7 @@ async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
             Event::Deducted(entry) => entries.push((id, stored, TransactionType::Deduction, entry)),
             Event::Refunded(entry) => entries.push((id, stored, TransactionType::Refund, entry)),
             Event::CurrencySet { currency } => currencies.push((id, stored, currency)),
-            Event::ArrearsSet { .. } => {}
+            Event::ArrearsSet { .. } | Event::RechargeReversed { .. } => {}
         }
     }
 

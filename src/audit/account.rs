@@ -48,7 +48,7 @@ pub fn apply(account: &mut Account, event: Event, record: &Record) -> Result<()>
             frozen = Some(*frozen_after);
         }
         Event::CurrencySet { .. } => ensure!(account.is_unused(), "the currency changes under money"),
-        Event::ArrearsSet { .. } => {}
+        Event::ArrearsSet { .. } | Event::RechargeReversed { .. } => {}
     }
     account.evolve(event);
 

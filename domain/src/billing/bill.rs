@@ -1,23 +1,32 @@
 //! One subject's bill for a cycle, or for a step that is billed at once: issued, paid, voided and issued again, and corrected on later bills.
 
+mod credit_note;
 mod invoice;
 mod key;
+mod number;
 mod payment;
+mod relief;
+mod tax_book;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::credit_note::{CreditNote, CreditedLine, Forgiven};
 use self::invoice::due;
 pub use self::invoice::{BillKind, Draft, Invoice, Statement, Status, Versions};
 pub use self::key::{BillKey, BillName, BillRef};
+pub use self::number::{CREDIT_NOTE_PREFIX, LAST_BILL, LAST_CREDIT_NOTE, Number};
 use self::payment::add;
 pub use self::payment::{Movement, Transfer};
+pub use self::relief::Relief;
+pub use self::tax_book::TaxBook;
 pub use super::charge::{Charge, DayRange, Kind, RateRef, Stretch};
 use super::charge::{Rating, fit};
 use super::run::RunTerms;
+use super::tax::{Taxes, Taxing};
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AccountId, BillId, Context, Currency, CustomerId, Entity, Instant, Job, Money, Month, Reason, Refusal, Remark,
-    Slot, Timer, ensure,
+    AccountId, BillId, Context, CreditNoteId, Currency, CustomerId, Entity, Instant, Job, Money, Month, Reason,
+    Refusal, Remark, Slot, Timer, ensure, exact,
 };
 
 /// The month's latest bill, without its lines.
@@ -31,6 +40,10 @@ pub struct Issue {
     pub adjustments: Vec<(Month, Money)>,
     /// And for bills that were issued at once.
     pub immediate_adjustments: Vec<(Slot, Money)>,
+    pub credited: Money,
+    pub written_off: Money,
+    /// When its customer's plan ends, if it is still overdue then.
+    pub ends_plan_at: Option<Instant>,
 }
 
 impl Issue {
@@ -44,7 +57,17 @@ impl Issue {
             }
         }
         let &Invoice { bill_id: id, total, prepaid, overdue_at, .. } = invoice;
-        Self { id, total, status: Status::of(total, prepaid, false), overdue_at, adjustments, immediate_adjustments }
+        Self {
+            id,
+            total,
+            status: Status::of(total, prepaid, false),
+            overdue_at,
+            adjustments,
+            immediate_adjustments,
+            credited: Money::ZERO,
+            written_off: Money::ZERO,
+            ends_plan_at: None,
+        }
     }
 
     /// What it carries for each other bill.
@@ -70,6 +93,11 @@ pub struct Bill {
     pub priced_late_at: Vec<i64>,
     /// What it is rated under, where no monthly run has fixed that.
     pub terms: Option<RunTerms>,
+    /// The named tax rates that it keeps, once it has been billed or corrected.
+    pub taxing: Option<Taxing>,
+    pub tax_book: TaxBook,
+    /// What credit notes have given back of its charges. No rating charges that again.
+    pub forgiven: Money,
 }
 
 impl Bill {
@@ -91,7 +119,7 @@ impl Bill {
 
     /// Below 0 where money is to go back.
     pub fn outstanding(&self) -> Money {
-        self.live().map_or(Money::ZERO, |issue| issue.total - self.paid())
+        self.live().map_or(Money::ZERO, |issue| issue.total - self.paid() - issue.credited - issue.written_off)
     }
 
     pub fn is_overdue(&self, now: Instant) -> bool {
@@ -104,9 +132,9 @@ impl Bill {
         self.live().map_or(Money::ZERO, own)
     }
 
-    /// All that was billed for this month, on any bill.
+    /// All that was billed for this month, on any bill, and not given back.
     pub fn billed(&self) -> Money {
-        self.own_charge() + self.adjusted
+        self.own_charge() + self.adjusted - self.forgiven
     }
 
     /// The one cap on all that gives back for a month: never more than is billed for it.
@@ -122,22 +150,38 @@ impl Bill {
     /// The line that brings what was billed for this month to what it is rated at now. A month whose bill is
     /// void is charged nothing more, but never keeps more than it costs.
     pub fn adjustment(&self, month: Month, rating: &Rating, currency: Currency) -> Option<Charge> {
-        let (rated, billed) = (rating.total, currency.zero() + self.billed());
-        let (description, formula) = (format!("Correction for {month}"), format!("{rated} rated − {billed} billed"));
-        let charge = Charge::new(Kind::Adjustment, description, rated - billed, formula);
-        (rated < billed || (rated > billed && !self.is_void())).then_some(Charge { corrects: Some(month), ..charge })
+        let (rated, billed) = (rating.total, currency.zero() + self.own_charge() + self.adjusted);
+        let amount = rated.max(self.forgiven) - billed;
+        if amount == Money::ZERO || (amount.is_positive() && self.is_void()) {
+            return None;
+        }
+        let (mut formula, mut taxes) =
+            (format!("{rated} rated − {billed} billed"), rating.taxes.less(&self.tax_book.billed()));
+        if rated < self.forgiven {
+            formula = format!("{} credited − {billed} billed, since {rated} rated is less", self.forgiven);
+            let share = if rated == billed { exact(0) } else { exact(amount) / exact(rated - billed) };
+            taxes = taxes.times(&share.max(exact(0)), currency).unwrap_or_default();
+        }
+        let charge = Charge::new(Kind::Adjustment, format!("Correction for {month}"), amount, formula);
+        Some(Charge { corrects: Some(month), taxes: Some(taxes), ..charge })
     }
 
     /// The line that keeps a bill that is issued late from charging what later bills have charged for its month.
     pub fn offset(&self, month: Month) -> Option<Charge> {
         let formula = format!("0 − {} on later bills", self.adjusted);
         let charge = Charge::new(Kind::Adjustment, format!("Already billed for {month}"), -self.adjusted, formula);
-        (self.adjusted != Money::ZERO).then_some(Charge { corrects: Some(month), ..charge })
+        let taxes = Some(self.tax_book.adjusted().negated());
+        (self.adjusted != Money::ZERO).then_some(Charge { corrects: Some(month), taxes, ..charge })
     }
 
     fn issued(&self) -> Result<&Issue, Refusal> {
         self.live().ok_or(Reason::BillVoid.into())
     }
+}
+
+/// When a bill that was settled, and is open again, falls overdue.
+fn new_term(context: &Context) -> Instant {
+    due(context.calendar.day(context.now), None, context.calendar).1
 }
 
 pub enum Command {
@@ -175,8 +219,34 @@ pub enum Command {
     /// Another bill gives back so much for unused days of the prepayment that this one charged.
     CreditUnusedDays {
         amount: Money,
+        taxes: Taxes,
         billed_in: Slot,
     },
+    /// `Correct`, by the adjustment that another bill carries.
+    Adjust {
+        customer: CustomerId,
+        line: Charge,
+        billed_in: Month,
+        rating: Rating,
+        versions: Versions,
+    },
+    /// `WithdrawCorrection`, with the tax that the void bill said was in it.
+    WithdrawAdjustment {
+        bill: BillId,
+        amount: Money,
+        taxes: Option<Taxes>,
+    },
+    /// `FallOverdue`, under a policy that ends the customer's plan after so many days.
+    FallOverdueWithin(Option<u32>),
+    EndGrace,
+    /// What it forgives is recorded apart, on each bill that it names.
+    Credit(CreditNote),
+    VoidCredit(CreditNote),
+    /// Below 0 for a credit note that is voided.
+    Forgive(CreditNoteId, Money),
+    WriteOff,
+    /// Opens up to so much of what is written off again.
+    WriteBack(Money),
 }
 
 events! {
@@ -199,7 +269,25 @@ events! {
         overdue_at: Option<Instant>,
     },
     /// Its due date passed, and it is not paid in full.
-    FellOverdue { bill_id: BillId, paid: Money },
+    FellOverdue {
+        bill_id: BillId,
+        paid: Money,
+        /// When its customer's plan ends, if it is still overdue then.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        ends_plan_at: Option<Instant>,
+    },
+    /// That time came.
+    GraceEnded { bill_id: BillId },
+    /// A credit note lowers what is open on it. What it then has too much follows as a return or a set-off.
+    CreditNoteIssued { note: CreditNote, after: Relief },
+    /// A credit note no longer counts.
+    CreditNoteVoided { credit_note_id: CreditNoteId, amount: Money, after: Relief },
+    /// A credit note gave back so much of its charges, or below 0 was voided. This moves no money.
+    Forgiven { credit_note_id: CreditNoteId, amount: Money },
+    /// So much of it is a bad debt.
+    WrittenOff { amount: Money, after: Relief },
+    /// So much of what was written off is open again: to be paid or credited next, or because the write-off was wrong.
+    WrittenBack { amount: Money, after: Relief },
     /// It no longer counts, and nothing is paid of it.
     Voided { bill_id: BillId, paid: Money, reason: Option<Remark>, at: Instant },
     /// The month was rated again and came to `lines`. The difference, `amount`, is on the bill of `billedIn`.
@@ -211,15 +299,26 @@ events! {
         lines: Vec<Charge>,
         versions: Versions,
         previous_usage_version: i32,
+        /// The tax within `amount`. Format 1 did not keep it.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        taxes: Option<Taxes>,
+        #[serde(default, skip_serializing_if = "Taxing::is_empty")]
+        taxing: Taxing,
     },
     /// The month takes the AI prices and exchange rates that it had lacked, as they are known at this position.
     PricedLate { customer_id: CustomerId, position: i64 },
     /// A bill that is no part of a monthly run is rated under these terms, now and in every correction.
     TermsFixed { customer_id: CustomerId, terms: RunTerms },
     /// The bill `billedIn` gives back so much for unused days of the prepayment that this one charged.
-    UnusedDaysCredited { amount: Money, billed_in: Slot },
+    UnusedDaysCredited { amount: Money, taxes: Taxes, billed_in: Slot },
     /// The bill that carried a correction for the month was voided.
-    CorrectionWithdrawn { bill_id: BillId, amount: Money },
+    CorrectionWithdrawn {
+        bill_id: BillId,
+        amount: Money,
+        /// The tax within `amount`. Format 1 did not keep it.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        taxes: Option<Taxes>,
+    },
 }
 
 aggregate!(Bill, "bill");
@@ -236,33 +335,72 @@ impl Entity for Bill {
             }
             Command::Pay(transfer) => Event::Paid(self.movement(transfer, transfer.amount)?),
             Command::Return(transfer) => Event::Returned(self.movement(transfer, -transfer.amount)?),
-            Command::FallOverdue => match self.live() {
+            Command::FallOverdue => return self.decide(Command::FallOverdueWithin(None), context),
+            Command::FallOverdueWithin(days) => match self.live() {
                 Some(issue) if issue.status == Status::Unpaid && self.is_overdue(context.now) => {
-                    Event::FellOverdue { bill_id: issue.id, paid: context.currency.zero() + self.paid() }
+                    let after = |days: u32| {
+                        context
+                            .calendar
+                            .start_of_day(context.calendar.day(issue.overdue_at) + chrono::Days::new(days.into()))
+                    };
+                    let paid = context.currency.zero() + self.paid();
+                    Event::FellOverdue { bill_id: issue.id, paid, ends_plan_at: days.map(after) }
                 }
                 _ => return Ok(Vec::new()),
             },
+            Command::EndGrace => Event::GraceEnded { bill_id: self.issued()?.id },
+            Command::Credit(note) => self.credit(note, context)?,
+            Command::VoidCredit(note) => self.void_credit(&note, new_term(context), context)?,
+            Command::Forgive(_, amount) if amount > self.billed() => return Err(Reason::CreditExceeded.into()),
+            Command::Forgive(credit_note_id, amount) => Event::Forgiven { credit_note_id, amount },
+            Command::WriteOff => self.write_off(context)?,
+            Command::WriteBack(most) => return self.write_back(most, context).map(Vec::from_iter),
             Command::Void(reason) => {
                 ensure(self.payments.is_empty() && self.set_offs.is_empty(), Reason::InternalServerError)?;
+                ensure(self.credited() + self.written_off() == Money::ZERO, Reason::BillCredited)?;
                 Event::Voided { bill_id: self.issued()?.id, paid: context.currency.zero(), reason, at: context.now }
             }
-            Command::Correct { customer: customer_id, amount, billed_in, rating, versions } => {
-                let (lines, previous_usage_version) = (fit(rating.lines), self.usage_version);
-                Event::Corrected { customer_id, amount, billed_in, lines, versions, previous_usage_version }
+            Command::Correct { customer, amount, billed_in, rating, versions } => {
+                let taxes = Some(rating.taxes.less(&self.tax_book.billed()));
+                let line = Charge { taxes, ..Charge::new(Kind::Adjustment, "", amount, String::new()) };
+                return self.decide(Command::Adjust { customer, line, billed_in, rating, versions }, context);
             }
-            Command::WithdrawCorrection { bill, amount } => Event::CorrectionWithdrawn { bill_id: bill, amount },
+            Command::Adjust {
+                customer: customer_id,
+                line: Charge { amount, taxes, .. },
+                billed_in,
+                rating,
+                versions,
+            } => {
+                let (lines, taxing, previous_usage_version) = (fit(rating.lines), rating.taxing, self.usage_version);
+                Event::Corrected {
+                    customer_id,
+                    amount,
+                    billed_in,
+                    lines,
+                    versions,
+                    previous_usage_version,
+                    taxes,
+                    taxing,
+                }
+            }
+            Command::WithdrawCorrection { bill, amount } => {
+                return self.decide(Command::WithdrawAdjustment { bill, amount, taxes: None }, context);
+            }
+            Command::WithdrawAdjustment { bill: bill_id, amount, taxes } => {
+                Event::CorrectionWithdrawn { bill_id, amount, taxes: taxes.or(Some(self.tax_book.untold(amount))) }
+            }
             Command::SetOff { other, amount } => self.set_off(other, amount, None)?,
             Command::UndoSetOff { other } => {
                 let amount = self.set_offs.iter().filter(|(slot, _)| *slot == other).map(|(_, amount)| -*amount).sum();
-                let (_, overdue_at) = due(context.calendar.day(context.now), None, context.calendar);
-                self.set_off(other, amount, Some(overdue_at))?
+                self.set_off(other, amount, Some(new_term(context)))?
             }
             Command::NoteLatePrices(customer_id) => Event::PricedLate { customer_id, position: context.position },
             Command::FixTerms(..) if self.terms.is_some() => return Ok(Vec::new()),
             Command::FixTerms(customer_id, terms) => Event::TermsFixed { customer_id, terms },
-            Command::CreditUnusedDays { amount, billed_in } => {
+            Command::CreditUnusedDays { amount, taxes, billed_in } => {
                 self.check_give_back(billed_in.month, amount)?;
-                Event::UnusedDaysCredited { amount, billed_in }
+                Event::UnusedDaysCredited { amount, taxes, billed_in }
             }
         };
         Ok(vec![event])
@@ -272,6 +410,12 @@ impl Entity for Bill {
         if let (Some(issue), Some((_, _, status))) = (&mut self.issue, event.standing()) {
             issue.status = status;
         }
+        if let (Some(issue), Some(relief)) = (&mut self.issue, event.relief()) {
+            issue.credited = relief.credited;
+            issue.written_off = relief.written_off;
+            issue.overdue_at = relief.overdue_at;
+        }
+        self.tax_book.evolve(&event);
         match event {
             Event::Prepaid { customer_id, transfer } => {
                 self.customer = customer_id;
@@ -281,6 +425,7 @@ impl Entity for Bill {
                 self.issue = Some(Issue::of(&invoice));
                 self.customer = invoice.customer_id;
                 self.usage_version = invoice.versions.usage;
+                self.taxing = Some(invoice.taxing);
                 self.priced_late_at.clear();
             }
             Event::Paid(Movement { transfer, .. }) => add(&mut self.payments, transfer.account_id, transfer.amount),
@@ -293,8 +438,19 @@ impl Entity for Bill {
                     issue.overdue_at = overdue_at;
                 }
             }
-            Event::FellOverdue { .. } | Event::Voided { .. } => {}
-            Event::Corrected { customer_id, amount, versions, .. } => {
+            Event::FellOverdue { ends_plan_at, .. } => {
+                self.issue.iter_mut().for_each(|it| it.ends_plan_at = ends_plan_at)
+            }
+            Event::GraceEnded { .. } => self.issue.iter_mut().for_each(|issue| issue.ends_plan_at = None),
+            Event::Forgiven { amount, .. } => self.forgiven = self.forgiven + amount,
+            Event::CreditNoteIssued { .. }
+            | Event::CreditNoteVoided { .. }
+            | Event::WrittenOff { .. }
+            | Event::WrittenBack { .. }
+            | Event::Voided { .. } => {}
+            Event::Corrected { customer_id, amount, versions, taxing, .. } => {
+                let kept = self.taxing.get_or_insert_with(|| taxing.clone());
+                kept.rates.extend(taxing.rates);
                 self.customer = customer_id;
                 self.adjusted = self.adjusted + amount;
                 self.usage_version = versions.usage;
@@ -324,7 +480,14 @@ impl Entity for Bill {
     fn decides_for(&self, command: &Command) -> Option<CustomerId> {
         match command {
             Command::Issue(draft) => Some(draft.customer),
-            Command::FallOverdue | Command::Void(_) | Command::UndoSetOff { .. } => Some(self.customer),
+            Command::FallOverdue
+            | Command::FallOverdueWithin(_)
+            | Command::Void(_)
+            | Command::UndoSetOff { .. }
+            | Command::Credit(_)
+            | Command::VoidCredit(_)
+            | Command::WriteOff
+            | Command::WriteBack(_) => Some(self.customer),
             _ => None,
         }
     }
@@ -333,8 +496,20 @@ impl Entity for Bill {
         Some(self.customer)
     }
 
+    fn key(event: &Event) -> Option<String> {
+        match event {
+            Event::Issued(Invoice { number: Some(_), .. }) => Some(LAST_BILL.to_owned()),
+            Event::CreditNoteIssued { .. } => Some(LAST_CREDIT_NOTE.to_owned()),
+            Event::CreditNoteVoided { credit_note_id, .. } => Some(CreditNote::void_key(*credit_note_id)),
+            _ => None,
+        }
+    }
+
     fn jobs(&self) -> Vec<Timer> {
-        let unpaid = self.live().filter(|issue| issue.status == Status::Unpaid);
-        Vec::from_iter(unpaid.map(|issue| Job::MarkOverdue.at(issue.overdue_at)))
+        Vec::from_iter(self.live().and_then(|issue| match issue.status {
+            Status::Unpaid => Some(Job::MarkOverdue.at(issue.overdue_at)),
+            Status::Overdue => issue.ends_plan_at.map(|end| Job::EndUnpaidPlan.at(end)),
+            _ => None,
+        }))
     }
 }

@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::tax::{Taxes, Taxing};
 use crate::{Code, Instant, Money, Month, Quantity, Slot, codes};
 
 /// What a bill's lines may take of its event, as JSON.
@@ -12,7 +13,7 @@ const MAX_BYTES: usize = 200_000;
 codes! {
     #[schema(as = BillLineKind)]
     pub enum Kind {
-        Package, Plan, AddOn, Usage, FeeItem, Membership, Discount, Installment, Termination, Vat, Adjustment, Minimum
+        Package, Plan, AddOn, Usage, FeeItem, Membership, Discount, Installment, Termination, Vat, Adjustment, Minimum, OneOff, Reversal
     }
 }
 
@@ -39,6 +40,16 @@ pub struct Charge {
     /// Whether VAT applies to it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub taxed: bool,
+    /// The tax rate that its product or its author names, where that is not the deployment's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tax_code: Option<Code>,
+    /// Of a discount over fees with several tax codes, the part that each applies to.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub coded_parts: Vec<CodedPart>,
+    /// On an ADJUSTMENT, the tax within its amount; format 1 did not keep it. On the first line of unused days that
+    /// another bill charged, the tax of them all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub taxes: Option<Taxes>,
     /// The month that an ADJUSTMENT is for, or that of the bill whose unused days this gives back.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub corrects: Option<Month>,
@@ -71,6 +82,13 @@ pub struct RateRef {
     pub index: usize,
 }
 
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct CodedPart {
+    /// Left out for the deployment's rate.
+    pub code: Option<Code>,
+    pub amount: Money,
+}
+
 /// From one day through another.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct DayRange {
@@ -97,6 +115,9 @@ impl Charge {
             price_version: None,
             sources: Vec::new(),
             taxed: false,
+            tax_code: None,
+            coded_parts: Vec::new(),
+            taxes: None,
             corrects: None,
             corrects_immediate: None,
             period: None,
@@ -116,6 +137,20 @@ impl Charge {
         Self { corrects: Some(bill.month), corrects_immediate: bill.immediate, ..self }
     }
 
+    /// How much of it each tax code applies to.
+    pub(crate) fn taxed_parts(&self) -> Vec<CodedPart> {
+        match self.taxed_amount() {
+            _ if !self.coded_parts.is_empty() => self.coded_parts.clone(),
+            amount if amount == Money::ZERO => Vec::new(),
+            amount => vec![CodedPart { code: self.tax_code.clone(), amount }],
+        }
+    }
+
+    /// For an ADJUSTMENT, how much of its amount is tax, if that is known.
+    pub fn vat(&self) -> Option<Money> {
+        self.taxes.as_ref().filter(|_| self.kind == Kind::Adjustment).map(Taxes::amount)
+    }
+
     /// How much of it VAT applies to.
     pub fn taxed_amount(&self) -> Money {
         self.taxed_part.unwrap_or(if self.taxed { self.amount } else { Money::ZERO })
@@ -132,7 +167,11 @@ impl Charge {
 
     /// Never below [`Self::bytes`], and much quicker: JSON takes at most six bytes for one of text.
     fn most_bytes(&self) -> usize {
-        1900 + 6 * (self.description.len() + self.formula.len()) + 24 * self.sources.len() + 96 * self.during.len()
+        let taxes = self.coded_parts.len() + self.taxes.as_ref().map_or(0, |taxes| taxes.parts().len());
+        2600 + 800 * taxes
+            + 6 * (self.description.len() + self.formula.len())
+            + 24 * self.sources.len()
+            + 96 * self.during.len()
     }
 }
 
@@ -141,6 +180,9 @@ pub struct Rating {
     /// None is 0.
     pub lines: Vec<Charge>,
     pub total: Money,
+    /// What its VAT lines come to by rate, with the rates of 0 that have no line.
+    pub taxes: Taxes,
+    pub taxing: Taxing,
     /// What could not be charged for want of a price.
     pub warnings: Vec<String>,
     /// What matched no rate. Unlike a missing price, that is no reason to rate the month again.

@@ -17,15 +17,18 @@ mod recurring;
 mod tests;
 mod timeline;
 mod upgrade;
+mod vat;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use self::prepaid::{Prepayments, sum};
+use self::prepaid::Prepayments;
 use self::timeline::Timeline;
 pub use self::upgrade::upgrade_fee;
+pub use self::vat::Assessor;
 pub use super::charge::Rating;
 use super::charge::{Charge, Kind};
+use super::tax::Taxing;
 use crate::agreement::Agreements;
 use crate::ai_price::TokenPrices;
 use crate::billing::TierFee;
@@ -36,6 +39,7 @@ use crate::member::{Member, Tier};
 use crate::meter::Aggregation;
 use crate::product::{Product, Terms};
 use crate::subscription::Subscriptions;
+use crate::tax_rate::TaxRates;
 use crate::usage::Usage;
 use crate::values::period::Period;
 use crate::{
@@ -79,6 +83,11 @@ pub struct RatingInput {
     pub carried: BTreeMap<Code, Quantity>,
     /// The VAT rates that the month's bills at once have kept. One that has none takes `vat_rate`.
     pub immediate_vat_rates: BTreeMap<Slot, Price>,
+    /// The named tax rates that the month's bills have kept. One that has none takes those of `today`, and the customer's code.
+    pub kept_taxing: BTreeMap<Slot, Taxing>,
+    pub tax_rates: Arc<TaxRates>,
+    pub tax_code: Option<Code>,
+    pub today: chrono::NaiveDate,
 }
 
 pub use self::RatingInput as Facts;
@@ -118,37 +127,20 @@ pub fn rate(facts: &RatingInput) -> Result<Rating, Invalid> {
     let next_period = prepayments.lines.remove(&facts.month.into()).unwrap_or_default();
     lines.extend(next_period.charged);
     let unmatched = portions::unmatched(facts, timeline.as_ref())?;
-    Ok(Rating { warnings, unmatched, ..totalled(facts, [lines, next_period.unused], facts.vat_rate)? })
+    Ok(Rating { warnings, unmatched, ..facts.assessor(facts.month.into()).total(lines, next_period.unused)? })
 }
 
 /// Each of the month's bills at once: the prepayment that it charges, less that one's unused days.
 pub fn rate_immediate(facts: &RatingInput) -> Result<BTreeMap<Slot, Rating>, Invalid> {
     let all = Prepayments::of(facts)?.lines.into_iter();
     let own = all.filter(|(slot, _)| slot.month == facts.month && slot.immediate.is_some());
-    own.map(|(slot, it)| Ok((slot, totalled(facts, [it.charged, it.unused], facts.vat_rate_of(slot))?))).collect()
+    own.map(|(slot, it)| Ok((slot, facts.assessor(slot).total(it.charged, it.unused)?))).collect()
 }
 
 /// What comes back of the prepayment that one of the month's bills charges. Its total is not above 0.
 pub fn rate_unused_days(facts: &RatingInput, slot: Slot) -> Result<Rating, Invalid> {
     let unused = Prepayments::of(facts)?.lines.remove(&slot).unwrap_or_default().unused;
-    totalled(facts, [Vec::new(), unused], facts.vat_rate_of(slot))
-}
-
-/// What is charged and what comes back have a VAT line each, so that they add up the same on one bill as on two.
-fn totalled(facts: &RatingInput, [mut lines, unused]: [Vec<Charge>; 2], vat_rate: Price) -> Result<Rating, Invalid> {
-    let taxed = |lines: &[Charge]| lines.iter().map(Charge::taxed_amount).sum::<Money>();
-    let vat =
-        |base: Money| facts.charge(Kind::Vat, "VAT", &(exact(base) * exact(vat_rate)), format!("{base} × {vat_rate}"));
-    lines.push(vat(taxed(&lines).max(Money::ZERO))?);
-    if let Some(period) = unused.first().map(|line| line.period) {
-        let charged = vat(-taxed(&unused))?;
-        lines.extend(unused);
-        lines.push(Charge { amount: -charged.amount, formula: format!("−{}", charged.formula), period, ..charged });
-    }
-    lines.retain(|line| line.amount != Money::ZERO);
-    let total = facts.currency.zero() + sum(&lines);
-    facts.currency.to_minor_units(total)?;
-    Ok(Rating { lines, total, ..Rating::default() })
+    facts.assessor(slot).total(Vec::new(), unused)
 }
 
 impl RatingInput {
@@ -181,8 +173,15 @@ impl RatingInput {
         product.version_in(self.month, self.calendar)
     }
 
-    fn vat_rate_of(&self, slot: Slot) -> Price {
-        self.immediate_vat_rates.get(&slot).copied().unwrap_or(self.vat_rate)
+    pub fn assessor(&self, slot: Slot) -> Assessor<'_> {
+        let present = || Taxing { customer_code: self.tax_code.clone(), ..Taxing::default() };
+        Assessor {
+            currency: self.currency,
+            vat_rate: self.immediate_vat_rates.get(&slot).copied().unwrap_or(self.vat_rate),
+            taxing: self.kept_taxing.get(&slot).cloned().unwrap_or_else(present),
+            rates: &self.tax_rates,
+            today: self.today,
+        }
     }
 
     fn periods(&self) -> Vec<Period> {

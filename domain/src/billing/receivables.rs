@@ -18,6 +18,8 @@ pub struct Receivables {
     pub open: BTreeSet<(Month, Subject)>,
     /// Like `open`, for the customer's own bills that were issued at once.
     pub open_immediate: BTreeSet<Slot>,
+    /// The bills with something written off. A later credit cancels that before money goes back.
+    pub written_off: BTreeSet<(Slot, Subject)>,
     #[serde(with = "month_runs")]
     pub stale: BTreeSet<(Month, Subject)>,
     /// The terminated lines with open bills, which fall back on all the customer's accounts.
@@ -56,6 +58,8 @@ pub enum Mark {
     /// These two are `Open` and `Settled`, for the bill of the step at this position.
     OpenImmediate(i64),
     SettledImmediate(i64),
+    /// Whether the month's bill, or that of the step at a position, has something written off.
+    WrittenOff(Option<i64>, bool),
 }
 
 /// Setting a mark that is set changes nothing.
@@ -86,6 +90,8 @@ events! {
     CorrectionNoted { customer_id: CustomerId, subject: Subject, month: Month },
     /// The month was rated again.
     CorrectionMade { subject: Subject, month: Month },
+    /// A bill has something written off, or no longer has.
+    WriteOffNoted { subject: Subject, bill: Slot, is_written_off: bool },
     /// A terminated line has open bills, which any of the customer's accounts is to pay.
     FellBack { subject: Subject },
     /// All the customer's accounts have been offered to the first so many lines that fell back.
@@ -108,6 +114,11 @@ impl Entity for Receivables {
             Mark::Settled => is_open.then_some(settled(None)),
             Mark::OpenImmediate(step) => (!waits(step)).then_some(opened(Some(step))),
             Mark::SettledImmediate(step) => waits(step).then_some(settled(Some(step))),
+            Mark::WrittenOff(immediate, is_written_off) => {
+                let bill = Slot { month, immediate };
+                let changes = self.written_off.contains(&(bill, subject)) != is_written_off;
+                changes.then_some(Event::WriteOffNoted { subject, bill, is_written_off })
+            }
             Mark::Stale => (!is_stale).then_some(Event::CorrectionNoted { customer_id, subject, month }),
             Mark::Rerated => is_stale.then_some(Event::CorrectionMade { subject, month }),
             Mark::FallBack => (!self.fallen_back.contains(&subject)).then_some(Event::FellBack { subject }),
@@ -137,6 +148,12 @@ impl Entity for Receivables {
             }
             Event::CorrectionMade { subject, month } => {
                 self.stale.remove(&(month, subject));
+            }
+            Event::WriteOffNoted { subject, bill, is_written_off } => {
+                match is_written_off {
+                    true => self.written_off.insert((bill, subject)),
+                    false => self.written_off.remove(&(bill, subject)),
+                };
             }
             Event::FellBack { subject } => {
                 self.fallen_back.insert(subject);

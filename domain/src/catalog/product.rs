@@ -65,6 +65,9 @@ pub struct Terms {
     /// The least that a cycle's fee and usage come to.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub minimum: Option<Money>,
+    /// With `vatApplicable`, the tax rate that it has in place of the deployment's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tax_code: Option<Code>,
 }
 
 impl Terms {

@@ -5,8 +5,8 @@ use utoipa::ToSchema;
 
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AccountId, Calendar, Context, Currency, CustomerId, CycleDay, Entity, ExternalId, Instant, LineId, Month, Quantity,
-    Reason, Refusal, Schedule, codes, ensure,
+    AccountId, Calendar, Code, Context, Currency, CustomerId, CycleDay, Entity, ExternalId, Instant, LineId, Month,
+    Quantity, Reason, Refusal, Schedule, codes, ensure,
 };
 
 /// An individual's.
@@ -66,6 +66,8 @@ pub struct Customer {
     pub locale: Option<CustomerLocale>,
     /// Days from a bill's issue to its due date.
     pub payment_term_days: Option<u32>,
+    /// Replaces the tax rate of all its taxed lines.
+    pub tax_code: Option<Code>,
     /// The account that was opened last. A log of format 1 names only the first.
     pub newest_account: Option<AccountId>,
 }
@@ -105,6 +107,8 @@ pub enum Command {
     /// It takes on trust that nothing rests on the old one.
     SetLocale(CustomerLocale),
     SetPaymentTerm(Option<u32>),
+    /// It takes on trust that there is such a tax rate.
+    SetTaxCode(Option<Code>),
     SetType(CustomerType),
     /// It takes on trust that the id's claim is this customer's.
     SetExternalId(Option<ExternalId>),
@@ -131,6 +135,8 @@ events! {
     LocaleSet(CustomerLocale),
     /// Its bills are due so many days after their issue, or without `days` on the next 25th.
     PaymentTermSet { days: Option<u32> },
+    /// Its taxed lines have this tax rate from now on, or without `taxCode` their own.
+    TaxCodeSet { tax_code: Option<Code> },
     /// The customer is of this type. Until this event it is an INDIVIDUAL.
     TypeSet { customer_type: CustomerType, at: Instant },
     /// Another system knows the customer by this id, or without `externalId` by none.
@@ -172,6 +178,8 @@ impl Entity for Customer {
                 return Err(Refusal::invalid("paymentTermDays", format!("must be from 0 to {MAX_PAYMENT_TERM_DAYS}")));
             }
             Command::SetPaymentTerm(days) => Event::PaymentTermSet { days },
+            Command::SetTaxCode(tax_code) if tax_code == self.tax_code => return Ok(Vec::new()),
+            Command::SetTaxCode(tax_code) => Event::TaxCodeSet { tax_code },
             Command::SetType(customer_type) if customer_type == self.customer_type => return Ok(Vec::new()),
             Command::SetType(CustomerType::Individual) if self.lines.len() > MAX_LINES => {
                 return Err(Reason::TooManyLines.into());
@@ -207,6 +215,7 @@ impl Entity for Customer {
             Event::AccountAdded { account_id } => self.newest_account = Some(account_id),
             Event::LocaleSet(locale) => self.locale = Some(locale),
             Event::PaymentTermSet { days } => self.payment_term_days = days,
+            Event::TaxCodeSet { tax_code } => self.tax_code = tax_code,
             Event::TypeSet { customer_type, at } => {
                 self.customer_type = customer_type;
                 self.updated_at = at;

@@ -31,9 +31,11 @@ pub fn visit_all(visitor: &mut impl Visitor) {
     visitor.visit::<member::Member>();
     visitor.visit::<meter::Meter>();
     visitor.visit::<payment::Payment>();
+    visitor.visit::<billing::policy::Policy>();
     visitor.visit::<product::Product>();
     visitor.visit::<billing::review::Review>();
     visitor.visit::<subscription::Subscriptions>();
+    visitor.visit::<tax_rate::TaxRates>();
     visitor.visit::<usage::Usage>();
 }
 

@@ -40,6 +40,8 @@ pub enum Job {
     CloseOwnCycle,
     /// Issue the bill for a prepayment that time alone has begun.
     BillAtOnce,
+    /// End the plan of a customer whose bill has been overdue for too long.
+    EndUnpaidPlan,
 }
 
 impl Job {
@@ -55,7 +57,7 @@ impl Job {
     /// Whether the calendar drives the job, so that moving a sandbox's clock must wait for it.
     pub fn follows_the_clock(self) -> bool {
         let bills = matches!(self, Self::RunBills | Self::CloseOwnCycle | Self::BillAtOnce | Self::Review);
-        bills || matches!(self, Self::Lapse | Self::Collect | Self::MarkOverdue | Self::FallBack)
+        bills || matches!(self, Self::Lapse | Self::Collect | Self::MarkOverdue | Self::EndUnpaidPlan | Self::FallBack)
     }
 }
 

@@ -65,6 +65,13 @@ pub enum Command {
         amount: Money,
         reason: Option<Remark>,
     },
+    /// Takes back part of a recharge, of which `reversed` has been taken back before.
+    Reverse {
+        recharge: Entry,
+        reversed: Money,
+        amount: Money,
+        reason: Option<Remark>,
+    },
     /// Gives back money that a bill took.
     Return(Money, Memo),
     Hold {
@@ -103,6 +110,9 @@ events! {
     Deducted(Entry),
     /// Money that had gone out came back.
     Refunded(Entry),
+    /// So much of a recharge was taken back, and `total` in all. This moves no money: an `account.deducted` follows for
+    /// what the account gave, and a bill for the rest, which is `owed`.
+    RechargeReversed { transaction_id: TransactionId, amount: Money, owed: Money, total: Money, reason: Option<Remark> },
     /// An amount was frozen.
     HoldPlaced {
         hold_id: HoldId,
@@ -129,6 +139,11 @@ impl Account {
     /// Whether no money has ever moved on it, and none is held or lent, so that its currency can still change.
     pub fn is_unused(&self) -> bool {
         self.transactions == 0 && self.holds.is_empty() && !self.credit_limit.is_positive()
+    }
+
+    /// The key of the latest reversal of a recharge.
+    pub fn reversal_key(recharge: TransactionId) -> String {
+        format!("reversal:{}", recharge.0)
     }
 
     /// The key of the latest refund of a deduction.
@@ -204,6 +219,18 @@ impl Entity for Account {
                 let memo = Memo { related_order_id: deduction.related_order_id, ..Memo::of(purpose, reason) };
                 Event::Refunded(self.entry(amount, memo, context))
             }
+            Command::Reverse { recharge, reversed, amount, reason } => {
+                let (transaction_id, amount) = (recharge.transaction_id, self.fit(amount)?);
+                if reversed + amount > recharge.amount {
+                    return Err(Reason::ReversalExceeded.because(format!("{} is left", recharge.amount - reversed)));
+                }
+                let taken = amount.min(self.balance - self.frozen).max(Money::ZERO);
+                let second = Context { position: context.position + 1, ..*context };
+                let entry = self.entry(-taken, Memo::of(Purpose::Reversal { transaction_id }, reason.clone()), &second);
+                let (owed, total) = (amount - taken, reversed + amount);
+                let noted = Event::RechargeReversed { transaction_id, amount, owed, total, reason };
+                return Ok([noted].into_iter().chain(taken.is_positive().then_some(Event::Deducted(entry))).collect());
+            }
             Command::Return(amount, memo) => Event::Refunded(self.entry(self.fit(amount)?, memo, context)),
             Command::Hold { amount, expires_at, reason } => {
                 let amount = self.fit(amount)?;
@@ -247,6 +274,7 @@ impl Entity for Account {
                 (self.id, self.customer, self.account_type) = (account_id, customer_id, account_type);
                 (self.credit_limit, self.opened_at) = (credit_limit, at);
             }
+            Event::RechargeReversed { .. } => {}
             Event::ArrearsSet { in_arrears } => self.in_arrears = in_arrears,
             Event::CurrencySet { currency } => {
                 self.currency = currency;
@@ -295,6 +323,7 @@ impl Entity for Account {
             Event::Refunded(Entry { purpose: Some(Purpose::Refund { transaction_id, .. }), .. }) => {
                 Some(Self::refund_key(*transaction_id))
             }
+            Event::RechargeReversed { transaction_id, .. } => Some(Self::reversal_key(*transaction_id)),
             _ => None,
         }
     }

@@ -47,6 +47,7 @@ ids!(
     AgreementId,
     BillId,
     BindingId,
+    CreditNoteId,
     CustomerId,
     FeeItemId,
     HoldId,

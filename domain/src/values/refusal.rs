@@ -78,6 +78,8 @@ pub enum Reason {
     TransactionNotFound,
     NotRefundable,
     RefundExceeded,
+    NotReversible,
+    ReversalExceeded,
     PaymentAlreadyUsed,
     PaymentDeclined,
     PaymentUnavailable,
@@ -122,6 +124,12 @@ pub enum Reason {
     InstallmentNotFound,
     ContractNotFound,
     BillCredited,
+    CreditExceeded,
+    CreditNoteNotFound,
+    CreditNoteVoid,
+    NothingOpen,
+    NothingWrittenOff,
+    FontMissing,
 }
 
 impl Reason {

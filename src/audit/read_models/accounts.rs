@@ -49,7 +49,7 @@ pub fn expect_account_rows(tally: &Tally, AccountId(account): AccountId, event: 
         Event::Deducted(entry) => transaction = Some((TransactionType::Deduction, entry)),
         Event::Refunded(entry) => transaction = Some((TransactionType::Refund, entry)),
         Event::CurrencySet { currency } => priced_in(account, *currency),
-        Event::ArrearsSet { .. } => {}
+        Event::ArrearsSet { .. } | Event::RechargeReversed { .. } => {}
     }
     if let Some((kind, entry)) = transaction {
         let purpose = entry.purpose.as_ref().map(serde_json::to_string).transpose()?;

@@ -4,8 +4,10 @@ use chrono::{Datelike, Days, NaiveDate};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Bill, BillKey, BillRef, Event};
+use super::tax_book::taxes_in;
+use super::{Bill, BillKey, BillRef, Event, Number};
 use crate::billing::charge::{Charge, DayRange, fit};
+use crate::billing::tax::{Taxes, Taxing};
 use crate::{
     BillId, Calendar, Context, CurrencyCode, CustomerId, CycleDay, Instant, Money, Month, Slot, Subject, codes,
 };
@@ -18,7 +20,7 @@ codes! {
 
 codes! {
     #[schema(as = BillStatus)]
-    pub enum Status { Unpaid, Paid, Overdue, Void }
+    pub enum Status { Unpaid, Paid, Overdue, Void, WrittenOff }
 }
 
 /// The versions of the streams that were rated.
@@ -57,11 +59,31 @@ pub struct Invoice {
     /// The day on which the customer's cycles start, unless that is the 1st.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cycle_day: Option<CycleDay>,
+    /// A bill of format 1 has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub number: Option<Number>,
+    /// The position of the policy that names its seller.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub policy: Option<i64>,
+    /// Of its own charges, without what it carries for other bills. Format 1 did not keep them.
+    #[serde(default, skip_serializing_if = "Taxes::is_empty")]
+    pub taxes: Taxes,
+    #[serde(default, skip_serializing_if = "Taxing::is_empty")]
+    pub taxing: Taxing,
 }
 
 impl Invoice {
     pub fn kind(&self) -> BillKind {
         if self.immediate.is_some() { BillKind::Immediate } else { BillKind::Cycle }
+    }
+
+    pub fn own_taxes(&self) -> Taxes {
+        if self.number.is_some() || !self.taxes.is_empty() { self.taxes.clone() } else { taxes_in(&self.lines) }
+    }
+
+    /// By rate, with what it carries for other bills, but for the adjustments of format 1.
+    pub fn all_taxes(&self) -> Taxes {
+        self.lines.iter().filter_map(|line| line.taxes.as_ref()).fold(self.own_taxes(), |sum, more| sum.plus(more))
     }
 
     pub fn slot(&self) -> Slot {
@@ -88,6 +110,11 @@ pub struct Draft {
     pub versions: Versions,
     pub immediate: Option<i64>,
     pub payment_term_days: Option<u32>,
+    pub taxes: Taxes,
+    pub taxing: Taxing,
+    /// A preview has none.
+    pub number: Option<Number>,
+    pub policy: Option<i64>,
 }
 
 impl Draft {
@@ -117,6 +144,10 @@ impl Bill {
             overdue_at,
             versions,
             immediate,
+            number: draft.number,
+            policy: draft.policy,
+            taxes: draft.taxes,
+            taxing: draft.taxing,
             cycle_day: Some(calendar.cycle_day()).filter(|day| *day != CycleDay::default()),
         }
     }
@@ -148,11 +179,36 @@ pub struct Statement {
     /// Below 0 where a bill gave money back.
     pub paid: Money,
     pub status: Status,
+    /// By credit notes that are not void.
+    #[serde(default)]
+    pub credited: Money,
+    #[serde(default, rename = "writtenOff")]
+    pub written_off: Money,
+}
+
+impl Statement {
+    pub fn open(&self) -> Money {
+        let open = self.invoice.total - self.paid - self.credited - self.written_off;
+        if self.status == Status::Void { self.invoice.total - self.invoice.total } else { open }
+    }
+
+    /// Takes in an event whose [`Event::standing`] is this bill's.
+    pub fn follow(&mut self, event: &Event) {
+        if let Some((_, paid, status)) = event.standing() {
+            self.paid = paid;
+            self.status = status;
+        }
+        if let Some(relief) = event.relief() {
+            self.credited = relief.credited;
+            self.written_off = relief.written_off;
+        }
+    }
 }
 
 impl From<Invoice> for Statement {
     fn from(invoice: Invoice) -> Self {
-        Self { paid: invoice.prepaid, status: Status::of(invoice.total, invoice.prepaid, false), invoice }
+        let (status, zero) = (Status::of(invoice.total, invoice.prepaid, false), Money::ZERO);
+        Self { paid: invoice.prepaid, status, credited: zero, written_off: zero, invoice }
     }
 }
 
@@ -164,15 +220,9 @@ impl Event {
                 Some((movement.bill_id, movement.paid_after, movement.status_after))
             }
             Self::SetOff { bill_id, paid_after, status_after, .. } => Some((*bill_id, *paid_after, *status_after)),
-            Self::FellOverdue { bill_id, paid } => Some((*bill_id, *paid, Status::Overdue)),
+            Self::FellOverdue { bill_id, paid, .. } => Some((*bill_id, *paid, Status::Overdue)),
             Self::Voided { bill_id, paid, .. } => Some((*bill_id, *paid, Status::Void)),
-            Self::Prepaid { .. }
-            | Self::Issued(_)
-            | Self::Corrected { .. }
-            | Self::PricedLate { .. }
-            | Self::TermsFixed { .. }
-            | Self::UnusedDaysCredited { .. }
-            | Self::CorrectionWithdrawn { .. } => None,
+            _ => self.relief().map(|relief| (relief.bill_id, relief.paid, relief.status)),
         }
     }
 }

@@ -43,7 +43,11 @@ pub(super) fn usage(
             let excess = if is_priced && beyond.is_positive() { beyond } else { Exact::default() };
             if let Some(mut charge) = pricing.charge(facts, &portion, &excess, warnings)? {
                 charge.sources.extend(orders);
-                lines.push(Charge { taxed: last.value.vat_applicable, ..charge });
+                lines.push(Charge {
+                    taxed: last.value.vat_applicable,
+                    tax_code: last.value.tax_code.clone(),
+                    ..charge
+                });
             }
         }
         lines.sort_by_key(|line| line.rate.map(|rate| rate.index));

@@ -1,9 +1,11 @@
 //! Discounts and device instalments.
 
+use std::collections::BTreeMap;
+
 use super::prepaid::Prepayments;
 use super::{RatingInput, Rules};
 use crate::agreement::{Installment, Reduction};
-use crate::billing::charge::{Charge, Kind};
+use crate::billing::charge::{Charge, CodedPart, Kind};
 use crate::{Invalid, Money, exact};
 
 /// In the order of granting, each of the whole fee, and together never more than it. An amount counts once
@@ -39,10 +41,27 @@ pub(super) fn discounts(
             price_version: Some(discount.discount_id.0),
             taxed,
             taxed_part,
+            coded_parts: coded_parts(facts, bases, amount, fee)?,
             ..Charge::new(Kind::Discount, &discount.name, -amount, formula)
         });
     }
     Ok(charges)
+}
+
+/// A discount's part under each tax code, if any of the fees names one.
+fn coded_parts(facts: &RatingInput, bases: &[Charge], amount: Money, fee: Money) -> Result<Vec<CodedPart>, Invalid> {
+    let mut fees = BTreeMap::<_, Money>::new();
+    for part in bases.iter().flat_map(Charge::taxed_parts) {
+        let sum = fees.entry(part.code).or_default();
+        *sum = *sum + part.amount;
+    }
+    if fees.keys().all(Option::is_none) {
+        return Ok(Vec::new());
+    }
+    let part = |(code, own)| {
+        Ok(CodedPart { code, amount: -facts.currency.round(&(exact(amount) * exact(own) / exact(fee)))? })
+    };
+    fees.into_iter().map(part).collect()
 }
 
 /// The month's part, or in the month of termination all that is left.

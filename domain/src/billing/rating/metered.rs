@@ -37,7 +37,12 @@ pub(super) fn charges(
                 charge.sources.extend(&orders);
             }
             let product_id = Some(held.spell.product.clone());
-            charges.push(Charge { product_id, taxed: held.terms.value.vat_applicable, ..charge });
+            charges.push(Charge {
+                product_id,
+                taxed: held.terms.value.vat_applicable,
+                tax_code: held.terms.value.tax_code.clone(),
+                ..charge
+            });
         }
         if facts.line.is_none() && **meter == *meter::AI_TOKENS {
             charges.extend(outside_any_plan(facts, timeline, meter, warnings)?);

@@ -35,6 +35,7 @@ pub(super) fn shortfalls(facts: &RatingInput, timeline: &Timeline, lines: &[Char
             charges.push(Charge {
                 price_version: Some(first.terms.position),
                 taxed: first.terms.value.vat_applicable,
+                tax_code: first.terms.value.tax_code.clone(),
                 product_id: Some(first.spell.product.clone()),
                 ..facts.charge(Kind::Minimum, name, &shortfall, formula)?
             });

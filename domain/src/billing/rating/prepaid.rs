@@ -118,6 +118,7 @@ fn plan_line(facts: &RatingInput, prepaid: &Prepaid, from: NaiveDate) -> Result<
         quantity: Some(days.into()),
         price_version: Some(terms.position),
         taxed: terms.value.vat_applicable,
+        tax_code: terms.value.tax_code.clone(),
         product_id: Some(it.choice.product_id.clone()),
         period: Some(DayRange { first: from, last: calendar.last_day(it.last_cycle()) }),
         ..facts.charge(Kind::Plan, &product.listing.product_name, &(&fee * exact(days) / exact(whole)), formula)?
@@ -151,13 +152,19 @@ fn with_discounts<'a>(
     plan: Charge,
     discounts: impl Iterator<Item = (&'a Discount, Exact, String)>,
 ) -> Result<Vec<Charge>, Invalid> {
-    let (mut left, taxed, period) = (plan.amount, plan.taxed, plan.period);
+    let (mut left, taxed, tax_code, period) = (plan.amount, plan.taxed, plan.tax_code.clone(), plan.period);
     let mut lines = vec![plan];
     for (discount, wanted, formula) in discounts {
         let amount = facts.currency.round(&wanted)?.min(left);
         left = left - amount;
         let line = Charge::new(Kind::Discount, &discount.name, -amount, formula);
-        lines.push(Charge { price_version: Some(discount.discount_id.0), taxed, period, ..line });
+        lines.push(Charge {
+            price_version: Some(discount.discount_id.0),
+            taxed,
+            tax_code: tax_code.clone(),
+            period,
+            ..line
+        });
     }
     Ok(lines)
 }

@@ -39,6 +39,7 @@ fn base(facts: &RatingInput, spell: &Spell, first: NaiveDate, days: u32) -> Resu
     Ok(Charge {
         price_version: Some(terms.position),
         taxed: terms.value.vat_applicable,
+        tax_code: terms.value.tax_code.clone(),
         product_id: Some(spell.product.clone()),
         period: (days < facts.calendar.days(facts.month)).then_some(period),
         ..prorated(facts, (kind, &product.listing.product_name), fee, days)?
@@ -85,6 +86,7 @@ pub(super) fn add_ons(facts: &RatingInput) -> Result<Vec<Charge>, Invalid> {
             price_version: Some(terms.position),
             sources: vec![add_on.id().0],
             taxed: terms.value.vat_applicable,
+            tax_code: terms.value.tax_code.clone(),
             product_id: Some(id.clone()),
             quantity: (times > 1).then(|| times.into()),
             ..facts.charge(Kind::AddOn, &add_on.order.product_name, &(exact(fee) * exact(times)), formula)?

@@ -18,6 +18,9 @@ pub enum Purpose {
     /// `total` is all that has come back of that deduction, this refund included.
     #[serde(rename_all = "camelCase")]
     Refund { transaction_id: TransactionId, total: Money },
+    /// A recharge was taken back.
+    #[serde(rename_all = "camelCase")]
+    Reversal { transaction_id: TransactionId },
 }
 
 /// What is written down beside an amount.
