@@ -3,10 +3,15 @@
 mod agreement;
 mod bill;
 pub(crate) mod change_preview;
+mod credit_note;
+mod list;
 mod locale;
 mod membership_fee;
+mod policy;
 mod run;
+mod settlement;
 mod simulation;
+mod tax_rate;
 
 pub use self::simulation::read_prices;
 use crate::web::Routes;
@@ -14,6 +19,11 @@ use crate::web::Routes;
 pub(crate) fn routes(routes: &mut Routes) {
     routes.tag("Bills");
     bill::routes(routes);
+    list::routes(routes);
+    settlement::routes(routes);
+    credit_note::routes(routes);
+    policy::routes(routes);
+    tax_rate::routes(routes);
     agreement::routes(routes);
     membership_fee::routes(routes);
     routes.tag("Bill runs");

@@ -2,12 +2,14 @@
 
 pub mod fee_item;
 
+use chrono::NaiveDate;
 use domain::ai_price::{self, AiModel, TokenPrices};
 use domain::billing::review::{Cause, Scope};
 use domain::channel::{self, Channel, Channels};
 use domain::exchange_rate::{self, ExchangeRate};
 use domain::meter::{self, Meter};
 use domain::product::{self, Listing, Product, ProductType, Terms};
+use domain::tax_rate::{self, TaxRates};
 use domain::{Code, CurrencyCode, Month, Price, Reason};
 
 use crate::billing::review;
@@ -93,6 +95,15 @@ pub async fn put_channel(
         let command = if id.is_some() { channel::Command::Change } else { channel::Command::Add };
         unit.execute::<Channels>(Channels::ID, command(channel.clone()))?;
         Ok(channel)
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// Returns the day from which it holds.
+pub async fn set_tax_rate(app: &App, caller: &Caller, rate: tax_rate::Command) -> Result<Done<NaiveDate>> {
+    let decide = move |unit: &mut Unit| {
+        let from = rate.from.unwrap_or(unit.context().calendar.day(unit.now()));
+        unit.execute::<TaxRates>(TaxRates::ID, rate.clone()).map(|_| from)
     };
     app.writer.run(caller, decide).await
 }

@@ -6,4 +6,5 @@ pub(crate) mod credit;
 pub(crate) mod fallback;
 pub(crate) mod payers;
 pub mod payment;
+pub(crate) mod standing;
 pub(crate) mod transaction;

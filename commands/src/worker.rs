@@ -14,7 +14,7 @@ use strum::VariantArray;
 use tokio::task::{Id, JoinSet};
 use tokio_util::sync::CancellationToken;
 
-use crate::billing::{apart, at_once, review, run};
+use crate::billing::{apart, at_once, review, run, settlement};
 use crate::money::{collection, fallback};
 use crate::{App, Caller, Result, export, inquiry, payment, provisioning};
 
@@ -54,6 +54,7 @@ pub(crate) async fn perform(app: &App, task: &Task) -> Result<()> {
         Job::CloseOwnCycle => apart::close_if_due(app, &system, id(task)?).await.map(drop),
         Job::BillAtOnce => at_once::catch_up(app, &system, id(task)?).await,
         Job::MarkOverdue => collection::mark_overdue(app, id(task)?).await,
+        Job::EndUnpaidPlan => settlement::end_unpaid_plan(app, id(task)?).await,
         Job::OpenLine => provisioning::finish_opening(app, &system, id(task)?).await.map(drop),
         Job::NotifyNetwork => provisioning::deliver_notice(app, id(task)?).await,
         Job::ConfirmPayment => payment::settle(app, &system, id(task)?).await.map(drop),

@@ -199,6 +199,17 @@ pub async fn of_customer(reads: &Reads, customer: CustomerId, paging: Paging) ->
     Ok(paging.page(rows.iter().map(Standing::read).collect::<Result<_>>()?, total))
 }
 
+/// Everyone's, newest first. The total stops at 10,000, or just beyond the page.
+pub async fn list(reads: &Reads, paging: Paging) -> Result<Page<Standing>> {
+    let view = reads.view(&PROJECTION).await?;
+    let total = view
+        .count("select count(*) from (select from {s}.accounts limit $1) some_of", &[&paging.count_limit()])
+        .await?;
+    let page = "a.id in (select id from {s}.accounts order by id desc limit $1 offset $2) order by a.id desc";
+    let rows = view.query(&standings("", "", page), &[&paging.size, &paging.offset()]).await?;
+    Ok(paging.page(rows.iter().map(Standing::read).collect::<Result<_>>()?, total))
+}
+
 #[derive(Debug, Clone)]
 pub struct Transaction {
     pub id: TransactionId,

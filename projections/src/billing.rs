@@ -1,17 +1,19 @@
-//! What bills are made by: the billing switch, the runs, fee items and agreements.
+//! What bills are made by: the billing switch, the policy, tax rates, the runs, fee items and agreements.
 
 use domain::agreement::Agreements;
 use domain::bill_run::BillRun;
 use domain::billing::BillingSetup;
+use domain::billing::policy::Policy;
 use domain::fee_item::FeeItems;
+use domain::tax_rate::TaxRates;
 use domain::{Entity, Month, Subject};
 
 use crate::{Page, Paging, Projection, Reads, Result};
 
 pub const PROJECTION: Projection = Projection {
     name: "billing",
-    revision: 1,
-    aggregates: &["agreement", "bill_run", "billing", "fee_item"],
+    revision: 2,
+    aggregates: &["agreement", "bill_run", "billing", "fee_item", "policy", "tax_rate"],
     mirrors: true,
     tables: "",
     fold: None,
@@ -19,6 +21,14 @@ pub const PROJECTION: Projection = Projection {
 
 pub async fn status(reads: &Reads) -> Result<BillingSetup> {
     Ok(reads.view(&PROJECTION).await?.state(BillingSetup::stream(BillingSetup::ID)).await?.unwrap_or_default())
+}
+
+pub async fn policy(reads: &Reads) -> Result<Policy> {
+    Ok(reads.view(&PROJECTION).await?.state(Policy::stream(Policy::ID)).await?.unwrap_or_default())
+}
+
+pub async fn tax_rates(reads: &Reads) -> Result<TaxRates> {
+    Ok(reads.view(&PROJECTION).await?.state(TaxRates::stream(TaxRates::ID)).await?.unwrap_or_default())
 }
 
 pub async fn run(reads: &Reads, month: Month) -> Result<Option<BillRun>> {

@@ -19,6 +19,12 @@ impl Paging {
         self.index * self.size
     }
 
+    /// Where a list over everyone stops counting, so that it costs no more as the deployment grows. That is beyond this
+    /// page, so the next one can always be reached.
+    pub(crate) fn count_limit(self) -> i64 {
+        self.offset().saturating_add(self.size + 1).max(10_000)
+    }
+
     pub fn page<T>(self, items: Vec<T>, total: i64) -> Page<T> {
         Page { items, total, paging: self }
     }

@@ -4,10 +4,11 @@ use chrono::NaiveDate;
 use commands::bill::explain::{Evidence, explain};
 use domain::Reason::*;
 use domain::bill::{BillKind, Charge, DayRange, Invoice, Kind, Statement, Status};
-use domain::{BillId, Code, CurrencyCode, CustomerId, Instant, LineId, Month, Remark, Subject};
+use domain::{BillId, Code, Currency, CurrencyCode, CustomerId, Instant, LineId, Month, Remark, Subject};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::tax_rate::TaxView;
 use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
 
@@ -74,6 +75,12 @@ struct BillLine {
     /// The month that an ADJUSTMENT is for, or that of the bill whose unused days come back.
     #[serde(skip_serializing_if = "Option::is_none")]
     corrects: Option<Month>,
+    /// How much of an ADJUSTMENT is tax.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    vat: Option<Number>,
+    /// The tax rate that it has, or is, unless that is the deployment's.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tax_code: Option<Code>,
     /// The first and the last day that it is for.
     period_start: NaiveDate,
     period_end: NaiveDate,
@@ -81,7 +88,10 @@ struct BillLine {
 
 impl BillLine {
     /// A line of the bill, or one that another of its subject's months was rated at.
-    fn of(charge: &Charge, invoice: &Invoice, month: Month) -> Self {
+    fn of(charge: &Charge, invoice: &Invoice, month: Month, call: &Call) -> Self {
+        let _ = call;
+        let vat = charge.vat().map(|vat| Number::of(vat));
+        let tax_code = invoice.taxing.customer_code.clone().filter(|_| charge.taxed).or(charge.tax_code.clone());
         let DayRange { first: period_start, last: period_end } = invoice.period_of(charge, month);
         let Charge { kind, description, product_id, meter, quantity, amount, formula, corrects, .. } = charge.clone();
         let (quantity, amount) = (quantity.map(Number::of), Number::of(amount));
@@ -96,20 +106,25 @@ impl BillLine {
             amount,
             formula,
             corrects,
+            vat,
+            tax_code,
             period_start,
             period_end,
         }
     }
 }
 
-fn lines(charges: &[Charge], invoice: &Invoice, month: Month) -> Vec<BillLine> {
-    charges.iter().map(|charge| BillLine::of(charge, invoice, month)).collect()
+fn lines(charges: &[Charge], invoice: &Invoice, month: Month, call: &Call) -> Vec<BillLine> {
+    charges.iter().map(|charge| BillLine::of(charge, invoice, month, call)).collect()
 }
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct BillView {
     bill_id: BillId,
+    /// A bill of release 1 has none.
+    #[schema(example = "INV-000001")]
+    number: Option<String>,
     kind: BillKind,
     subject: Subject,
     customer_id: CustomerId,
@@ -119,15 +134,25 @@ pub(super) struct BillView {
     total: Number,
     /// Upgrade fees included. Below 0 where the bill gave money back.
     paid: Number,
+    /// By credit notes.
+    credited: Number,
+    written_off: Number,
+    /// The total less those three; 0 if it is void.
+    open: Number,
     issued_at: Instant,
     due_date: NaiveDate,
     lines: Vec<BillLine>,
+    /// By rate, with the tax within its adjustments.
+    taxes: Vec<TaxView>,
 }
 
-impl From<Statement> for BillView {
-    fn from(Statement { invoice, paid, status }: Statement) -> Self {
+impl BillView {
+    pub fn of(statement: Statement, call: &Call) -> Self {
+        let (open, zero) = (statement.open(), Currency::of(statement.invoice.currency, statement.invoice.total).zero());
+        let Statement { invoice, paid, status, credited, written_off } = statement;
         Self {
             bill_id: invoice.bill_id,
+            number: invoice.number.as_ref().map(ToString::to_string),
             kind: invoice.kind(),
             subject: invoice.subject,
             customer_id: invoice.customer_id,
@@ -136,9 +161,13 @@ impl From<Statement> for BillView {
             currency: invoice.currency,
             total: Number::of(invoice.total),
             paid: Number::of(paid),
+            credited: Number::of(zero + credited),
+            written_off: Number::of(zero + written_off),
+            open: Number::of(open),
             issued_at: invoice.issued_at,
             due_date: invoice.due_date,
-            lines: lines(&invoice.lines, &invoice, invoice.month),
+            lines: lines(&invoice.lines, &invoice, invoice.month, call),
+            taxes: TaxView::all(&invoice.all_taxes(), &invoice.taxing),
         }
     }
 }
@@ -155,7 +184,7 @@ struct BillQuery {
 async fn list(call: Call, subject: Subject, query: BillQuery) -> Result<Reply<Paged<BillView>>> {
     let paging = PageQuery { page: query.page, page_size: query.page_size }.paging()?;
     let page = projections::bill::of(&call.reads, call.subject(subject).await?, query.month, paging).await?;
-    Ok(Reply::of(page.map(Into::into).into()))
+    Ok(Reply::of(page.map(|bill| BillView::of(bill, &call)).into()))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -176,14 +205,15 @@ pub(crate) struct BillPreview {
     paid: Number,
     due_date: NaiveDate,
     lines: Vec<BillLine>,
-    /// What cannot be charged yet.
+    /// What cannot be charged yet. A CUSTOMER is not shown any.
     warnings: Vec<String>,
 }
 
 impl BillPreview {
-    pub(crate) fn new((invoice, warnings): (Invoice, Vec<String>)) -> Self {
+    pub(crate) fn new((invoice, warnings): (Invoice, Vec<String>), call: &Call) -> Self {
         let BillView { kind, subject, month, currency, total, paid, due_date, lines, .. } =
-            Statement::from(invoice).into();
+            BillView::of(invoice.into(), call);
+        let warnings = if call.caller.scope.is_some() { Vec::new() } else { warnings };
         Self { kind, subject, month, currency, total, paid, due_date, lines, warnings }
     }
 }
@@ -191,16 +221,17 @@ impl BillPreview {
 async fn preview(call: Call, subject: Subject, query: PreviewQuery) -> Result<Reply<BillPreview>> {
     Ok(Reply::of(BillPreview::new(
         commands::bill::preview(call.app(), call.subject(subject).await?, query.month).await?,
+        &call,
     )))
 }
 
-async fn owned(call: &Call, id: BillId) -> Result<Statement> {
+pub(super) async fn owned(call: &Call, id: BillId) -> Result<Statement> {
     let bill = projections::bill::get(&call.reads, id).await?;
     Ok(call.caller.owned(bill, |bill| Some(bill.invoice.customer_id), BillNotFound)?)
 }
 
 async fn read(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillView>> {
-    Ok(Reply::of(owned(&call, id).await?.into()))
+    Ok(Reply::of(BillView::of(owned(&call, id).await?, &call)))
 }
 
 #[derive(Serialize, ToSchema)]
@@ -236,10 +267,10 @@ async fn explanation(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillExp
     let evidence = explain(&call.app().log, &invoice).await?;
     let line = |(charge, Evidence { positions, left_out, rerated }): (&Charge, Evidence)| ExplainedLine {
         price_version: charge.price_version,
-        line: BillLine::of(charge, &invoice, invoice.month),
+        line: BillLine::of(charge, &invoice, invoice.month, &call),
         position_count: positions.len() + left_out,
         positions: Vec::from_iter(positions),
-        rerated: lines(&rerated, &invoice, charge.corrects.unwrap_or(invoice.month)),
+        rerated: lines(&rerated, &invoice, charge.corrects.unwrap_or(invoice.month), &call),
     };
     Ok(Reply::of(BillExplanation {
         bill_id: id,
@@ -257,9 +288,11 @@ struct VoidBill {
 }
 
 async fn void(call: Call, id: BillId, body: VoidBill) -> Result<Reply<BillView>> {
-    Ok(Reply::done(commands::bill::void(call.app(), &call.caller, id, body.reason).await?, Into::into))
+    Ok(Reply::done(commands::bill::void(call.app(), &call.caller, id, body.reason).await?, |bill| {
+        BillView::of(bill, &call)
+    }))
 }
 
 async fn reissue(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillView>> {
-    Ok(Reply::done(commands::bill::reissue(call.app(), &call.caller, id).await?, Into::into))
+    Ok(Reply::done(commands::bill::reissue(call.app(), &call.caller, id).await?, |bill| BillView::of(bill, &call)))
 }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::bill::BillPreview;
-use crate::web::Number;
+use crate::web::{Call, Number};
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -19,12 +19,12 @@ pub(crate) struct ChangePreviewView {
     cycle_bill: BillPreview,
 }
 
-impl From<ChangePreview> for ChangePreviewView {
-    fn from(preview: ChangePreview) -> Self {
+impl ChangePreviewView {
+    pub fn of(preview: ChangePreview, call: &Call) -> Self {
         Self {
-            immediate_bill: preview.immediate_bill.map(|invoice| BillPreview::new((invoice, Vec::new()))),
+            immediate_bill: preview.immediate_bill.map(|invoice| BillPreview::new((invoice, Vec::new()), call)),
             upgrade_fee: preview.upgrade_fee.map(Number::of),
-            cycle_bill: BillPreview::new(preview.cycle_bill),
+            cycle_bill: BillPreview::new(preview.cycle_bill, call),
         }
     }
 }

@@ -152,5 +152,7 @@ struct IssueBill {
 }
 
 async fn issue(call: Call, month: Month, body: IssueBill) -> Result<Reply<BillView>> {
-    Ok(Reply::done(bill::issue(call.app(), &call.caller, BillKey(body.subject, month)).await?, Into::into))
+    Ok(Reply::done(bill::issue(call.app(), &call.caller, BillKey(body.subject, month)).await?, |bill| {
+        BillView::of(bill, &call)
+    }))
 }

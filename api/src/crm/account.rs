@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::web::Access::*;
-use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
+use crate::web::{Both, Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
 
 pub fn routes(routes: &mut Routes) {
     routes.tag("Accounts");
@@ -19,6 +19,10 @@ pub fn routes(routes: &mut Routes) {
         .doc("Open an account")
         .created()
         .refuses(&[CustomerNotFound, CustomerErased]);
+    routes
+        .get("/api/v1/accounts", StaffOrAuditor, list_all)
+        .doc("List accounts across customers, newest first")
+        .refuses(&[CustomerNotFound]);
     routes.get("/api/v1/accounts/{accountId}", Anyone, read).doc("Read an account").refuses(&[AccountNotFound]);
     routes
         .get("/api/v1/customers/{customerId}/accounts", Anyone, list)
@@ -136,6 +140,25 @@ async fn list(call: Call, id: CustomerId, query: PageQuery) -> Result<Reply<Page
     let customer = call.customer(Some(id)).await?;
     let page = projections::account::of_customer(&call.reads, customer.id, query.paging()?).await?;
     Ok(Reply::of(page.map(|account| view(&account)).into()))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct AccountFilter {
+    customer_id: Option<CustomerId>,
+}
+
+async fn list_all(
+    call: Call,
+    (): (),
+    Both(filter, query): Both<AccountFilter, PageQuery>,
+) -> Result<Reply<Paged<AccountView>>> {
+    match filter.customer_id {
+        Some(id) => list(call, id, query).await,
+        None => {
+            Ok(Reply::of(projections::account::list(&call.reads, query.paging()?).await?.map(|it| view(&it)).into()))
+        }
+    }
 }
 
 #[derive(Deserialize, ToSchema)]

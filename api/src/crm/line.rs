@@ -242,5 +242,6 @@ async fn change_package(call: Call, user_id: LineId, body: NewPackage) -> Result
 
 async fn preview_change(call: Call, user_id: LineId, body: NewPackage) -> Result<Reply<ChangePreviewView>> {
     let NewPackage { new_package_id: package, effective_type: when } = body;
-    Ok(Reply::of(change_preview::of_package_change(call.app(), &call.caller, user_id, package, when).await?.into()))
+    let preview = change_preview::of_package_change(call.app(), &call.caller, user_id, package, when).await?;
+    Ok(Reply::of(ChangePreviewView::of(preview, &call)))
 }

@@ -81,6 +81,9 @@ pub struct ProductBody {
     requires: Option<Vec<Code>>,
     renews: Option<bool>,
     vat_applicable: Option<bool>,
+    /// Its tax rate, in place of the deployment's. It implies `vatApplicable`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tax_code: Option<Code>,
     term_months: Option<u32>,
     termination_fee: Option<Number>,
 }
@@ -114,7 +117,8 @@ impl ProductBody {
                 ai_tokens: quantity("limits.aiTokens", limits.ai_tokens)?,
             },
             renews: self.renews.unwrap_or(false),
-            vat_applicable: self.vat_applicable.unwrap_or(false),
+            vat_applicable: self.vat_applicable.unwrap_or(false) || self.tax_code.is_some(),
+            tax_code: self.tax_code.clone(),
             term_months: self.term_months.filter(|months| *months > 0),
             termination_fee: self.termination_fee.map(|fee| fee.amount("terminationFee", currency)).transpose()?,
             carry_over: self.rates.iter().flatten().filter_map(RateBody::carried_meter).collect(),
@@ -182,6 +186,7 @@ impl ProductBody {
             requires: Some(listing.requires.clone()),
             renews: Some(terms.renews),
             vat_applicable: Some(terms.vat_applicable),
+            tax_code: terms.tax_code.clone(),
             term_months: terms.term_months,
             termination_fee: terms.termination_fee.map(Number::of),
         }

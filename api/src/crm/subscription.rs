@@ -89,7 +89,8 @@ async fn list(call: Call, (): (), query: SubscriptionQuery) -> Result<Reply<Page
     let paging = PageQuery { page: query.page, page_size: query.page_size }.paging()?;
     let subject = call.subject(subject(query.user_id, query.customer_id)?).await?;
     let page = projections::subscription::list(&call.reads, subject, query.status, paging).await?;
-    Ok(Reply::of(page.map(SubscriptionView::from).into()))
+    let has_overdue = projections::bill::has_overdue(&call.reads, subject).await?;
+    Ok(Reply::of(page.map(|it| SubscriptionView::listed(it, has_overdue)).into()))
 }
 
 #[derive(Serialize, ToSchema)]

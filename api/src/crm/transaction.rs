@@ -208,6 +208,8 @@ struct TransactionView {
     /// The deduction that a refund gives back.
     #[serde(skip_serializing_if = "Option::is_none")]
     refund_of: Option<TransactionId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reversal_of: Option<TransactionId>,
 }
 
 fn view(call: &Call, account_id: AccountId, row: Transaction) -> TransactionView {
@@ -215,6 +217,7 @@ fn view(call: &Call, account_id: AccountId, row: Transaction) -> TransactionView
         (TransactionType::Recharge, _) => ["Recharge", "충전", "账户充值"],
         (TransactionType::Refund, _) => ["Refund", "환불", "退款"],
         (_, Some(Purpose::Bill { .. })) => ["Bill payment", "요금 납부", "账单缴费"],
+        (_, Some(Purpose::Reversal { .. })) => ["Reversal of a recharge", "충전 취소", "充值冲正"],
         (_, Some(Purpose::Upgrade { .. })) => ["Package upgrade", "요금제 변경 차액", "套餐补差费"],
         _ => ["Deduction", "차감", "账户扣费"],
     });
@@ -235,6 +238,11 @@ fn view(call: &Call, account_id: AccountId, row: Transaction) -> TransactionView
         payment_id: row.payment_id,
         hold_id: if let Some(Purpose::Hold { hold_id }) = row.purpose { Some(hold_id) } else { None },
         bill_id: if let Some(Purpose::Bill { bill_id }) = row.purpose { Some(bill_id) } else { None },
+        reversal_of: if let Some(Purpose::Reversal { transaction_id }) = row.purpose {
+            Some(transaction_id)
+        } else {
+            None
+        },
         refund_of: if let Some(Purpose::Refund { transaction_id, .. }) = row.purpose {
             Some(transaction_id)
         } else {

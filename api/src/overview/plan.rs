@@ -29,6 +29,7 @@ pub struct Plans {
     currency: Currency,
     today: NaiveDate,
     has_own_cycles: bool,
+    has_overdue: bool,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -70,6 +71,8 @@ pub struct PlanView {
     period_ends_at: Option<NaiveDate>,
     /// Whether it is set to end then.
     cancel_at_period_end: bool,
+    /// Whether one of the customer's own bills is overdue.
+    past_due: bool,
 }
 
 impl Plans {
@@ -77,11 +80,21 @@ impl Plans {
         let (subject, context) = (Subject::Customer(customer), call.context_of(customer).await?);
         let (calendar, today) = (context.calendar, context.calendar.day(context.now));
         let has_own_cycles = calendar != call.app().locale.time_zone;
+        let has_overdue = projections::bill::has_overdue(&call.reads, subject).await?;
         let subscriptions = projections::subscription::of(&call.reads, subject).await?;
         let ids = Vec::from_iter(subscriptions.product_ids());
         let products = projections::catalog::products_by_id(&call.reads, ids).await?;
         let products = products.into_iter().map(|it| (it.listing.product_id.clone(), Arc::new(it))).collect();
-        Ok(Self { subject, subscriptions, products, calendar, currency: context.currency, today, has_own_cycles })
+        Ok(Self {
+            subject,
+            subscriptions,
+            products,
+            calendar,
+            currency: context.currency,
+            today,
+            has_own_cycles,
+            has_overdue,
+        })
     }
 
     pub fn month(&self) -> Month {
@@ -150,6 +163,7 @@ impl Plans {
                 trial_ends_at: None,
                 period_ends_at: None,
                 cancel_at_period_end: false,
+                past_due: false,
             };
         };
         let (start, choice) = (self.calendar.day(subscription.order.from), plan.choice());
@@ -178,6 +192,7 @@ impl Plans {
             trial_ends_at: plan.trial_until().and_then(last_day),
             period_ends_at: last_day(plan.period_end(now, self.calendar)).filter(|_| is_active),
             cancel_at_period_end: subscription.ends_at.is_some(),
+            past_due: self.has_overdue,
         }
     }
 

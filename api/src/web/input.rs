@@ -216,6 +216,7 @@ impl Segment for i64 {}
 impl Segment for domain::AccountId {}
 impl Segment for domain::BillId {}
 impl Segment for domain::Code {}
+impl Segment for domain::CreditNoteId {}
 impl Segment for domain::CurrencyCode {}
 impl Segment for domain::CustomerId {}
 impl Segment for domain::HoldId {}

@@ -11,7 +11,7 @@ use domain::subscription::{self, Subscriptions};
 use domain::{BillId, CustomerId, Entity, Money, Month, Price, Reason, Slot, Subject};
 
 use super::correction::{self, Correction};
-use super::gather::{not_ratable, rate, rate_immediate};
+use super::gather::{Occasion, add_taxes, not_ratable, rate, rate_immediate};
 use super::issue::{draft, send};
 use super::shared_terms::SharedTerms;
 use crate::cycles::{Cycles, begun_run};
@@ -79,15 +79,14 @@ fn bill_step(
         }
         lines = give_back(unit, &cycles, earlier, slot, unused)?;
     }
-    if cycles.is_on(unit, slot.month)? {
-        lines.extend(charged.lines);
-    }
-    if lines.is_empty() {
+    let mut rating = if cycles.is_on(unit, slot.month)? { charged } else { Rating::default() };
+    rating.lines.splice(..0, lines);
+    if rating.lines.is_empty() {
         return Ok(None);
     }
     let terms = RunTerms { vat_rate, horizon: unit.context().position - 1, splits: Vec::new() };
     unit.execute::<Bill>(&key, Command::FixTerms(customer, terms))?;
-    let draft = draft(unit, key, customer, lines, versions)?;
+    let draft = draft(unit, key, customer, rating, versions)?;
     send(unit, draft).map(Some)
 }
 
@@ -104,8 +103,12 @@ fn give_back(unit: &mut Unit, cycles: &Cycles, earlier: BillRef, on: Slot, unuse
     let bill = unit.load::<Bill>(&earlier)?;
     if amount <= bill.billed() && bill.billed().is_positive() && cycles.is_on(unit, on.month)? {
         let position = unit.context().position;
-        unit.execute::<Bill>(&earlier, Command::CreditUnusedDays { amount, billed_in: on })?;
-        let cite = |line: Charge| Charge { sources: vec![position], ..line.correcting(earlier.1) };
+        unit.execute::<Bill>(
+            &earlier,
+            Command::CreditUnusedDays { amount, taxes: unused.taxes.negated(), billed_in: on },
+        )?;
+        let mut taxes = Some(unused.taxes);
+        let cite = |line: Charge| Charge { sources: vec![position], taxes: taxes.take(), ..line.correcting(earlier.1) };
         return Ok(unused.lines.into_iter().map(cite).collect());
     }
     if amount.is_positive() && cycles.is_billed(unit, month)? {
@@ -133,7 +136,7 @@ fn prepayments(
     let (subscriptions, version) = unit.load_stream::<Subscriptions>(&Subscriptions::stream(&cycles.subject))?;
     let agreements = recall.state::<Agreements>(unit, &cycles.subject, (month, cycles.calendar()), false)?;
     let ids = BTreeSet::from_iter(subscriptions.prepaid.iter().map(|it| it.prepayment.choice.product_id.clone()));
-    let input = RatingInput {
+    let mut input = RatingInput {
         month,
         currency: cycles.currency(),
         calendar: cycles.calendar(),
@@ -144,6 +147,7 @@ fn prepayments(
         agreements: agreements.state,
         ..RatingInput::default()
     };
+    add_taxes(unit, &mut input, Occasion::Correction)?;
     Ok((input, Versions { subscription: version, agreement: agreements.version, ..Versions::default() }))
 }
 
@@ -151,9 +155,10 @@ fn prepayments(
 pub(super) fn reissue(unit: &mut Unit, recall: &Recall, void: &Invoice, shared: &SharedTerms) -> Decision<()> {
     let (key, customer) = (void.reference(), void.customer_id);
     let cycles = Cycles::of(unit, key.0, customer)?;
-    let own = correction::gather_again(unit, recall, &cycles, key.1.month, shared)?;
-    let mut lines = rate_immediate(&own.input)?.remove(&key.1).unwrap_or_default().lines;
-    lines.extend(unit.load::<Bill>(&key)?.offset(key.1.month).map(|line| line.correcting(key.1)));
+    let mut own = correction::gather_again(unit, recall, &cycles, key.1.month, shared)?;
+    own.input.kept_taxing.remove(&key.1);
+    let mut rating = rate_immediate(&own.input)?.remove(&key.1).unwrap_or_default();
+    rating.lines.extend(unit.load::<Bill>(&key)?.offset(key.1.month).map(|line| line.correcting(key.1)));
 
     let cut_short = void.lines.iter().filter_map(Charge::corrected_bill).find(|other| *other != key.1);
     if let Some(earlier) = cut_short {
@@ -163,12 +168,12 @@ pub(super) fn reissue(unit: &mut Unit, recall: &Recall, void: &Invoice, shared: 
             None => Vec::from_iter(Correction::of_cycle(unit, &gathered, rate(&gathered.input)?)?),
         };
         for correction in found.into_iter().filter(|it| it.bill.1 == earlier) {
-            lines.push(correction.carry_out(unit, customer, key.1.month)?);
+            rating.lines.push(correction.carry_out(unit, customer, key.1.month)?);
         }
     }
-    if lines.is_empty() {
+    if rating.lines.is_empty() {
         return Err(Reason::NothingToBill.into());
     }
-    let draft = draft(unit, key, customer, lines, own.versions)?;
+    let draft = draft(unit, key, customer, rating, own.versions)?;
     send(unit, draft).map(drop)
 }

@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use domain::bill::{Bill, BillKey, Event, Invoice, Statement};
+use domain::bill::{Bill, BillKey, Event, Invoice, Kind, Statement};
 use domain::billing::run::{self as bill_run, BillRun};
 use domain::fee_item::Split;
 use domain::stored::decode;
 use domain::{BillId, CustomerId, Month, Reason, Refusal, Subject, ensure};
 use store::{Log, payload};
 
-use super::at_once;
 use super::issue::{self, invoice, statement};
 use super::shared_terms::{SharedTerms, cycles_of};
 pub use super::void::void;
+use super::{at_once, one_off};
 pub use super::{explain, run, simulate};
 use crate::cycles::Cycles;
 use crate::engine::recall::{self, Recall};
@@ -28,7 +28,10 @@ pub async fn reissue(app: &App, caller: &Caller, id: BillId) -> Result<Done<Stat
     let decide = move |unit: &mut Unit, recall: &Recall| {
         ensure(unit.load::<Bill>(&key)?.live().is_none(), Reason::BillExists)?;
         let shared = SharedTerms::present(unit, vat_rate);
-        at_once::reissue(unit, recall, &void, &shared)?;
+        match void.lines.iter().any(|line| matches!(line.kind, Kind::OneOff | Kind::Reversal)) {
+            true => one_off::reissue(unit, &void)?,
+            false => at_once::reissue(unit, recall, &void, &shared)?,
+        }
         statement(unit, key)
     };
     recall::run(app, caller, decide).await
@@ -92,8 +95,8 @@ pub async fn of_customer(log: &Log, customer: CustomerId) -> Result<Vec<Statemen
     let mut statements = BTreeMap::<BillId, Statement>::new();
     for stored in log.select(clause, &[&customer.0]).await? {
         let event = decode::<Bill>(payload(&stored))?;
-        if let Some((id, paid, status)) = event.standing() {
-            statements.entry(id).and_modify(|statement| (statement.paid, statement.status) = (paid, status));
+        if let Some((id, ..)) = event.standing() {
+            statements.entry(id).and_modify(|statement| statement.follow(&event));
         } else if let Event::Issued(invoice) = event {
             statements.insert(invoice.bill_id, invoice.into());
         }

@@ -95,7 +95,7 @@ fn describe(
     });
     let payment_status = match bill.status {
         Status::Paid => PaymentStatus::Paid,
-        Status::Overdue => PaymentStatus::Overdue,
+        Status::Overdue | Status::WrittenOff => PaymentStatus::Overdue,
         Status::Unpaid | Status::Void => PaymentStatus::Unpaid,
     };
     Ok(Some(BillInfo {

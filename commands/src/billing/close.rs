@@ -12,7 +12,7 @@ use domain::usage::{Usage, UsageId};
 use domain::{CustomerId, Money, Month, Refusal, Subject};
 
 use super::gather::{Occasion, gather};
-use super::issue::{Issued, catch_up, issue};
+use super::issue::{Issued, catch_up, issue, next_number};
 use super::shared_terms::SharedTerms;
 use crate::customers::holdings::follow_requirements;
 use crate::engine::recall::Recall;
@@ -55,7 +55,8 @@ pub(super) fn prefetch(unit: &mut Unit, recall: &Recall, slice: &[Due], run: &Bi
         asked.into_iter().collect::<Decision<()>>()
     };
     // A refusal comes again when its subject's turn comes.
-    unit.each(slice, ask).map(drop)
+    let number = next_number(unit);
+    unit.each(slice, ask).and(number).map(drop)
 }
 
 /// Bills the subject and closes its month. If it cannot be billed, the next run charges the month as a correction.

@@ -69,7 +69,7 @@ impl Correction {
             unit.execute::<Bill>(&bill, Command::NoteLatePrices(customer))?;
         }
         line.sources.push(unit.context().position);
-        unit.execute::<Bill>(&bill, Command::Correct { customer, amount: line.amount, billed_in, rating, versions })?;
+        unit.execute::<Bill>(&bill, Command::Adjust { customer, line: line.clone(), billed_in, rating, versions })?;
         Ok(line)
     }
 }

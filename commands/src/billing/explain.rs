@@ -74,9 +74,11 @@ pub async fn explain(log: &Log, invoice: &Invoice) -> Result<Vec<Evidence>> {
                 evidence.positions.extend(&life);
             }
             Kind::Membership => evidence.positions.extend(life.iter().chain(&tiers)),
-            Kind::Vat => evidence.positions.extend(terms.filter(|_| line.corrects.is_none())),
+            Kind::Vat => {
+                evidence.positions.extend(terms.filter(|_| line.corrects.is_none() && line.tax_code.is_none()))
+            }
             Kind::Adjustment => correction(log, invoice, line, &mut evidence).await?,
-            Kind::AddOn | Kind::FeeItem => {}
+            Kind::AddOn | Kind::FeeItem | Kind::OneOff | Kind::Reversal => {}
         }
         evidence.add(&records);
         all.push(evidence);
@@ -216,6 +218,7 @@ async fn correction(log: &Log, invoice: &Invoice, line: &Charge, evidence: &mut 
             | Event::Voided { .. }
             | Event::Corrected { .. }
             | Event::UnusedDaysCredited { .. }
+            | Event::Forgiven { .. }
             | Event::CorrectionWithdrawn { .. } => {
                 evidence.positions.insert(stored.position);
             }

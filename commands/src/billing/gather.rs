@@ -17,6 +17,7 @@ use domain::meter::Meter;
 use domain::product::Product;
 use domain::rating::{Levy, Rating, RatingInput, Rules};
 use domain::subscription::Subscriptions;
+use domain::tax_rate::TaxRates;
 use domain::usage::{Usage, UsageId};
 use domain::{Entity, Invalid, Month, Reason, Refusal, Schedule, Slot, Subject, Version, ensure};
 
@@ -96,8 +97,8 @@ pub(super) fn gather(
         input.customer = id;
         versions.subject = version;
         add_fee_items(unit, &mut input, &customer, terms)?;
-        add_immediate_vat_rates(unit, &mut input)?;
     }
+    add_taxes(unit, &mut input, occasion)?;
     if input.currency == unit.context().currency {
         let fees = setup.tier_fees.iter().filter_map(|(tier, fees)| Some((*tier, fees.version(month)?.clone())));
         input.tier_fees.extend(fees);
@@ -166,14 +167,21 @@ fn add_holdings(
     Ok(())
 }
 
-fn add_immediate_vat_rates(unit: &mut Unit, input: &mut RatingInput) -> Decision<()> {
+/// The tax rates of today, and those that the month's bills have kept. One that is to be issued keeps none.
+pub(super) fn add_taxes(unit: &mut Unit, input: &mut RatingInput, occasion: Occasion) -> Decision<()> {
     let (subject, plans) = (input.subject(), input.subscriptions.clone());
     let is_issued = |slot: &Slot| slot.immediate.is_some() && plans.unbilled.iter().all(|it| it.0 != *slot);
     let slots = plans.prepaid.iter().map(|it| it.prepayment.bill).filter(|it| it.month == input.month && is_issued(it));
-    let kept = unit.all(slots, |unit, slot| {
-        Ok(unit.load::<Bill>(&BillRef(subject, slot))?.terms.as_ref().map(|terms| (slot, terms.vat_rate)))
-    })?;
-    input.immediate_vat_rates.extend(kept.into_iter().flatten());
+    let slots = slots.chain((occasion != Occasion::Bill).then(|| input.month.into()));
+    let rates = unit.load::<TaxRates>(TaxRates::ID);
+    for (slot, bill) in unit.all(slots, |unit, slot| Ok((slot, unit.load::<Bill>(&BillRef(subject, slot))?)))? {
+        input.kept_taxing.extend(bill.taxing.clone().map(|taxing| (slot, taxing)));
+        let kept_rate = bill.terms.as_ref().filter(|_| slot.immediate.is_some());
+        input.immediate_vat_rates.extend(kept_rate.map(|terms| (slot, terms.vat_rate)));
+    }
+    input.tax_rates = rates?;
+    input.tax_code = unit.load::<Customer>(&input.customer)?.tax_code.clone();
+    input.today = unit.context().calendar.day(unit.now());
     Ok(())
 }
 

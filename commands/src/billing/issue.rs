@@ -1,6 +1,9 @@
 //! One subject's bill: the month's rating, and the corrections of earlier months.
 
-use domain::bill::{Bill, BillKey, BillRef, Charge, Command, Draft, Event, Invoice, Statement, Versions};
+use std::sync::Arc;
+
+use domain::bill::{Bill, BillKey, BillRef, Command, Draft, Event, Invoice, LAST_BILL, Number, Statement, Versions};
+use domain::billing::policy::Policy;
 use domain::billing::receivables::{Mark, Receivables};
 use domain::customer::Customer;
 use domain::rating::{Rating, RatingInput};
@@ -22,7 +25,8 @@ const MAX_CORRECTIONS: usize = 100;
 /// A bill, before anything is written.
 pub(super) struct PreparedBill {
     own: Gathered,
-    lines: Vec<Charge>,
+    /// Of its own cycle.
+    rating: Rating,
     corrections: Vec<Correction>,
     pub warnings: Vec<String>,
     /// Each month that is concerned, and whether it must be rated again after this bill.
@@ -34,8 +38,9 @@ impl PreparedBill {
     pub fn invoice(&self, unit: &mut Unit) -> Decision<Invoice> {
         let Gathered { input, versions, .. } = &self.own;
         let key = BillKey(input.subject(), input.month);
-        let lines = self.lines.iter().chain(self.corrections.iter().map(|it| &it.line)).cloned().collect();
-        let draft = draft(unit, key.into(), input.customer, lines, *versions)?;
+        let mut rating = self.rating.clone();
+        rating.lines.extend(self.corrections.iter().map(|it| it.line.clone()));
+        let draft = draft(unit, key.into(), input.customer, rating, *versions)?;
         Ok(unit.load::<Bill>(&key)?.invoice(draft, &unit.context_of(input.customer)?))
     }
 }
@@ -43,10 +48,11 @@ impl PreparedBill {
 pub(super) fn prepare(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &SharedTerms) -> Decision<PreparedBill> {
     let BillKey(subject, month) = key;
     let own = gather(unit, recall, key, &shared.run, Occasion::Bill)?;
-    let Rating { mut lines, mut warnings, unmatched, .. } = rate(&own.input)?;
-    lines.extend(unit.load::<Bill>(&key)?.offset(month));
+    let mut rating = rate(&own.input)?;
+    let mut warnings = std::mem::take(&mut rating.warnings);
+    rating.lines.extend(unit.load::<Bill>(&key)?.offset(month));
     let mut months = vec![(month, own.is_outdated || !warnings.is_empty())];
-    warnings.extend(unmatched);
+    warnings.append(&mut rating.unmatched);
 
     let cycles = Cycles::of(unit, subject, own.input.customer)?;
     let (earlier, left_for_later) = to_correct(&*unit.load::<Receivables>(&cycles.customer)?, key, &shared.corrects);
@@ -76,24 +82,39 @@ pub(super) fn prepare(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &S
         }
     }
     corrections.extend(Correction::of_immediate_bills(unit, &own)?);
-    Ok(PreparedBill { own, lines, corrections, warnings, months })
+    Ok(PreparedBill { own, rating, corrections, warnings, months })
 }
 
+/// `rating` has all of the bill's lines, and the taxes of its own.
 pub(super) fn draft(
     unit: &mut Unit,
     key: BillRef,
     customer: CustomerId,
-    lines: Vec<Charge>,
+    Rating { lines, taxes, taxing, .. }: Rating,
     versions: Versions,
 ) -> Decision<Draft> {
-    let payment_term_days = unit.load::<Customer>(&customer)?.payment_term_days;
-    Ok(Draft { key: key.cycle(), immediate: key.1.immediate, customer, lines, versions, payment_term_days })
+    let policy = unit.load::<Policy>(Policy::ID);
+    let (own_term, policy) = (unit.load::<Customer>(&customer)?.payment_term_days, policy?);
+    let (payment_term_days, immediate) = (own_term.or(policy.terms.payment_term_days), key.1.immediate);
+    let (key, policy) = (key.cycle(), policy.position);
+    Ok(Draft { key, immediate, customer, lines, versions, payment_term_days, taxes, taxing, policy, number: None })
 }
 
-/// Issues a bill and collects it.
+pub(super) fn next_number(unit: &mut Unit) -> Decision<Number> {
+    let policy = unit.load::<Policy>(Policy::ID);
+    let last = match unit.keyed::<Bill>(LAST_BILL)?.map(|past| past.event) {
+        Some(Event::Issued(invoice)) => invoice.number,
+        _ => None,
+    };
+    Ok(Number::after(last.as_ref(), policy?.terms.prefix()))
+}
+
+/// Numbers a bill, issues it and collects it.
 pub(super) fn send(unit: &mut Unit, draft: Draft) -> Decision<BillId> {
     let (key, customer) = (draft.reference(), draft.customer);
-    unit.load::<Bill>(&key)?;
+    let asked = unit.load::<Bill>(&key);
+    let draft = Draft { number: Some(next_number(unit)?), ..draft };
+    asked?;
     let id = unit.context().position.into();
     unit.execute::<Bill>(&key, Command::Issue(draft))?;
     collect_new(unit, customer, key).map(|()| id)
@@ -133,7 +154,7 @@ pub(super) fn catch_up(
 
 /// Issues the bill and collects it. A month that lacks a price stays marked, so that it is billed once there is one.
 pub(super) fn issue(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &SharedTerms) -> Decision<Issued> {
-    let PreparedBill { own, mut lines, corrections, warnings, months } = prepare(unit, recall, key, shared)?;
+    let PreparedBill { own, mut rating, corrections, warnings, months } = prepare(unit, recall, key, shared)?;
     let (BillKey(subject, billed_in), customer) = (key, own.input.customer);
     let receivables = unit.load::<Receivables>(&customer)?;
     for (month, stays) in months {
@@ -144,17 +165,17 @@ pub(super) fn issue(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &Sha
         }
     }
     for correction in corrections {
-        lines.push(correction.carry_out(unit, customer, billed_in)?);
+        rating.lines.push(correction.carry_out(unit, customer, billed_in)?);
     }
     let levels = if own.is_outdated { Levels::new() } else { closing_levels(&own.input) };
-    if lines.is_empty() && unit.load::<Bill>(&key)?.payments.is_empty() {
+    if rating.lines.is_empty() && unit.load::<Bill>(&key)?.payments.is_empty() {
         return Ok(Issued { total: None, warnings, levels });
     }
     if own.is_apart {
         unit.execute::<Bill>(&key, Command::FixTerms(customer, own.terms_to_keep()))?;
     }
-    let total = own.input.currency.zero() + lines.iter().map(|line| line.amount).sum();
-    let draft = draft(unit, key.into(), customer, lines, own.versions)?;
+    let total = own.input.currency.zero() + rating.lines.iter().map(|line| line.amount).sum();
+    let draft = draft(unit, key.into(), customer, rating, own.versions)?;
     send(unit, draft)?;
     Ok(Issued { total: Some(total), warnings, levels })
 }
@@ -174,10 +195,24 @@ pub(super) fn invoice(unit: &mut Unit, id: BillId) -> Decision<Invoice> {
     }
 }
 
+/// A bill that is not void: what it says, and its state.
+pub(super) fn live(unit: &mut Unit, id: BillId) -> Decision<(Invoice, Arc<Bill>)> {
+    let invoice = invoice(unit, id)?;
+    let bill = unit.load::<Bill>(&invoice.reference())?;
+    bill.live().filter(|issue| issue.id == id).ok_or(Reason::BillVoid)?;
+    Ok((invoice, bill))
+}
+
 /// The latest bill in a slot, as it stands.
 pub(super) fn statement(unit: &mut Unit, key: BillRef) -> Decision<Statement> {
     let bill = unit.load::<Bill>(&key)?;
     let issue = bill.issue.as_ref().ok_or(Reason::NothingToBill)?;
     let paid = unit.context_of(bill.customer)?.currency.zero() + bill.paid();
-    Ok(Statement { invoice: invoice(unit, issue.id)?, paid, status: issue.status })
+    Ok(Statement {
+        invoice: invoice(unit, issue.id)?,
+        paid,
+        status: issue.status,
+        credited: issue.credited,
+        written_off: issue.written_off,
+    })
 }

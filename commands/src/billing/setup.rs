@@ -1,6 +1,7 @@
-//! Turning our own billing on and off, and pricing membership tiers.
+//! Turning our own billing on and off, its policy, and pricing membership tiers.
 
 use domain::Month;
+use domain::billing::policy::{self, Policy, PolicyTerms};
 use domain::billing::review::{Cause, Scope};
 use domain::billing::{BillingSetup, Command, Event, TierFee};
 use domain::member::Tier;
@@ -37,4 +38,18 @@ pub async fn restate_tier(app: &App, caller: &Caller, tier: Tier, fee: TierFee, 
         Ok((from, review::start(unit, Scope { cause: Cause::Membership, product_id: None, from })?))
     };
     review::run_and_wait(app, caller, decide).await
+}
+
+/// `change` gets the present terms, and leaves them as they are to be. Returns those.
+pub async fn change_policy(
+    app: &App,
+    caller: &Caller,
+    change: impl Fn(&mut PolicyTerms) + Send + 'static,
+) -> Result<Done<PolicyTerms>> {
+    let decide = move |unit: &mut Unit| {
+        let mut terms = unit.load::<Policy>(Policy::ID)?.terms.clone();
+        change(&mut terms);
+        unit.execute::<Policy>(Policy::ID, policy::Command(terms.clone())).map(|_| terms)
+    };
+    app.writer.run(caller, decide).await
 }

@@ -1,27 +1,29 @@
 //! Voiding a bill, with all that rests on it.
 
 use domain::account::{self, Memo, Purpose};
-use domain::bill::{Bill, BillRef, Command, Issue, Statement};
-use domain::billing::receivables::Mark;
+use domain::bill::{Bill, BillRef, Command, Invoice, Issue, Statement};
 use domain::{BillId, Reason, Remark};
 
-use super::issue::{invoice, statement};
+use super::issue::{live, statement};
 use crate::money::collection::settle;
 use crate::money::credit::{give_back, spread_excess};
 use crate::money::payers::Payers;
+use crate::money::standing::note_standing;
 use crate::money::transaction::transact;
-use crate::unbilled::{mark, note_change};
+use crate::unbilled::note_change;
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
 /// Returns all that was paid, and takes back what the bill gave. The corrections that it carried wait for another bill.
 pub async fn void(app: &App, caller: &Caller, id: BillId, reason: Option<Remark>) -> Result<Done<Statement>> {
     let decide = move |unit: &mut Unit| {
-        let invoice = invoice(unit, id)?;
+        let (invoice, bill) = live(unit, id)?;
         let (key @ BillRef(subject, slot), customer) = (invoice.reference(), invoice.customer_id);
-        let bill = unit.load::<Bill>(&key)?;
-        let issue = bill.live().filter(|issue| issue.id == id).ok_or(Reason::BillVoid)?;
+        if bill.credited().is_positive() {
+            return Err(Reason::BillCredited.because("it has credit notes; void those first").into());
+        }
         bill.check_give_back(slot.month, bill.own_charge())?;
-        withdraw_corrections(unit, key, issue)?;
+        withdraw_corrections(unit, &invoice, &bill)?;
+        unit.execute::<Bill>(&key, Command::WriteBack(bill.written_off()))?;
 
         unit.all(&bill.set_offs, |unit, &(other, _)| {
             unit.execute::<Bill>(&BillRef(subject, other), Command::UndoSetOff { other: slot })?;
@@ -29,14 +31,11 @@ pub async fn void(app: &App, caller: &Caller, id: BillId, reason: Option<Remark>
         })?;
         undo_payments(unit, key, &bill, id)?;
         unit.execute::<Bill>(&key, Command::Void(reason.clone()))?;
-        mark(unit, customer, key, Mark::Settled)?;
+        note_standing(unit, key)?;
 
         // All that are open again are marked before any credit looks for them.
         let others = Vec::from_iter(bill.set_offs.iter().map(|(other, _)| BillRef(subject, *other)));
-        for &other in &others {
-            let is_open = unit.load::<Bill>(&other)?.outstanding().is_positive();
-            mark(unit, customer, other, if is_open { Mark::Open } else { Mark::Settled })?;
-        }
+        others.iter().try_for_each(|other| note_standing(unit, *other))?;
         others.into_iter().try_for_each(|other| spread_excess(unit, other))?;
         let accounts = Payers::of(unit, subject)?.accounts;
         settle(unit, customer, &accounts)?;
@@ -45,12 +44,15 @@ pub async fn void(app: &App, caller: &Caller, id: BillId, reason: Option<Remark>
     app.writer.run(caller, decide).await
 }
 
-fn withdraw_corrections(unit: &mut Unit, BillRef(subject, _): BillRef, issue: &Issue) -> Decision<()> {
-    let withdrawn = unit.all(issue.carried(), |unit, (slot, amount)| {
+fn withdraw_corrections(unit: &mut Unit, invoice: &Invoice, bill: &Bill) -> Decision<()> {
+    let subject = invoice.subject;
+    let withdrawn = unit.all(bill.live().into_iter().flat_map(Issue::carried), |unit, (slot, amount)| {
         let (key, month) = (BillRef(subject, slot), slot.month);
         let corrected = unit.load::<Bill>(&key)?;
         corrected.check_give_back(month, amount)?;
-        unit.execute::<Bill>(&key, Command::WithdrawCorrection { bill: issue.id, amount })?;
+        let lines = invoice.lines.iter().filter(|line| line.corrected_bill() == Some(slot));
+        let taxes = lines.filter_map(|line| line.taxes.clone()).reduce(|sum, more| sum.plus(&more));
+        unit.execute::<Bill>(&key, Command::WithdrawAdjustment { bill: invoice.bill_id, amount, taxes })?;
         note_change(unit, subject, corrected.customer, &[month])
     });
     withdrawn.map(drop)

@@ -2,7 +2,8 @@
 
 use domain::customer::{Command, Customer, CustomerLocale};
 use domain::payment::Payment;
-use domain::{Code, CustomerId, ExternalId, Reason, Refusal};
+use domain::tax_rate::TaxRates;
+use domain::{Code, CustomerId, ExternalId, Reason};
 use serde::{Deserialize, Serialize};
 
 use super::external_id::set_external_id;
@@ -15,6 +16,7 @@ pub struct Terms {
     pub external_id: Option<ExternalId>,
     pub locale: CustomerLocale,
     pub payment_term_days: Option<u32>,
+    pub tax_code: Option<Code>,
 }
 
 impl Terms {
@@ -24,6 +26,7 @@ impl Terms {
             external_id: customer.external_id.clone(),
             locale: customer.locale.unwrap_or(deployment),
             payment_term_days: customer.payment_term_days,
+            tax_code: customer.tax_code.clone(),
         }
     }
 
@@ -74,8 +77,9 @@ impl TermsChange {
     }
 
     fn apply_all_but_locale(&self, unit: &mut Unit, id: CustomerId) -> Decision<()> {
-        if let Some(Some(_)) = self.tax_code {
-            return Err(Refusal::invalid("taxCode", "there is no such tax rate").into());
+        if let Some(code) = &self.tax_code {
+            unit.load::<TaxRates>(TaxRates::ID)?.check("taxCode", code.as_ref())?;
+            unit.execute::<Customer>(&id, Command::SetTaxCode(code.clone()))?;
         }
         if let Some(days) = self.payment_term_days {
             unit.execute::<Customer>(&id, Command::SetPaymentTerm(days))?;

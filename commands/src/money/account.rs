@@ -171,7 +171,7 @@ pub async fn refund(
     app.writer.run(caller, decide).await
 }
 
-fn own_event(unit: &mut Unit, id: AccountId, position: i64) -> Decision<Option<Event>> {
+pub(crate) fn own_event(unit: &mut Unit, id: AccountId, position: i64) -> Decision<Option<Event>> {
     Ok(unit.event_at::<Account>(position)?.filter(|past| past.stream == Account::stream(&id)).map(|past| past.event))
 }
 

@@ -7,21 +7,21 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use domain::account::{self, Account};
 use domain::bill::{Bill, BillKey, BillRef, Command};
+use domain::billing::policy::Policy;
 use domain::billing::receivables::{Mark, Receivables};
 use domain::line::{self, Line};
-use domain::{AccountId, CustomerId, Money, Reason, Subject};
+use domain::{AccountId, CustomerId, Money, Subject};
 
 use super::credit::{self, memo};
 use super::payers::Payers;
+pub(crate) use super::standing::check_arrears;
+use super::standing::{MAX_BILLS, note_standing};
 use super::transaction::collect;
 use crate::unbilled::mark;
 use crate::{App, Caller, Decision, Result, Unit};
 
-/// The open bills that one unit of work looks at.
-const MAX_BILLS: usize = 48;
-
 /// Moves what it can towards the bill's total, and returns what is still outstanding.
-fn pay(unit: &mut Unit, key: BillRef, accounts: &[AccountId]) -> Decision<Money> {
+pub(crate) fn pay(unit: &mut Unit, key: BillRef, accounts: &[AccountId]) -> Decision<Money> {
     credit::spread_excess(unit, key)?;
     let bill = unit.load::<Bill>(&key)?;
     let Some(issue) = bill.live() else { return Ok(Money::ZERO) };
@@ -65,7 +65,7 @@ pub(crate) fn settle(unit: &mut Unit, customer: CustomerId, offered: &[AccountId
     unit.all(&payable, |unit, (key, _)| unit.load::<Bill>(key))?;
     for (key, accounts) in payable {
         if pay(unit, key, accounts)? == Money::ZERO {
-            mark(unit, customer, key, Mark::Settled)?;
+            note_standing(unit, key)?;
         }
     }
 
@@ -97,26 +97,14 @@ pub(crate) fn settle_account(unit: &mut Unit, id: AccountId) -> Decision<()> {
     if account.in_arrears { settle(unit, account.customer, &[id]) } else { Ok(()) }
 }
 
-/// Refuses while a bill is past due: any of the customer's and its lines', or with `only`, that subject's.
-pub(crate) fn check_arrears(unit: &mut Unit, customer: CustomerId, only: Option<Subject>) -> Decision<()> {
-    let receivables = unit.load::<Receivables>(&customer)?;
-    let concerned = receivables.open_bills().into_iter().filter(|bill| only.is_none_or(|subject| subject == bill.0));
-    for key in concerned.take(MAX_BILLS) {
-        let (bill, month) = (unit.load::<Bill>(&key)?, key.1.month);
-        if bill.is_overdue(unit.now()) {
-            return Err(Reason::BillsOverdue.because(format!("{} is owed for {month}", bill.outstanding())).into());
-        }
-    }
-    Ok(())
-}
-
 /// After a last try to collect it, marks a bill overdue and suspends its line.
 pub(crate) async fn mark_overdue(app: &App, key: BillRef) -> Result<()> {
     let notify = app.outside.provisioning.is_some();
     let decide = move |unit: &mut Unit| {
         let customer = unit.load::<Bill>(&key)?.customer;
         settle(unit, customer, &[])?;
-        let fell = !unit.execute::<Bill>(&key, Command::FallOverdue)?.is_empty();
+        let grace = unit.load::<Policy>(Policy::ID)?.terms.cancel_after_days.filter(|_| key.0.line().is_none());
+        let fell = !unit.execute::<Bill>(&key, Command::FallOverdueWithin(grace))?.is_empty();
         if let Some(id) = key.0.line().filter(|_| fell) {
             unit.execute::<Line>(&id, line::Command::SuspendOverdue { month: key.1.month, notify })?;
         }

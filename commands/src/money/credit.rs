@@ -5,12 +5,12 @@
 
 use domain::account::{self, Memo, Purpose};
 use domain::bill::{Bill, BillRef, Command};
-use domain::billing::receivables::{Mark, Receivables};
+use domain::billing::receivables::Receivables;
 use domain::{AccountId, BillId, Money, Slot};
 
 use super::payers::Payers;
+use super::standing::{make_open, note_standing};
 use super::transaction::transact;
-use crate::unbilled::mark;
 use crate::{Decision, Unit};
 
 /// How far back a credit looks for the accounts that paid, where its own months' bills do not name them.
@@ -25,10 +25,10 @@ pub(crate) fn give_back(unit: &mut Unit, key: BillRef, id: BillId, to: AccountId
     unit.execute::<Bill>(&key, Command::Return(receipt.into())).map(drop)
 }
 
-/// For a bill that was just issued: each negative adjustment cancels what is open on its month's bill.
+/// For a bill that was just issued: each negative adjustment cancels what is open or written off on its month's bill.
 pub(super) fn cancel_corrected(unit: &mut Unit, key: BillRef) -> Decision<()> {
     for (slot, credit) in credits(unit, key)? {
-        let open = unit.load::<Bill>(&BillRef(key.0, slot))?.outstanding();
+        let open = make_open(unit, BillRef(key.0, slot), credit)?;
         set_off(unit, key, slot, credit.min(open))?;
     }
     Ok(())
@@ -40,12 +40,15 @@ pub(crate) fn spread_excess(unit: &mut Unit, key: BillRef) -> Decision<()> {
     let Some(issue) = bill.live().filter(|_| bill.outstanding() < Money::ZERO) else { return Ok(()) };
 
     let receivables = unit.load::<Receivables>(&bill.customer)?;
-    for other in receivables.open_bills().into_iter().filter(|other| other.0 == subject && *other != key) {
+    let written_off = receivables.written_off.iter().map(|&(slot, whose)| BillRef(whose, slot));
+    for other in
+        receivables.open_bills().into_iter().chain(written_off).filter(|other| other.0 == subject && *other != key)
+    {
         let left = excess(unit, key)?;
         if !left.is_positive() {
             return Ok(());
         }
-        let open = unit.load::<Bill>(&other)?.outstanding();
+        let open = make_open(unit, other, left)?;
         set_off(unit, key, other.1, left.min(open))?;
     }
 
@@ -88,8 +91,7 @@ fn set_off(unit: &mut Unit, key: BillRef, slot: Slot, amount: Money) -> Decision
     let other = BillRef(key.0, slot);
     unit.execute::<Bill>(&key, Command::SetOff { other: slot, amount: -amount })?;
     unit.execute::<Bill>(&other, Command::SetOff { other: key.1, amount })?;
-    let paid = unit.load::<Bill>(&other)?;
-    if paid.outstanding().is_positive() { Ok(()) } else { mark(unit, paid.customer, other, Mark::Settled) }
+    note_standing(unit, other)
 }
 
 /// Gives up to `most` of a bill's excess to the accounts that paid another.

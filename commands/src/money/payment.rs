@@ -1,10 +1,10 @@
 //! Recharges. Staff vouch for the money themselves; a customer's is confirmed by the payment system.
 
-use domain::account::{Account, Memo};
+use domain::account::{self, Account, Memo};
 use domain::payment::{Command, Order, Payment, Status};
 use domain::{AccountId, Code, Money, Reason, Refusal};
 
-use crate::account::{Receipt, recharge_in};
+use crate::account::{Receipt, recharge_in, transact};
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
 /// Starts the ids that we make up, and no client's.
@@ -18,10 +18,29 @@ pub struct Recharge {
     pub payment_id: Option<Code>,
 }
 
-pub async fn recharge(app: &App, caller: &Caller, recharge: Recharge) -> Result<Done<Receipt>> {
-    if recharge.payment_id.as_ref().is_some_and(|id| id.starts_with(OWN_PREFIX)) {
-        return Err(Refusal::invalid("paymentId", format!("must not start with {OWN_PREFIX}")).into());
+impl Recharge {
+    fn check(&self) -> Result<(), Refusal> {
+        match self.payment_id.as_ref().filter(|id| id.starts_with(OWN_PREFIX)) {
+            Some(_) => Err(Refusal::invalid("paymentId", format!("must not start with {OWN_PREFIX}"))),
+            None => Ok(()),
+        }
     }
+
+    /// Puts money that staff vouch for into the account, and leaves it to the caller which bills get it.
+    pub(crate) fn receive(&self, unit: &mut Unit) -> Decision<Receipt> {
+        self.check()?;
+        self.payment_id.as_ref().map(|_| request(unit, self)).transpose()?;
+        let memo = Memo { payment_method: self.method.clone(), payment_id: self.payment_id.clone(), ..Memo::default() };
+        let receipt = transact(unit, self.account, account::Command::Recharge(self.amount, memo))?;
+        if let Some(id) = &self.payment_id {
+            unit.execute::<Payment>(id, Command::Confirm(receipt.transaction))?;
+        }
+        Ok(receipt)
+    }
+}
+
+pub async fn recharge(app: &App, caller: &Caller, recharge: Recharge) -> Result<Done<Receipt>> {
+    recharge.check()?;
     if caller.scope.is_some() {
         let caller = caller.clone();
         return app.detach(|app| async move { pay(&app, &caller, recharge).await }).await;

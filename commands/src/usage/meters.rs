@@ -1,8 +1,9 @@
-//! Checking a product's terms against the meters that there are.
+//! Checking a product's terms against the meters and tax rates that there are.
 
 use domain::Refusal;
 use domain::meter::Meter;
 use domain::product::{Rate, Terms};
+use domain::tax_rate::TaxRates;
 
 use crate::{Decision, Unit};
 
@@ -13,5 +14,6 @@ pub(crate) fn check_meters(unit: &mut Unit, terms: &Terms) -> Decision<()> {
         Ok(terms.check_rate_on(index, meter.aggregation)?)
     };
     terms.check()?;
+    unit.load::<TaxRates>(TaxRates::ID)?.check("taxCode", terms.tax_code.as_ref())?;
     unit.all(terms.rates.iter().enumerate(), check).map(drop)
 }

@@ -43,8 +43,7 @@ use crate::tax_rate::TaxRates;
 use crate::usage::Usage;
 use crate::values::period::Period;
 use crate::{
-    Calendar, Code, Currency, CustomerId, Exact, Invalid, Money, Month, Price, Quantity, Slot, Subject, Version, exact,
-    round_half_up,
+    Calendar, Code, Currency, CustomerId, Exact, Invalid, Month, Price, Quantity, Slot, Subject, Version, round_half_up,
 };
 
 /// Which rules a month is rated by. It keeps those under which it was first billed.

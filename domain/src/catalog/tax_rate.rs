@@ -45,6 +45,7 @@ impl TaxRates {
     }
 }
 
+#[derive(Clone)]
 pub struct Command {
     pub code: Code,
     pub name: Name,

@@ -103,6 +103,8 @@ pub struct Line {
     pub suspended_for: Option<String>,
     /// Whether only staff may lift the suspension.
     is_barred: bool,
+    /// Whether it was suspended for another reason before arrears were added.
+    was_suspended_before: bool,
     /// The present package and the recent ones, oldest first.
     pub tenures: Vec<Tenure>,
     /// How many of them had ended when the line was activated.
@@ -147,6 +149,8 @@ impl Line {
 
 /// `notify` says whether there is a provisioning system to tell.
 pub enum Command {
+    /// Lifts a suspension that is for an overdue bill and nothing else.
+    ResumePaid,
     Reserve(Application),
     Open(Application),
     Abandon {

@@ -52,6 +52,8 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("POST accounts/{accountId}/recharge", OWNER_ACTS, r#"{"amount": 1}"#),
     ("POST accounts/{accountId}/deduct", STAFF_ACTS, ""),
     ("POST accounts/{accountId}/refund", STAFF_ACTS, ""),
+    ("POST accounts/{accountId}/reversals", STAFF_ACTS, ""),
+    ("GET accounts", STAFF_READS, ""),
     ("POST accounts/{accountId}/holds", STAFF_ACTS, ""),
     ("POST accounts/{accountId}/holds/{holdId}/capture", STAFF_ACTS, ""),
     ("POST accounts/{accountId}/holds/{holdId}/release", STAFF_ACTS, ""),
@@ -116,6 +118,19 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("GET billing/customers/{customerId}/preview", OWNER_READS, ""),
     ("GET billing/bills/{billId}", OWNER_READS, ""),
     ("GET billing/bills/{billId}/explanation", OWNER_READS, ""),
+    ("GET billing/bills", OWNER_READS, "?customerId={customerId}"),
+    ("POST billing/bills", STAFF_ACTS, ""),
+    ("POST billing/bills/{billId}/payments", STAFF_ACTS, ""),
+    ("POST billing/bills/{billId}/credit-notes", STAFF_ACTS, ""),
+    ("GET billing/bills/{billId}/credit-notes", OWNER_READS, ""),
+    ("GET billing/credit-notes/{creditNoteId}", OWNER_READS, ""),
+    ("POST billing/credit-notes/{creditNoteId}/void", ADMIN, ""),
+    ("POST billing/bills/{billId}/write-off", ADMIN, ""),
+    ("DELETE billing/bills/{billId}/write-off", ADMIN, ""),
+    ("GET billing/policy", STAFF_READS, ""),
+    ("PUT billing/policy", ADMIN, ""),
+    ("GET tax-rates", EVERYONE, ""),
+    ("PUT tax-rates/{code}", ADMIN, ""),
     ("POST billing/bills/{billId}/void", ADMIN, ""),
     ("POST billing/bills/{billId}/reissue", ADMIN, ""),
     ("GET billing/users/{userId}/agreements", OWNER_READS, ""),
@@ -156,10 +171,13 @@ async fn belongings(node: &Node) -> Value {
     let plan = json!({"customerId": customer, "productId": node.product(5, "PLAN", json!({})).await});
     let subscription = node.post("subscriptions", plan).await.ok();
     node.clock("2027-02-02T00:00:00Z").await;
+    let bill = node.get(format!("billing/users/{line}/bills")).await.ok()["items"][0]["billId"].take();
+    let note =
+        node.post(format!("billing/bills/{bill}/credit-notes"), json!({"amount": 1, "reason": "Late"})).await.ok();
     json!({
         "customerId": customer, "userId": line, "accountId": account, "phone": phone, "productId": package,
         "subscriptionId": subscription["subscriptionId"],
-        "billId": node.get(format!("billing/users/{line}/bills")).await.ok()["items"][0]["billId"],
+        "billId": bill, "creditNoteId": note["creditNoteId"],
         "requestId": node.post("/bills/inquiry", json!({"lineNumber": phone})).await.ok()["requestId"],
         "exportId": node.post("subscriptions/export", json!({})).customer(customer).await.ok()["id"],
     })

@@ -5,7 +5,7 @@ use commands::customer::{Created, Terms};
 use domain::customer::{Customer, CustomerLocale, CustomerType, Premises};
 use domain::profile::{Address, Gender, IdType, Metadata, PersonalData};
 use domain::stored::Malformed;
-use domain::{AccountId, Calendar, CurrencyCode, CustomerId, CycleDay, ExternalId, Instant, Remark};
+use domain::{AccountId, Calendar, Code, CurrencyCode, CustomerId, CycleDay, ExternalId, Instant, Remark};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -92,10 +92,12 @@ pub struct TermsView {
     cycle_day: CycleDay,
     /// With null, a bill is due on the next 25th.
     payment_term_days: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tax_code: Option<Code>,
 }
 
 impl From<Terms> for TermsView {
-    fn from(Terms { external_id, locale, payment_term_days }: Terms) -> Self {
+    fn from(Terms { external_id, locale, payment_term_days, tax_code }: Terms) -> Self {
         let CustomerLocale { currency, time_zone, cycle_day } = locale;
         Self {
             external_id,
@@ -104,6 +106,7 @@ impl From<Terms> for TermsView {
             time_zone,
             cycle_day,
             payment_term_days,
+            tax_code,
         }
     }
 }

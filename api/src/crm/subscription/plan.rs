@@ -97,7 +97,7 @@ async fn take(call: Call, id: SubscriptionId, step: Step) -> Result<Reply<Steppe
 }
 
 async fn preview(call: Call, id: SubscriptionId, step: Step) -> Result<Reply<ChangePreviewView>> {
-    Ok(Reply::of(change_preview::of_step(call.app(), &call.caller, id, step).await?.into()))
+    Ok(Reply::of(ChangePreviewView::of(change_preview::of_step(call.app(), &call.caller, id, step).await?, &call)))
 }
 
 async fn change(call: Call, id: SubscriptionId, body: ChangePlan) -> Result<Reply<SteppedView>> {

@@ -47,6 +47,9 @@ pub(super) struct SubscriptionView {
     period_end_time: Option<Instant>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pending_change: Option<PendingChange>,
+    /// In a list: whether it is live while its line or customer has an overdue bill.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    past_due: Option<bool>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -104,7 +107,14 @@ impl From<Subscription> for SubscriptionView {
             trial_end_time: plan.as_ref().and_then(Plan::trial_until),
             period_end_time: running.and_then(|plan| plan.period).map(|period| period.until),
             pending_change: running.and_then(|plan| plan.scheduled.clone()).map(Into::into),
+            past_due: None,
         }
+    }
+}
+
+impl SubscriptionView {
+    pub fn listed(subscription: Subscription, has_overdue: bool) -> Self {
+        Self { past_due: Some(has_overdue && subscription.is_live()), ..subscription.into() }
     }
 }
 

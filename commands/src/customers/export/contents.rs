@@ -30,7 +30,7 @@ const PROFILE: Table = Table {
     columns: "customerId name idType idNumber gender birthDate contactPhone email address.province address.city
               address.district address.street address.detailAddress address.postalCode premises.area premises.share
               createdAt customerType externalId taxId address.country metadata currency timeZone cycleDay
-              paymentTermDays",
+              paymentTermDays taxCode",
 };
 const LINES: Table = Table {
     name: "lines",
@@ -57,8 +57,10 @@ const USAGE: Table = Table {
     columns: "time subject meter quantity voided source id call.model call.tokens.prompt call.tokens.completion
               call.tokens.cached call.tokens.cacheWrite dimensions valueHash",
 };
-const BILLS: Table =
-    Table { name: "bills", columns: "billId subject month status currency total paid issuedAt dueDate kind" };
+const BILLS: Table = Table {
+    name: "bills",
+    columns: "billId subject month status currency total paid issuedAt dueDate kind number credited writtenOff",
+};
 const BILL_LINES: Table = Table {
     name: "bill_lines",
     columns: "billId month status kind description meter quantity amount formula productId rate.index periodStart
@@ -115,8 +117,8 @@ impl Survey {
     }
 
     fn notice_bill(&mut self, event: bill::Event) {
-        if let Some((id, paid, status)) = event.standing() {
-            self.bills.entry(id).and_modify(|bill| (bill.paid, bill.status) = (paid, status));
+        if let Some((id, ..)) = event.standing() {
+            self.bills.entry(id).and_modify(|bill| bill.follow(&event));
         } else if let bill::Event::Issued(invoice) = event {
             self.bills.insert(invoice.bill_id, invoice.into());
         }
@@ -135,7 +137,7 @@ pub async fn write(bundle: &mut Bundle, history: &History<'_>, survey: &Survey, 
         (LINES, survey.lines.all.iter().filter(|line| line.was_opened()).map(line_row).collect()),
         (ACCOUNTS, survey.accounts.all.iter().map(account_row).collect()),
         (SUBSCRIPTIONS, survey.subscriptions.values().map(subscription_row).collect()),
-        (BILLS, survey.bills.values().map(|bill| with(json!(bill), json!({"kind": bill.invoice.kind()}))).collect()),
+        (BILLS, survey.bills.values().map(bill_row).collect()),
         (BILL_LINES, survey.bills.values().flat_map(bill_line_rows).collect()),
     ];
     for format in FORMATS {
@@ -235,7 +237,7 @@ fn profile_row(customer: &Customer, profile: Option<Value>) -> Value {
         "customerId": customer.id, "createdAt": customer.created_at, "premises": premises,
         "customerType": customer.customer_type, "externalId": customer.external_id,
         "currency": own.map(|it| it.currency.code), "timeZone": own.map(|it| it.time_zone),
-        "cycleDay": own.map(|it| it.cycle_day), "paymentTermDays": customer.payment_term_days,
+        "cycleDay": own.map(|it| it.cycle_day), "paymentTermDays": customer.payment_term_days, "taxCode": customer.tax_code,
     });
     with(row, profile.unwrap_or_default())
 }
@@ -261,6 +263,11 @@ fn subscription_row(subscription: &Subscription) -> Value {
     let state =
         json!({"status": status, "until": until, "cancelledAt": cancelled_at, "reason": reason, "endsAt": ends_at});
     with(with(json!(order), json!(plan.as_ref().map(Plan::choice))), state)
+}
+
+fn bill_row(bill: &Statement) -> Value {
+    let number = bill.invoice.number.as_ref().map(ToString::to_string);
+    with(json!(bill), json!({"kind": bill.invoice.kind(), "number": number}))
 }
 
 fn bill_line_rows(Statement { invoice, status, .. }: &Statement) -> impl Iterator<Item = Value> {

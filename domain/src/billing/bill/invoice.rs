@@ -170,6 +170,14 @@ impl Status {
             (false, false) => Self::Unpaid,
         }
     }
+
+    /// A bill's status once it stands like this. `to_pay` is its total less its credit notes.
+    pub(super) fn next(self, to_pay: Money, paid: Money, written_off: Money) -> Self {
+        match Self::of(to_pay - written_off, paid, self == Self::Overdue) {
+            Self::Paid if written_off.is_positive() => Self::WrittenOff,
+            status => status,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -30,8 +30,7 @@ impl Bill {
     /// The bill, what is paid of it and its status, once so much more is paid.
     fn after(&self, change: Money) -> Result<(BillId, Money, Status), Refusal> {
         let (issue, paid) = (self.issued()?, self.paid() + change);
-        let status = Status::of(issue.total - issue.credited, paid, issue.status == Status::Overdue);
-        Ok((issue.id, paid, if issue.written_off.is_positive() { Status::WrittenOff } else { status }))
+        Ok((issue.id, paid, issue.status.next(issue.total - issue.credited, paid, issue.written_off)))
     }
 
     pub(super) fn movement(&self, transfer: Transfer, change: Money) -> Result<Movement, Refusal> {

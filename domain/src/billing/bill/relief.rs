@@ -34,8 +34,7 @@ impl Bill {
         let (credited, written_off) = (zero + issue.credited + credited, zero + issue.written_off + written_off);
         let paid = zero + self.paid();
         // One that is open again past its due date falls overdue by its timer, with all that follows from that.
-        let status = Status::of(issue.total - credited, paid, issue.status == Status::Overdue);
-        let status = if written_off.is_positive() { Status::WrittenOff } else { status };
+        let status = issue.status.next(issue.total - credited, paid, written_off);
         Ok(Relief { bill_id: issue.id, paid, credited, written_off, status, overdue_at: issue.overdue_at })
     }
 

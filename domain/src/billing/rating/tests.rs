@@ -10,7 +10,7 @@ use crate::fixture::{at, money, month, price};
 use crate::line::Tenure;
 use crate::product::{PriceTier, Rate, Terms};
 use crate::usage::{ModelUse, Reading, Tally, Tokens};
-use crate::{Instant, Quantity, parse_decimal};
+use crate::{Instant, Money, Quantity, exact, parse_decimal};
 
 fn code(text: &str) -> Code {
     text.parse().unwrap()

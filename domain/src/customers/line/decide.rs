@@ -55,6 +55,12 @@ pub(super) fn decide(line: &Line, command: Command, context: &Context) -> Result
             line.check_room_for_notice(notify)?;
             Event::Resumed { notify, at }
         }
+        Command::ResumePaid
+            if line.status != Status::SuspendedArrears || line.is_barred || line.was_suspended_before =>
+        {
+            return Ok(None);
+        }
+        Command::ResumePaid => Event::Resumed { notify: line.has_network, at },
         Command::Terminate { notify } => {
             alive()?;
             Event::Terminated { notify, at }

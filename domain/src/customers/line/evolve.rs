@@ -31,6 +31,7 @@ pub(super) fn evolve(line: &mut Line, event: Event) {
             let has_arrears = reason == suspension::ARREARS || line.status == Status::SuspendedArrears;
             line.status = if has_arrears { Status::SuspendedArrears } else { Status::SuspendedReport };
             line.is_barred |= is_bar.unwrap_or_else(|| was_bar(&reason, remark));
+            line.was_suspended_before = line.suspended_for.is_some();
             line.suspended_for = Some(reason);
             line.queue_notice(notify, Action::Suspend, at);
         }
