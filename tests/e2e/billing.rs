@@ -4,6 +4,7 @@ mod collection;
 mod corrections;
 mod credits;
 mod cycles;
+mod invoices;
 mod long_histories;
 mod plans;
 mod prices;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::price_entry::{check_restatement, enter};
+use super::price_entry::{check_restatement, enter, open_month};
 use crate::engine::entity::{aggregate, events};
 use crate::usage::Tokens;
 use crate::{Code, Context, Entity, Exact, Month, Price, Refusal, Schedule, exact};
@@ -61,7 +61,7 @@ impl Entity for AiModel {
         let position = context.position;
         let event = match command {
             Command::Price { model, from, prices } => {
-                Event::Priced { model, from, position, prices, entered_in: Some(context.month()) }
+                Event::Priced { model, from, position, prices, entered_in: Some(open_month(context)) }
             }
             Command::Restate { model, from, prices } => {
                 check_restatement(from, context)?;

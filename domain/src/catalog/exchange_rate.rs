@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::price_entry::{check_restatement, enter};
+use super::price_entry::{check_restatement, enter, open_month};
 use crate::engine::entity::{aggregate, events};
 use crate::{Context, CurrencyCode, Entity, Month, Price, Refusal, Schedule};
 
@@ -38,7 +38,9 @@ impl Entity for ExchangeRate {
         }
         let position = context.position;
         let event = match command {
-            Command::Set { .. } => Event::Set { currency, from, position, per_usd, entered_in: Some(context.month()) },
+            Command::Set { .. } => {
+                Event::Set { currency, from, position, per_usd, entered_in: Some(open_month(context)) }
+            }
             Command::Restate { .. } => {
                 check_restatement(from, context)?;
                 Event::Restated { currency, from, position, per_usd }

@@ -33,6 +33,15 @@ struct Share {
     fee: Exact,
     /// The part of its days that is unused.
     unused: Exact,
+    /// The log position at which the prepayment was cut short, if that was in an earlier cycle.
+    given_up_at: Option<i64>,
+}
+
+impl Share {
+    /// What is granted after a customer has left does not reach the cycles that it gave up.
+    fn has(&self, discount: &Discount) -> bool {
+        discount.applies_in(self.month) && self.given_up_at.is_none_or(|cut| discount.discount_id.0 < cut)
+    }
 }
 
 /// What one discount takes off a prepayment.
@@ -80,7 +89,7 @@ impl Prepayments {
         let mut reductions = Vec::from_iter(facts.agreements.discounts.iter().map(none));
         for share in shares {
             let mut left = share.fee.clone();
-            for reduced in reductions.iter_mut().filter(|it| it.discount.applies_in(share.month)) {
+            for reduced in reductions.iter_mut().filter(|it| share.has(it.discount)) {
                 let kept = self.kept.entry((reduced.discount.discount_id, share.month)).or_default();
                 let wanted = match reduced.discount.reduction {
                     Reduction::Amount(amount) => exact(amount) - &*kept,
@@ -133,7 +142,8 @@ fn shares(facts: &RatingInput, prepaid: &Prepaid, period_fee: &Exact, charged: M
     let share = |month: Month| {
         let unused_days = prepaid.cut.map_or(0, |cut| calendar.days_within(month, calendar.day(cut.at), None));
         let unused = exact(unused_days) / exact(calendar.days_within(month, first_day, None).max(1));
-        Share { month, fee: if month == it.first_cycle { first.clone() } else { whole.clone() }, unused }
+        let given_up_at = prepaid.cut.filter(|cut| cut.bill.month < month).and_then(|cut| cut.bill.immediate);
+        Share { month, fee: if month == it.first_cycle { first.clone() } else { whole.clone() }, unused, given_up_at }
     };
     it.first_cycle.through(it.last_cycle()).map(share).collect()
 }
