@@ -29,7 +29,7 @@ pub struct Settings {
     #[arg(long, env = "LEDGERLINE_DATABASE_CONNECTIONS", default_value_t = 8, value_parser = clap::value_parser!(u16).range(4..))]
     pub database_connections: u16,
     /// Aggregates that the writer keeps in memory
-    #[arg(long, env = "LEDGERLINE_CACHE_SIZE", default_value_t = 100_000)]
+    #[arg(long, env = "LEDGERLINE_CACHE_SIZE", default_value_t = 150_000)]
     pub cache_size: u64,
     #[arg(long, env = "LEDGERLINE_LISTEN", default_value = "127.0.0.1:8080")]
     pub listen: SocketAddr,

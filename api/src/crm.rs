@@ -1,6 +1,8 @@
 //! The customer centre's contract: customers, lines, accounts, the catalog and subscriptions.
 
 mod account;
+mod alert;
+mod credit;
 mod customer;
 mod hold;
 mod line;
@@ -18,6 +20,8 @@ pub fn routes(routes: &mut Routes) {
     account::routes(routes);
     transaction::routes(routes);
     hold::routes(routes);
+    alert::routes(routes);
+    credit::routes(routes);
     product::routes(routes);
     subscription::routes(routes);
 }

@@ -1,6 +1,9 @@
 //! Usage records, and usage by month.
 
+mod charge;
+mod entitlements;
 mod pricing;
+mod session;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -25,6 +28,10 @@ pub fn routes(routes: &mut Routes) {
     routes.post("/api/v1/usage-records/void", Staff, void).doc("Take a record back").refuses(&[RecordNotFound]);
     routes.get("/api/v1/usage", Anyone, read).doc("Read a month's usage").refuses(&[LineNotFound, CustomerNotFound]);
     pricing::routes(routes);
+    routes.tag("Charging");
+    charge::routes(routes);
+    session::routes(routes);
+    entitlements::routes(routes);
 }
 
 /// Describes what [`cloud_event`] reads.

@@ -15,7 +15,7 @@ use tokio_util::task::TaskTracker;
 use crate::billing::review;
 use crate::inquiry::BillCache;
 use crate::outside::Outside;
-use crate::writer::Writer;
+use crate::writer::{Reader, Writer};
 use crate::{Caller, Decision, Result, Unit};
 
 #[derive(Debug, Clone)]
@@ -40,6 +40,7 @@ pub struct Parts {
     pub is_sandbox: bool,
     pub settings: Settings,
     pub outside: Outside,
+    pub(crate) reader: Reader,
     pub(crate) bill_cache: BillCache,
     tasks: TaskTracker,
 }
@@ -55,12 +56,13 @@ impl App {
     /// Starts the writer. An empty log is founded; any other must have been founded with the same settings.
     pub async fn open(log: Log, settings: Settings, outside: Outside) -> Result<Self> {
         store::schema::check(log.database()).await?;
-        let writer = Writer::start(log.clone(), settings.cache_size);
+        let writer = Writer::start(log.clone(), settings.cache_size, settings.vat_rate);
         let (wanted, bills) = (settings.clone(), outside.bill_source.is_none());
         let deployment = writer.run(&Caller::system(), move |unit| found_or_join(unit, &wanted, bills)).await?.value;
         let (locale, is_sandbox) = (deployment.locale, deployment.test_clock.is_some());
         let (bill_cache, tasks) = (BillCache::default(), TaskTracker::new());
-        Ok(Self(Arc::new(Parts { writer, log, locale, is_sandbox, settings, outside, bill_cache, tasks })))
+        let reader = Reader::new(log.clone(), settings.vat_rate);
+        Ok(Self(Arc::new(Parts { writer, log, locale, is_sandbox, settings, outside, reader, bill_cache, tasks })))
     }
 
     /// The deployment's time. In a sandbox that is the time of the last event.

@@ -1,7 +1,8 @@
 //! Ledgerline's write side. Each use case is a function that hands a unit of work to the [`writer`].
 //!
 //! The source is grouped by business area, and each module is exported here by its own name. An area uses only those
-//! before it: `engine`, `ownership`, `cycles` and `unbilled`, `money`, `customers`, `usage`, `billing`, `catalog`.
+//! before it: `engine`, `ownership`, `cycles` and `unbilled`, `money`, `rating`, `tab`, `customers`, `usage`,
+//! `charging`, `billing`, `catalog`.
 
 mod app;
 mod customers;
@@ -9,10 +10,13 @@ mod cycles;
 mod engine;
 mod money;
 mod ownership;
+mod rating;
+mod tab;
 mod unbilled;
 
 pub mod billing;
 pub mod catalog;
+pub mod charging;
 pub mod clock;
 pub mod usage;
 pub mod worker;
@@ -26,4 +30,4 @@ pub use engine::error::{Error, Result};
 pub use engine::snapshots::renew_snapshots;
 pub use engine::writer::{Decision, Done, Halt, Unit};
 pub use engine::{outside, writer};
-pub use money::{account, payment};
+pub use money::{account, credit, payment};

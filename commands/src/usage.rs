@@ -1,33 +1,42 @@
 //! Recording usage: each record once, in the month of its own time.
 
 pub mod cloud_event;
-mod entitlements;
 mod measure;
 mod meters;
-pub(crate) mod recount;
-mod unique;
-mod void;
+mod pieces;
+mod placement;
+pub(crate) mod unique;
+pub(crate) mod void;
+
+use std::collections::HashSet;
+use std::sync::Arc;
 
 use chrono::TimeDelta;
+use domain::bill::BillKey;
 use domain::claim::{Claim, Resource};
 use domain::line::Line;
 use domain::meter::Meter;
 use domain::usage::{Command, Dimensions, Event, ModelCall, Record, RecordId, Usage, UsageId};
 use domain::{
-    Code, CountryCode, CustomerId, ExternalId, Instant, Invalid, Phone, Quantity, Reason, Refusal, Subject, ensure,
+    Calendar, Code, CountryCode, CustomerId, ExternalId, Instant, Invalid, Phone, Quantity, Reason, Refusal, Subject,
+    ensure,
 };
+use futures_util::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
-use self::entitlements::{Entitlements, Placement};
 pub(crate) use self::meters::check_meters;
+pub use self::pieces::PIECE;
+use self::placement::Placement;
+pub(crate) use self::placement::Placements;
 pub use self::unique::UniqueValue;
 pub use self::void::void;
 use crate::customers::external_id::customer_with_external_id;
+use crate::engine::recall::{self, Recall};
 use crate::ownership::owned_subject;
 use crate::unbilled::note_usage;
-use crate::{App, Caller, Decision, Done, Result, Unit};
+use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
-/// The most records in one unit of work.
+/// The most records in one request.
 pub const MAX_BATCH: usize = 1000;
 
 /// Whose a record is, as its sender says it.
@@ -82,62 +91,151 @@ pub struct Intake {
     pub rejected: Vec<(usize, Refusal)>,
 }
 
+/// A record as it arrives, or why it could not be read.
+type Sent = Result<Submission, Refusal>;
+
+impl Intake {
+    /// From each record's index and outcome, which is false for a repeat.
+    fn of(outcomes: impl IntoIterator<Item = (usize, Result<bool, Refusal>)>) -> Self {
+        let mut intake = Self::default();
+        for (index, outcome) in outcomes {
+            match outcome {
+                Ok(true) => intake.accepted += 1,
+                Ok(false) => intake.duplicates += 1,
+                Err(refusal) => intake.rejected.push((index, refusal)),
+            }
+        }
+        intake.rejected.sort_by_key(|(index, _)| *index);
+        intake
+    }
+}
+
 /// Settles each record on its own. One that could not be read is rejected in its place.
+///
+/// A large batch goes in pieces, so that single commands can pass it, unless an idempotency key is to stand for all of it.
 pub async fn record(app: &App, caller: &Caller, batch: Vec<Result<Submission, Refusal>>) -> Result<Done<Intake>> {
-    let caller = unique::without_values(caller, &batch);
-    app.writer.run(&caller, move |unit| record_in(unit, &batch)).await
+    check_size(&batch)?;
+    let caller = unique::without_values(&if batch.len() > 1 { caller.in_bulk() } else { caller.clone() }, &batch);
+    if batch.len() <= PIECE || caller.idempotency.is_some() {
+        let decide = move |unit: &mut Unit, recall: &Recall| Ok(Intake::of((0..).zip(take_all(unit, recall, &batch)?)));
+        return recall::run(app, &caller, decide).await;
+    }
+    let batch: Arc<[Sent]> = batch.into();
+    let planned = batch.clone();
+    let pieces = app.writer.inspect_for(&caller, move |unit| pieces::plan(unit, &planned)).await?;
+    let follower = caller.follow_up();
+    let done = try_join_all(pieces.into_iter().map(|piece| {
+        let batch = batch.clone();
+        recall::run(app, &follower, move |unit: &mut Unit, recall: &Recall| {
+            let outcomes = take_all(unit, recall, piece.iter().map(|index| &batch[*index]))?;
+            Ok(Vec::from_iter(piece.iter().copied().zip(outcomes)))
+        })
+    }))
+    .await?;
+    let position = done.iter().map(|piece| piece.position).max().unwrap_or_default();
+    Ok(Done { value: Intake::of(done.into_iter().flat_map(|piece| piece.value)), position, replayed: false })
 }
 
 pub fn record_in(unit: &mut Unit, batch: &[Result<Submission, Refusal>]) -> Decision<Intake> {
-    if batch.len() > MAX_BATCH {
-        return Err(Refusal::invalid("body", format!("must hold at most {MAX_BATCH} records")).into());
-    }
-    let mut entitlements = Entitlements::default();
-    let outcomes = unit
-        .each(batch, |unit, submission| take(unit, submission.as_ref().map_err(Refusal::clone)?, &mut entitlements))?;
-    let mut intake = Intake::default();
-    for (index, outcome) in outcomes.into_iter().enumerate() {
-        match outcome {
-            Ok(true) => intake.accepted += 1,
-            Ok(false) => intake.duplicates += 1,
-            // Our own fault must not pass for the sender's: the sender would give the record up.
-            Err(refusal) if refusal.reason == Reason::InternalServerError => return Err(refusal.into()),
-            Err(refusal) => intake.rejected.push((index, refusal)),
-        }
-    }
-    Ok(intake)
+    Ok(Intake::of((0..).zip(record_each(unit, batch)?)))
 }
 
-/// False for a repeat.
-fn take(unit: &mut Unit, submission: &Submission, entitlements: &mut Entitlements) -> Decision<bool> {
-    let first = unit.keyed::<Usage>(&Record::key(&submission.source, &submission.id))?;
-    if let Some(Event::Recorded { record, .. } | Event::Voided { record, .. }) = first.map(|past| past.event) {
-        ensure(is_repeat(unit, submission, &record)?, Reason::RecordConflict)?;
-        return Ok(false);
+/// Like [`record_in`], with each record's outcome, which is false for a repeat.
+pub fn record_each(unit: &mut Unit, batch: &[Result<Submission, Refusal>]) -> Decision<Vec<Result<bool, Refusal>>> {
+    check_size(batch)?;
+    take_all(unit, &Recall::default(), batch)
+}
+
+fn check_size(batch: &[Sent]) -> Result<(), Refusal> {
+    if batch.len() > MAX_BATCH {
+        return Err(Refusal::invalid("body", format!("must hold at most {MAX_BATCH} records")));
+    }
+    Ok(())
+}
+
+fn take_all<'a>(
+    unit: &mut Unit,
+    recall: &Recall,
+    batch: impl IntoIterator<Item = &'a Sent>,
+) -> Decision<Vec<Result<bool, Refusal>>> {
+    let (mut placements, mut tabs, mut seen) = (Placements::default(), Vec::new(), HashSet::new());
+    let outcomes = unit.each(batch, |unit, sent| {
+        let Some(new) = NewRecord::read(unit, sent.as_ref().map_err(Refusal::clone)?)? else { return Ok(false) };
+        let tab = (new.cycle(), new.customer);
+        if new.count(unit, &mut placements)? && seen.insert(tab.0) {
+            tabs.push(tab);
+        }
+        Ok(true)
+    })?;
+    // Our own fault must not pass for the sender's: the sender would give the record up.
+    let mut refusals = outcomes.iter().filter_map(|outcome| outcome.as_ref().err());
+    if let Some(fault) = refusals.find(|refusal| refusal.reason == Reason::InternalServerError) {
+        return Err(fault.clone().into());
+    }
+    tab::follow_all(unit, recall, tabs).map(|()| outcomes)
+}
+
+/// A record that is checked, and does not count yet.
+pub(crate) struct NewRecord {
+    pub record: Record,
+    pub customer: CustomerId,
+    meter: Arc<Meter>,
+    calendar: Calendar,
+}
+
+impl NewRecord {
+    /// `None` for a repeat.
+    pub fn read(unit: &mut Unit, submission: &Submission) -> Decision<Option<Self>> {
+        if let Some(first) = recorded(unit, &submission.source, &submission.id)? {
+            ensure(is_repeat(unit, submission, &first)?, Reason::RecordConflict)?;
+            return Ok(None);
+        }
+        let meter = declared(unit, &submission.meter)?;
+        let (quantity, value) = (submission.quantity_on(&meter)?, submission.value_on(&meter)?);
+        let time = submission.time.unwrap_or(unit.now());
+        ensure(time <= unit.now() + TimeDelta::days(1), Reason::RecordInFuture)?;
+        let subject = resolve(unit, &submission.addressee, time)?;
+        let customer = owner_at(unit, subject, time)?;
+        let value_hash = match value {
+            Some(value) => Some(value.hash(unit, customer, &meter.name)?.ok_or(Reason::CustomerErased)?),
+            None => None,
+        };
+        let Submission { source, id, meter: name, call, dimensions, .. } = submission.clone();
+        let record = Record { source, id, subject, meter: name, time, quantity, call, dimensions, value_hash };
+        Ok(Some(Self { record, customer, meter, calendar: unit.context_of(customer)?.calendar }))
     }
 
-    let meter = unit.find::<Meter>(&submission.meter)?;
-    let meter = meter.ok_or_else(|| Reason::MeterNotFound.because(format!("{} is not declared", submission.meter)))?;
-    let (quantity, value) = (submission.quantity_on(&meter)?, submission.value_on(&meter)?);
-    let time = submission.time.unwrap_or(unit.now());
-    ensure(time <= unit.now() + TimeDelta::days(1), Reason::RecordInFuture)?;
-    let subject = resolve(unit, &submission.addressee, time)?;
-    let customer = owner_at(unit, subject, time)?;
-    let value_hash = match value {
-        Some(value) => Some(value.hash(unit, customer, &meter.name)?.ok_or(Reason::CustomerErased)?),
-        None => None,
-    };
+    /// One that was checked before, when its session began.
+    pub fn of(unit: &mut Unit, record: Record, customer: CustomerId) -> Decision<Self> {
+        Ok(Self { meter: unit.load(&record.meter)?, calendar: unit.context_of(customer)?.calendar, record, customer })
+    }
 
-    let calendar = unit.context_of(customer)?.calendar;
-    let id = UsageId(subject, calendar.month(time));
-    let Submission { source, id: record_id, meter: name, call, dimensions, .. } = submission.clone();
-    let record = Record { source, id: record_id, subject, meter: name, time, quantity, call, dimensions, value_hash };
-    let Placement { matched, allowance } = entitlements.place(unit, id, calendar, &record, &meter)?;
-    let value = record.value_hash.as_ref().map(|hash| unique::count_after(unit, id, hash, 1)).transpose()?;
-    let (before, aggregation) = (unit.load::<Usage>(&id)?, meter.aggregation);
-    unit.execute::<Usage>(&id, Command::Record { record, customer, aggregation, allowance, matched, value })?;
-    note_usage(unit, id, customer, &before, &meter)?;
-    Ok(true)
+    pub fn cycle(&self) -> BillKey {
+        BillKey(self.record.subject, self.calendar.month(self.record.time))
+    }
+
+    /// Returns whether its cycle has a tab, which the caller must then follow.
+    pub fn count(self, unit: &mut Unit, placements: &mut Placements) -> Decision<bool> {
+        let (BillKey(subject, month), Self { record, customer, meter, calendar }) = (self.cycle(), self);
+        let id = UsageId(subject, month);
+        let Placement { matched, allowance, is_real_time } = placements.place(unit, id, calendar, &record, &meter)?;
+        let value = record.value_hash.as_ref().map(|hash| unique::count_after(unit, id, hash, 1)).transpose()?;
+        let (before, aggregation) = (unit.load::<Usage>(&id)?, meter.aggregation);
+        unit.execute::<Usage>(&id, Command::Record { record, customer, aggregation, allowance, matched, value })?;
+        note_usage(unit, id, customer, &before, &meter).map(|()| is_real_time)
+    }
+}
+
+/// The record that has an id, void or not.
+pub(crate) fn recorded(unit: &mut Unit, source: &str, id: &str) -> Decision<Option<Record>> {
+    match unit.keyed::<Usage>(&Record::key(source, id))?.map(|past| past.event) {
+        Some(Event::Recorded { record, .. } | Event::Voided { record, .. }) => Ok(Some(record)),
+        _ => Ok(None),
+    }
+}
+
+pub(crate) fn declared(unit: &mut Unit, meter: &Code) -> Decision<Arc<Meter>> {
+    Ok(unit.find::<Meter>(meter)?.ok_or_else(|| Reason::MeterNotFound.because(format!("{meter} is not declared")))?)
 }
 
 fn is_repeat(unit: &mut Unit, submission: &Submission, first: &Record) -> Decision<bool> {
@@ -167,7 +265,7 @@ fn has_same_data(unit: &mut Unit, submission: &Submission, first: &Record) -> De
     Ok(value.hash(unit, customer, &meter.name)?.is_none_or(|hash| Some(hash) == first.value_hash))
 }
 
-fn resolve(unit: &mut Unit, addressee: &Addressee, time: Instant) -> Decision<Subject> {
+pub(crate) fn resolve(unit: &mut Unit, addressee: &Addressee, time: Instant) -> Decision<Subject> {
     match addressee {
         Addressee::Subject(subject) => Ok(*subject),
         Addressee::Phone(phone) => {

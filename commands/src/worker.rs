@@ -15,8 +15,9 @@ use tokio::task::{Id, JoinSet};
 use tokio_util::sync::CancellationToken;
 
 use crate::billing::{apart, at_once, review, run, settlement};
+use crate::charging::session;
 use crate::money::{collection, fallback};
-use crate::{App, Caller, Result, export, inquiry, payment, provisioning};
+use crate::{App, Caller, Result, export, inquiry, payment, provisioning, tab};
 
 /// How soon another node's timers, and those that fall due by themselves, are noticed.
 const POLL: Duration = Duration::from_millis(250);
@@ -26,7 +27,7 @@ const PRUNE_EVERY: Duration = Duration::from_secs(60);
 fn room(app: &App, job: Job) -> usize {
     let outside = &app.outside;
     match job {
-        Job::Lapse | Job::Collect | Job::MarkOverdue => 512,
+        Job::Lapse | Job::Collect | Job::MarkOverdue | Job::EndSession => 512,
         Job::CloseOwnCycle | Job::BillAtOnce => 100,
         Job::OpenLine | Job::NotifyNetwork if outside.provisioning.is_none() => 0,
         Job::ConfirmPayment if outside.payments.is_none() => 0,
@@ -55,6 +56,8 @@ pub(crate) async fn perform(app: &App, task: &Task) -> Result<()> {
         Job::BillAtOnce => at_once::catch_up(app, &system, id(task)?).await,
         Job::MarkOverdue => collection::mark_overdue(app, id(task)?).await,
         Job::EndUnpaidPlan => settlement::end_unpaid_plan(app, id(task)?).await,
+        Job::EndSession => session::end_if_silent(app, id(task)?).await,
+        Job::RateTab => tab::catch_up(app, id(task)?).await,
         Job::OpenLine => provisioning::finish_opening(app, &system, id(task)?).await.map(drop),
         Job::NotifyNetwork => provisioning::deliver_notice(app, id(task)?).await,
         Job::ConfirmPayment => payment::settle(app, &system, id(task)?).await.map(drop),

@@ -23,11 +23,12 @@ pub use customers::{channel, claim, customer, export, line, member, profile, sub
 pub use engine::entity::{Context, Entity, Forgetful, perform};
 pub use engine::timer::{Job, Timer};
 pub use engine::{registry, stored};
-pub use money::{account, payment};
+pub use money::{account, credit, payment};
+pub use usage::{cap, session};
 pub use values::calendar::{Calendar, CycleDay, Instant, Month};
 pub use values::id::{
-    AccountId, AgreementId, BillId, BindingId, CreditNoteId, CustomerId, ExternalId, FeeItemId, HoldId, InquiryId,
-    LineId, MemberId, Subject, SubscriptionId, TransactionId,
+    AccountId, AgreementId, BillId, BindingId, CreditId, CreditNoteId, CustomerId, ExternalId, FeeItemId, HoldId,
+    InquiryId, LineId, MemberId, SessionId, Subject, SubscriptionId, TransactionId,
 };
 pub use values::money::{Currency, CurrencyCode, Money, Totals};
 pub use values::number::{Exact, Price, Quantity, exact, parse_decimal, round_half_up};

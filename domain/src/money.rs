@@ -1,4 +1,5 @@
-//! What customers have paid in.
+//! What customers have paid in, and what they were granted.
 
 pub mod account;
+pub mod credit;
 pub mod payment;

@@ -1,12 +1,15 @@
 //! One subject's usage in one month. Each record is an event; the state holds totals only:
 //! the month's, and where the product changed, those before and after.
 
+pub mod cap;
 mod dimensions;
 mod division;
 mod gauges;
 mod reading;
 mod record;
 mod recount;
+mod reserved;
+pub mod session;
 mod sorting;
 #[cfg(test)]
 mod tests;
@@ -25,6 +28,7 @@ use self::gauges::Gauges;
 pub use self::reading::Reading;
 pub use self::record::{ModelCall, Record, RecordId, Tokens};
 pub use self::recount::{Recount, RecountPlan};
+pub use self::reserved::{Reservation, ReservationChange, Reserved};
 pub use self::sorting::RateMatch;
 pub use self::value::{ValueCount, ValueHash};
 use crate::engine::entity::{aggregate, events};
@@ -166,6 +170,8 @@ pub enum Command {
     Void { record: Record, total: Reading, matched: Option<RateMatch>, value: Option<ValueCount> },
     /// The subject's package or plan changes now.
     Divide,
+    /// Takes over what a recount of all its events has found.
+    Recounted(Usage),
 }
 
 events! {
@@ -202,6 +208,12 @@ events! {
     Divided { at: Instant },
     /// A record on a UNIQUE meter came or was voided, and its value now has so many. It counts while it has any.
     ValueCounted(ValueCount),
+    /// The records were counted again, by spell and by rate, so that later charges can go on from there. No total changes.
+    Recounted {
+        /// For Ledgerline alone.
+        #[schema(value_type = Object)]
+        division: Division,
+    },
 }
 
 aggregate!(Usage, "usage");
@@ -224,6 +236,7 @@ impl Entity for Usage {
                 .into_iter()
                 .chain(value.map(Event::ValueCounted))
                 .collect()),
+            Command::Recounted(counted) => Ok(vec![Event::Recounted { division: counted.division }]),
             Command::Divide => {
                 Ok(Vec::from_iter(self.division.can_cut(context.now).then_some(Event::Divided { at: context.now })))
             }
@@ -245,6 +258,7 @@ impl Entity for Usage {
             }
             Event::Divided { at } => self.division.cut(at, self.whole()),
             Event::ValueCounted(_) => {}
+            Event::Recounted { division } => self.division = division,
         }
     }
 
@@ -270,7 +284,7 @@ impl Entity for Usage {
                 Some(Record::key(&record.source, &record.id))
             }
             Event::ValueCounted(count) => Some(ValueCount::key(UsageId(count.subject, count.month), &count.value_hash)),
-            Event::ThresholdCrossed { .. } | Event::Divided { .. } => None,
+            Event::ThresholdCrossed { .. } | Event::Divided { .. } | Event::Recounted { .. } => None,
         }
     }
 }

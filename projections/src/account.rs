@@ -64,13 +64,18 @@ async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
                 }
             }
             Event::CreditLimitSet { credit_limit } => level("credit", stored.time, credit_limit),
-            Event::HoldPlaced { frozen_after, .. } => level("frozen", stored.time, frozen_after),
+            Event::HoldPlaced { frozen_after, .. } | Event::Reserved { frozen_after, .. } => {
+                level("frozen", stored.time, frozen_after)
+            }
             Event::HoldEnded { frozen_after, at, .. } => level("frozen", at.utc(), frozen_after),
             Event::Recharged(entry) => entries.push((id, stored, TransactionType::Recharge, entry)),
             Event::Deducted(entry) => entries.push((id, stored, TransactionType::Deduction, entry)),
             Event::Refunded(entry) => entries.push((id, stored, TransactionType::Refund, entry)),
             Event::CurrencySet { currency } => currencies.push((id, stored, currency)),
-            Event::ArrearsSet { .. } | Event::RechargeReversed { .. } => {}
+            Event::ArrearsSet { .. }
+            | Event::RechargeReversed { .. }
+            | Event::AlertSet { .. }
+            | Event::RanLow { .. } => {}
         }
     }
 

@@ -11,6 +11,7 @@ pub mod account;
 pub mod bill;
 pub mod billing;
 pub mod catalog;
+pub mod credit;
 pub mod customer;
 pub mod export;
 pub mod inquiry;
@@ -34,6 +35,7 @@ pub const ALL: &[&Projection] = &[
     &bill::PROJECTION,
     &billing::PROJECTION,
     &catalog::PROJECTION,
+    &credit::PROJECTION,
     &customer::PROJECTION,
     &export::PROJECTION,
     &inquiry::PROJECTION,

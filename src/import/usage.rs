@@ -1,7 +1,7 @@
 //! Rows of usage.
 
 use anyhow::Result;
-use commands::usage::{self, Addressee, MAX_BATCH, Submission, UniqueValue, cloud_event};
+use commands::usage::{self, Addressee, Submission, UniqueValue, cloud_event};
 use commands::{Decision, Unit};
 use domain::meter::{AI_TOKENS, FIRST_METERS};
 use domain::usage::{Dimensions, ModelCall, RecordId, Tokens};
@@ -72,7 +72,7 @@ impl Table for Usage {
         VALUE,
     ];
     const TELLING: &[Column] = &[TIME, DAY, SUBJECT, PHONE];
-    const SLICE: usize = MAX_BATCH;
+    const SLICE: usize = usage::PIECE;
     const KEYS: u64 = 1;
 
     fn check_header(layout: &Layout) -> Result<()> {
@@ -130,10 +130,7 @@ impl Table for Usage {
     }
 
     fn write(unit: &mut Unit, items: &[Self::Item]) -> Decision<Vec<Result<bool, Refusal>>> {
-        unit.all(items.chunks(1), |unit, one| {
-            let mut intake = usage::record_in(unit, one)?;
-            Ok(intake.rejected.pop().map_or(Ok(intake.accepted > 0), |(_, refusal)| Err(explained(refusal))))
-        })
+        Ok(usage::record_each(unit, items)?.into_iter().map(|outcome| outcome.map_err(explained)).collect())
     }
 
     fn lacks_in_empty_log(item: &Self::Item) -> Option<Reason> {

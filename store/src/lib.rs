@@ -11,6 +11,7 @@ mod log;
 mod lookup;
 mod recent;
 mod tls;
+mod view;
 
 pub mod archive;
 pub mod audit;
@@ -30,3 +31,4 @@ pub use event::{Digest, EVENT_COLUMNS, Event, Hash, Head, MAX_EVENT_BYTES, Origi
 pub use exclusive::{Exclusive, Lock};
 pub use log::Log;
 pub use lookup::{Found, History, Wants};
+pub use view::View;

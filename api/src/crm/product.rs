@@ -5,7 +5,7 @@ mod selling;
 
 use commands::catalog;
 use domain::Reason::*;
-use domain::product::{Availability, Limits, Listing, Product, ProductType, Terms, Timing};
+use domain::product::{Availability, Charging, Limits, Listing, Product, ProductType, Terms, Timing};
 use domain::rate::Decks;
 use domain::{Code, Currency, CurrencyCode, Month, Name, Quantity, Refusal};
 use serde::{Deserialize, Serialize};
@@ -60,9 +60,11 @@ pub struct ProductBody {
     monthly_fee: Option<Number>,
     /// For one period and one seat.
     fee: Option<Number>,
-    /// The deployment's by default. It never changes, and nor do `timing` and `intervalMonths`.
+    /// The deployment's by default. It never changes, and nor do `charging`, `timing` and `intervalMonths`.
     currency: Option<CurrencyCode>,
-    /// IN_ADVANCE is for plans.
+    /// REAL_TIME is for plans and packages, and implies IN_ADVANCE.
+    charging: Option<Charging>,
+    /// IN_ADVANCE is for plans, and for REAL_TIME packages.
     timing: Option<Timing>,
     /// 1 (the default), or with IN_ADVANCE 3, 6 or 12.
     interval_months: Option<u32>,
@@ -154,6 +156,7 @@ impl ProductBody {
             currency: selling.own_currency,
             advance_months: selling.advance_months,
             features: self.features.unwrap_or_default(),
+            charging: selling.charging,
         }
     }
 
@@ -168,6 +171,7 @@ impl ProductBody {
             monthly_fee: Some(Number::of(terms.monthly_fee)),
             fee: Some(Number::of(terms.fee())),
             currency: Some(listing.currency_or(deployments).code),
+            charging: Some(listing.charging),
             timing: Some(listing.timing()),
             interval_months: Some(listing.interval_months()),
             trial_days: terms.trial_days,

@@ -218,6 +218,7 @@ fn view(call: &Call, account_id: AccountId, row: Transaction) -> TransactionView
         (TransactionType::Refund, _) => ["Refund", "환불", "退款"],
         (_, Some(Purpose::Bill { .. })) => ["Bill payment", "요금 납부", "账单缴费"],
         (_, Some(Purpose::Reversal { .. })) => ["Reversal of a recharge", "충전 취소", "充值冲正"],
+        (_, Some(Purpose::RealTime)) => ["Real-time charging", "실시간 과금", "实时计费"],
         (_, Some(Purpose::Upgrade { .. })) => ["Package upgrade", "요금제 변경 차액", "套餐补差费"],
         _ => ["Deduction", "차감", "账户扣费"],
     });

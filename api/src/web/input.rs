@@ -216,6 +216,7 @@ impl Segment for i64 {}
 impl Segment for domain::AccountId {}
 impl Segment for domain::BillId {}
 impl Segment for domain::Code {}
+impl Segment for domain::CreditId {}
 impl Segment for domain::CreditNoteId {}
 impl Segment for domain::CurrencyCode {}
 impl Segment for domain::CustomerId {}
@@ -223,6 +224,7 @@ impl Segment for domain::HoldId {}
 impl Segment for domain::LineId {}
 impl Segment for domain::Month {}
 impl Segment for domain::Name {}
+impl Segment for domain::SessionId {}
 impl Segment for domain::SubscriptionId {}
 
 /// A handler's second argument: nothing, one segment, or a pair.

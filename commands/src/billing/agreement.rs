@@ -8,9 +8,10 @@ use store::Log;
 
 use crate::cycles::Cycles;
 use crate::engine::history::scan;
+use crate::engine::recall::Recall;
 use crate::ownership::owned_subject;
 use crate::unbilled::note_change;
-use crate::{App, Caller, Decision, Done, Result, Unit};
+use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
 /// Gives the command the subject's customer, and returns its event, if it changed anything.
 pub async fn agree(
@@ -19,7 +20,7 @@ pub async fn agree(
     subject: Subject,
     command: impl Fn(CustomerId) -> Command + Send + 'static,
 ) -> Result<Done<Option<Event>>> {
-    let decide = move |unit: &mut Unit| {
+    let agree = move |unit: &mut Unit| {
         let (customer, line) = owned_subject(unit, subject)?;
         let cycles = Cycles::of(unit, subject, customer)?;
         let command = match command(customer) {
@@ -54,6 +55,11 @@ pub async fn agree(
             note_prepayments(unit, &cycles, discount.from)?;
         }
         Ok(event)
+    };
+    let decide = move |unit: &mut Unit| {
+        let event = agree(unit)?;
+        let (customer, _) = owned_subject(unit, subject)?;
+        tab::follow(unit, &Recall::default(), subject, customer).map(|_| event)
     };
     app.writer.run(caller, decide).await
 }

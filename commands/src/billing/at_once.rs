@@ -1,21 +1,17 @@
 //! The bill that a step of a plan in advance gets at once: the unused days of one prepayment, and the next prepayment.
 
-use std::collections::BTreeSet;
-
-use domain::agreement::Agreements;
-use domain::bill::{Bill, BillRef, Charge, Command, Invoice, Kind, Versions};
+use domain::bill::{Bill, BillRef, Charge, Command, Invoice, Kind};
 use domain::billing::run::RunTerms;
-use domain::product::Product;
-use domain::rating::{Rating, RatingInput, rate_unused_days};
+use domain::rating::{Rating, rate_unused_days};
 use domain::subscription::{self, Subscriptions};
-use domain::{BillId, CustomerId, Entity, Money, Month, Price, Reason, Slot, Subject};
+use domain::{BillId, CustomerId, Money, Price, Reason, Slot, Subject};
 
 use super::correction::{self, Correction};
-use super::gather::{Occasion, add_taxes, not_ratable, rate, rate_immediate};
 use super::issue::{draft, send};
 use super::shared_terms::SharedTerms;
 use crate::cycles::{Cycles, begun_run};
 use crate::engine::recall::{self, Recall};
+use crate::rating::gather::{not_ratable, prepayments, rate, rate_immediate};
 use crate::unbilled::note_change;
 use crate::{App, Caller, Decision, Result, Unit};
 
@@ -123,32 +119,6 @@ fn vat_rate_of(unit: &mut Unit, cycles: &Cycles, key: BillRef) -> Decision<Optio
         return Ok(unit.load::<Bill>(&key)?.terms.as_ref().map(|terms| terms.vat_rate));
     }
     Ok(begun_run(unit, key.1.month)?.map(|run| run.tariff.vat_rate))
-}
-
-/// As much of a month as its prepayments need. The state has all that still run, whatever it has forgotten of the month.
-fn prepayments(
-    unit: &mut Unit,
-    recall: &Recall,
-    cycles: &Cycles,
-    month: Month,
-    vat_rate: Price,
-) -> Decision<(RatingInput, Versions)> {
-    let (subscriptions, version) = unit.load_stream::<Subscriptions>(&Subscriptions::stream(&cycles.subject))?;
-    let agreements = recall.state::<Agreements>(unit, &cycles.subject, (month, cycles.calendar()), false)?;
-    let ids = BTreeSet::from_iter(subscriptions.prepaid.iter().map(|it| it.prepayment.choice.product_id.clone()));
-    let mut input = RatingInput {
-        month,
-        currency: cycles.currency(),
-        calendar: cycles.calendar(),
-        vat_rate,
-        customer: cycles.customer,
-        products: unit.all(ids, |unit, id| Ok((id.clone(), unit.load::<Product>(&id)?)))?.into_iter().collect(),
-        subscriptions,
-        agreements: agreements.state,
-        ..RatingInput::default()
-    };
-    add_taxes(unit, &mut input, Occasion::Correction)?;
-    Ok((input, Versions { subscription: version, agreement: agreements.version, ..Versions::default() }))
 }
 
 /// Issues a void one again, from the facts as they are now, and corrects the bill whose unused days it had given back.

@@ -69,13 +69,14 @@ pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Stat
 
 /// The bill that a month would get if nothing more happened, and what keeps it from being whole.
 pub async fn preview(app: &App, subject: Subject, month: Option<Month>) -> Result<(Invoice, Vec<String>)> {
-    let now = app.writer.inspect(move |unit| Ok(cycles_of(unit, subject)?.running())).await?;
+    let system = Caller::system();
+    let now = app.reader.read(&system, move |unit| Ok(cycles_of(unit, subject)?.running())).await?;
     let key = BillKey(subject, month.unwrap_or(now));
     if key.1 > now {
         return Err(Refusal::invalid("month", "must not be in the future").into());
     }
     let shared = SharedTerms::find(app, key.1, Some(subject)).await?;
-    recall::inspect(app, move |unit, recall| preview_in(unit, recall, key, &shared)).await
+    recall::read(app, &system, move |unit, recall| preview_in(unit, recall, key, &shared)).await
 }
 
 pub(super) fn preview_in(

@@ -8,11 +8,11 @@ use domain::inquiry::{BillInfo, DiscountInfo, Failure, Outcome, PaymentInfo, Pay
 use domain::rating::RatingInput;
 use domain::{Invalid, Money, Reason, Remark, Subject, meter};
 
-use super::gather::{Occasion, gather};
 use super::issue::{prepare, statement};
 use super::shared_terms::{SharedTerms, cycles_of};
 use crate::engine::recall::{self, Recall};
 use crate::money::payers::Payers;
+use crate::rating::gather::{Occasion, gather};
 use crate::{App, Decision, Result, Unit};
 
 pub(super) fn no_bill(request: &Request) -> (Failure, String) {

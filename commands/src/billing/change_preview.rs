@@ -34,7 +34,7 @@ pub async fn of_step(app: &App, caller: &Caller, id: SubscriptionId, step: Step)
         let immediate_bill = bill_id.map(|id| invoice(unit, id)).transpose()?;
         Ok(ChangePreview { immediate_bill, upgrade_fee: None, cycle_bill: preview_in(unit, recall, key, &shared)? })
     };
-    recall::rehearse(app, caller, look).await
+    recall::read(app, caller, look).await
 }
 
 pub async fn of_package_change(
@@ -51,7 +51,7 @@ pub async fn of_package_change(
         let upgrade_fee = Some(change_package_in(unit, recall, id, &package_id, effective, notify)?.fee);
         Ok(ChangePreview { immediate_bill: None, upgrade_fee, cycle_bill: preview_in(unit, recall, key, &shared)? })
     };
-    recall::rehearse(app, caller, look).await
+    recall::read(app, caller, look).await
 }
 
 async fn running_cycle(
@@ -63,6 +63,6 @@ async fn running_cycle(
         let (subject, customer) = whose(unit)?;
         Ok((subject, unit.context_of(customer)?.month()))
     };
-    let (subject, month) = recall::rehearse(app, caller, look).await?;
+    let (subject, month) = recall::read(app, caller, look).await?;
     Ok((BillKey(subject, month), SharedTerms::find(app, month, Some(subject)).await?))
 }

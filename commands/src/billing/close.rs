@@ -5,20 +5,22 @@ use domain::bill::{Bill, BillKey};
 use domain::billing::enrolment::{self, Enrolment};
 use domain::billing::receivables::Receivables;
 use domain::billing::run::{BillRun, Warning};
+use domain::credit::Credits;
 use domain::customer::Customer;
 use domain::line::Line;
 use domain::subscription::Subscriptions;
 use domain::usage::{Usage, UsageId};
 use domain::{CustomerId, Money, Month, Refusal, Subject};
 
-use super::gather::{Occasion, gather};
 use super::issue::{Issued, catch_up, issue, next_number};
 use super::shared_terms::SharedTerms;
 use crate::customers::holdings::follow_requirements;
 use crate::engine::recall::Recall;
+use crate::money::collection::close_tab;
 use crate::money::payers::Payers;
+use crate::rating::gather::{Occasion, gather};
 use crate::unbilled::note_change;
-use crate::{Decision, Unit};
+use crate::{Decision, Unit, tab};
 
 /// So that a slice's warnings fit its event.
 const WARNINGS_EACH: usize = 3;
@@ -49,6 +51,8 @@ pub(super) fn prefetch(unit: &mut Unit, recall: &Recall, slice: &[Due], run: &Bi
             accounts.map(drop),
             unit.load::<Bill>(&key).map(drop),
             unit.load::<Customer>(&customer).map(drop),
+            unit.load::<Credits>(&customer).map(drop),
+            ask_for_next_tab(unit, subject, run.month),
             can_owe(unit, Due { subject, customer }, run.month.next()).map(drop),
             gather(unit, recall, key, &run.tariff, Occasion::Bill).map(drop),
         ];
@@ -57,6 +61,10 @@ pub(super) fn prefetch(unit: &mut Unit, recall: &Recall, slice: &[Due], run: &Bi
     // A refusal comes again when its subject's turn comes.
     let number = next_number(unit);
     unit.each(slice, ask).and(number).map(drop)
+}
+
+fn ask_for_next_tab(unit: &mut Unit, subject: Subject, month: Month) -> Decision<()> {
+    if tab::is_kept_for(unit, subject)? { unit.load::<Bill>(&BillKey(subject, month.next())).map(drop) } else { Ok(()) }
 }
 
 /// Bills the subject and closes its month. If it cannot be billed, the next run charges the month as a correction.
@@ -90,13 +98,16 @@ pub(super) fn finish(
         if outcome.is_err() {
             note_change(unit, subject, customer, &[corrects, &[month]].concat())?;
         }
+        close_tab(unit, customer, BillKey(subject, month))?;
         // The catalog may have added a requirement since the line's last order.
         subject.line().map(|line| follow_requirements(unit, line)).transpose()?;
         can_owe(unit, due, month.next())
     };
     let stays = unit.attempt(tidy_up)?.unwrap_or(true);
     let levels = outcome.as_ref().map(|issued| issued.levels.clone()).unwrap_or_default();
-    unit.execute::<Enrolment>(&subject.number(), enrolment::Command::Close { month, stays, levels }).map(drop)
+    unit.execute::<Enrolment>(&subject.number(), enrolment::Command::Close { month, stays, levels })?;
+    // The new cycle may cost something from its start: a package in advance, or a level that carries over.
+    unit.attempt(|unit| tab::follow(unit, &Recall::default(), subject, customer)).map(drop)
 }
 
 /// Whether a bill for this month or a later one can come to anything, as things stand. Whatever changes that enrols the

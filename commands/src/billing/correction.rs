@@ -8,10 +8,10 @@ use domain::billing::run::RunTerms;
 use domain::rating::Rating;
 use domain::{CustomerId, Month, Slot, Subject};
 
-use super::gather::{Gathered, Occasion, gather, rate_immediate};
 use super::shared_terms::SharedTerms;
 use crate::cycles::{Cycles, begun_run};
 use crate::engine::recall::Recall;
+use crate::rating::gather::{Gathered, Occasion, gather, rate_immediate};
 use crate::{Decision, Unit};
 
 /// The earlier months that one bill corrects.

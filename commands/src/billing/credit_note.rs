@@ -10,7 +10,7 @@ use store::Log;
 use super::issue::live;
 use crate::engine::history::scan;
 use crate::money::collection::settle;
-use crate::money::credit::spread_excess;
+use crate::money::excess::spread_excess;
 use crate::money::payers::Payers;
 use crate::money::standing::{make_open, note_standing};
 use crate::unbilled::note_change;

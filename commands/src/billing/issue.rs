@@ -10,12 +10,12 @@ use domain::rating::{Rating, RatingInput};
 use domain::{BillId, Code, CustomerId, Money, Month, Quantity, Reason};
 
 use super::correction::{Correction, gather_again, to_correct};
-use super::gather::{Gathered, Occasion, gather, rate};
-use super::past::Levels;
 use super::shared_terms::SharedTerms;
 use crate::cycles::{Cycles, begun_run};
 use crate::engine::recall::Recall;
 use crate::money::collection::collect_new;
+use crate::rating::gather::{Gathered, Occasion, gather, rate};
+use crate::rating::past::Levels;
 use crate::unbilled::{mark, note_change};
 use crate::{Decision, Unit};
 
@@ -129,8 +129,8 @@ pub(super) struct Issued {
     pub levels: Levels,
 }
 
-/// A month that could not be billed in its time comes as a correction, unless upgrade fees were taken in it: only a
-/// bill of its own can count those as paid.
+/// A month that could not be billed in its time comes as a correction, unless money was taken in it: only a
+/// bill of its own can count that as paid.
 pub(super) fn catch_up(
     unit: &mut Unit,
     recall: &Recall,
@@ -142,7 +142,7 @@ pub(super) fn catch_up(
     let issue_late = |unit: &mut Unit, month: Month| {
         let key = BillKey(key.0, month);
         let bill = unit.load::<Bill>(&key)?;
-        if bill.issue.is_some() || bill.payments.is_empty() {
+        if bill.issue.is_some() || !bill.has_payments() {
             return Ok(());
         }
         let run = if Cycles::of(unit, key.0, customer)?.is_apart { None } else { begun_run(unit, month)? };
@@ -168,7 +168,7 @@ pub(super) fn issue(unit: &mut Unit, recall: &Recall, key: BillKey, shared: &Sha
         rating.lines.push(correction.carry_out(unit, customer, billed_in)?);
     }
     let levels = if own.is_outdated { Levels::new() } else { closing_levels(&own.input) };
-    if rating.lines.is_empty() && unit.load::<Bill>(&key)?.payments.is_empty() {
+    if rating.lines.is_empty() && !unit.load::<Bill>(&key)?.has_payments() {
         return Ok(Issued { total: None, warnings, levels });
     }
     if own.is_apart {

@@ -44,7 +44,7 @@ pub async fn reverse(
         };
         let events =
             unit.execute::<Account>(&id, Command::Reverse { recharge, reversed, amount, reason: reason.clone() })?;
-        let deduction = if let Some(Event::Deducted(entry)) = events.last() { Some(entry) } else { None };
+        let deduction = events.iter().find_map(|it| if let Event::Deducted(entry) = it { Some(entry) } else { None });
         let taken = deduction.map_or(account.currency.zero(), |entry| entry.amount);
 
         let mut bill = None;

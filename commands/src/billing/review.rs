@@ -19,9 +19,10 @@ use super::roll::{self, Entry, SLICE};
 use super::take_over::take_over;
 use crate::cycles::{Cycles, next_run};
 use crate::engine::history::PAGE;
+use crate::engine::recall::Recall;
 use crate::unbilled::note_change;
 use crate::writer::Output;
-use crate::{App, Caller, Decision, Done, Result, Unit};
+use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
 /// How long a request waits for the review that it started. It is well within a request's deadline.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -104,7 +105,8 @@ fn advance(unit: &mut Unit, id: i64, page: &[Entry]) -> Decision<i64> {
             (Cause::Membership, _) => months_with_a_tier(unit, &cycles, &months)?,
             _ => months_with_tokens(unit, entry.subject, &months)?,
         };
-        note_change(unit, entry.subject, entry.customer, &concerned)
+        note_change(unit, entry.subject, entry.customer, &concerned)?;
+        tab::follow(unit, &Recall::default(), entry.subject, entry.customer).map(drop)
     })?;
     unit.execute::<Review>(&id, Command::Advance { cursor: last.position })?;
     Ok(last.position)

@@ -13,7 +13,7 @@ use crate::cycles::{Cycles, begun_run};
 use crate::engine::history::PAGE;
 use crate::ownership::owned_subject;
 use crate::writer::payload;
-use crate::{App, Decision, Result, Unit};
+use crate::{App, Caller, Decision, Result, Unit};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct SharedTerms {
@@ -52,7 +52,7 @@ impl SharedTerms {
             let corrects = with_late_totals(unit, &items, month)?;
             Ok((begun_run(unit, month)?, has_premises.then_some((items, corrects)), unit.context().position - 1))
         };
-        let (run, common, horizon) = app.writer.inspect(look).await?;
+        let (run, common, horizon) = app.reader.read(&Caller::system(), look).await?;
         if let Some(run) = run {
             let is_to_be_issued = matches!(only, Some(Subject::Customer(_))) && common.is_some();
             return if is_to_be_issued { Self::for_late_bill(app, month).await } else { Ok(Self::of(&run)) };
@@ -74,7 +74,7 @@ impl SharedTerms {
             let items = unit.load::<FeeItems>(FeeItems::ID)?;
             Ok((run, with_late_totals(unit, &items, month.next())?, items))
         };
-        let (run, late, items) = app.writer.inspect(look).await?;
+        let (run, late, items) = app.reader.read(&Caller::system(), look).await?;
         let mut shared = Self::of(&run);
         shared.resplit(app, &items, late).await?;
         shared.corrects.retain(|earlier| *earlier < month);

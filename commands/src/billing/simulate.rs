@@ -11,11 +11,11 @@ use domain::product::{Product, Terms};
 use domain::rating::RatingInput;
 use domain::{Code, CurrencyCode, CustomerId, FeeItemId, Money, Month, Price, Refusal, Subject, Totals, Version};
 
-use super::gather::{Occasion, gather, rate, rate_immediate};
-use super::past::Past;
 use super::roll::{self, Entry, SLICE};
 use super::shared_terms::SharedTerms;
 use crate::engine::recall::{self, Recall};
+use crate::rating::gather::{Occasion, gather, rate, rate_immediate};
+use crate::rating::past::Past;
 use crate::usage::check_meters;
 use crate::{App, Decision, Result, Unit};
 

@@ -2,16 +2,17 @@
 
 use domain::line::EffectiveType;
 use domain::subscription::{Event, Order, PaidPeriod, Subscription, Subscriptions, TakesEffect};
-use domain::{BillId, Code, Instant, Price, Remark, Subject, SubscriptionId};
+use domain::{BillId, Code, CustomerId, Instant, Price, Reason, Remark, Subject, SubscriptionId};
 use serde::{Deserialize, Serialize};
 
 use super::at_once;
+use crate::charging::entitlement::unpaid_fee;
 pub use crate::customers::orders::{PlanOptions, order_in};
 use crate::customers::orders::{end_in, order_with, owned_live};
 pub use crate::customers::plan::PlanChange;
 use crate::customers::plan::{call_off_in, change_in};
 use crate::engine::recall::{self, Recall};
-use crate::{App, Caller, Decision, Done, Result, Unit};
+use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
 /// A subscription after a step, and the bill that the step got at once.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -69,7 +70,7 @@ pub async fn order_with_options(
     let decide = move |unit: &mut Unit, recall: &Recall| {
         let order = order_with(unit, recall, subject, &product_id, effective, options)?;
         let Subject::Customer(customer) = subject else { return Ok(Placed { order, period: None, bill_id: None }) };
-        let bill_id = at_once::bill_steps(unit, recall, customer, vat_rate)?;
+        let bill_id = bill_steps(unit, recall, customer, vat_rate)?;
         let period = unit
             .load::<Subscriptions>(&subject)?
             .get(order.subscription_id)?
@@ -84,7 +85,12 @@ pub async fn order_with_options(
 /// Returns when it ends: at once, or for a plan in advance with its period.
 pub async fn cancel(app: &App, caller: &Caller, id: SubscriptionId, reason: Option<Remark>) -> Result<Done<Instant>> {
     // Neither way gives money back, so there is nothing to bill.
-    app.writer.run(caller, move |unit| end_in(unit, id, None, reason.clone())).await
+    let decide = move |unit: &mut Unit, recall: &Recall| {
+        let order = owned_live(unit, id)?.order;
+        let end = end_in(unit, id, None, reason.clone())?;
+        tab::follow(unit, recall, order.subject, order.customer_id).map(|_| end)
+    };
+    recall::run(app, caller, decide).await
 }
 
 pub async fn take_step(app: &App, caller: &Caller, id: SubscriptionId, step: Step) -> Result<Done<Stepped>> {
@@ -108,7 +114,8 @@ pub(super) fn take_step_in(
         Step::End(when, reason) => end_in(unit, id, *when, reason.clone()).map(drop)?,
         Step::CallOff => call_off_in(unit, id)?,
     }
-    let bill_id = payer.map(|customer| at_once::bill_steps(unit, recall, customer, vat_rate)).transpose()?.flatten();
+    let bill_id = payer.map(|customer| bill_steps(unit, recall, customer, vat_rate)).transpose()?.flatten();
+    tab::follow(unit, recall, subject, before.order.customer_id)?;
     let subscriptions = unit.load::<Subscriptions>(&subject)?;
     // One of very many that were alike has no entry of its own any more.
     let subscription = subscriptions.get(id).cloned().unwrap_or_else(|_| {
@@ -117,4 +124,16 @@ pub(super) fn take_step_in(
         ended
     });
     Ok(Stepped { subscription, bill_id })
+}
+
+/// Returns the step's bill. A customer's own step on a REAL_TIME plan must leave no fee unpaid.
+fn bill_steps(unit: &mut Unit, recall: &Recall, customer: CustomerId, vat_rate: Price) -> Decision<Option<BillId>> {
+    let bill_id = at_once::bill_steps(unit, recall, customer, vat_rate)?;
+    if bill_id.is_some()
+        && unit.caller.scope.is_some()
+        && let Some(open) = unpaid_fee(unit, customer)?
+    {
+        return Err(Reason::InsufficientBalance.because(format!("{open} is lacking")).into());
+    }
+    Ok(bill_id)
 }

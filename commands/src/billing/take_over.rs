@@ -10,7 +10,7 @@ use super::roll::Entry;
 use crate::customers::holdings::follow_requirements;
 use crate::cycles::{Cycles, begun_run};
 use crate::money::collection::settle;
-use crate::money::credit::spread_excess;
+use crate::money::excess::spread_excess;
 use crate::unbilled::mark;
 use crate::{Decision, Unit};
 

@@ -1,12 +1,12 @@
 //! Voiding a bill, with all that rests on it.
 
 use domain::account::{self, Memo, Purpose};
-use domain::bill::{Bill, BillRef, Command, Invoice, Issue, Statement};
+use domain::bill::{Bill, BillRef, Command, Invoice, Issue, Part, Payer, Statement};
 use domain::{BillId, Reason, Remark};
 
 use super::issue::{live, statement};
 use crate::money::collection::settle;
-use crate::money::credit::{give_back, spread_excess};
+use crate::money::excess::{give_back, spread_excess};
 use crate::money::payers::Payers;
 use crate::money::standing::note_standing;
 use crate::money::transaction::transact;
@@ -59,9 +59,12 @@ fn withdraw_corrections(unit: &mut Unit, invoice: &Invoice, bill: &Bill) -> Deci
 }
 
 fn undo_payments(unit: &mut Unit, key: BillRef, bill: &Bill, id: BillId) -> Decision<()> {
+    for payment in &bill.credit_payments {
+        give_back(unit, key, id, Part { payer: Payer::Credit(payment.credit), amount: payment.amount })?;
+    }
     for &(account, paid) in &bill.payments {
         if paid.is_positive() {
-            give_back(unit, key, id, account, paid)?;
+            give_back(unit, key, id, Part { payer: Payer::Account(account), amount: paid })?;
         } else {
             let memo = Memo::of(Purpose::Bill { bill_id: id }, None);
             let receipt = transact(unit, account, account::Command::Deduct(-paid, memo))?;

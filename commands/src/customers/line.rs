@@ -12,9 +12,10 @@ use domain::subscription::{self, Subscriptions};
 use domain::{AccountId, Code, Instant, LineId, Phone, Reason, Refusal, Remark, Subject, ensure};
 
 pub use super::package::{PackageChange, change_package};
+use crate::engine::recall::Recall;
 use crate::money::collection::{check_arrears, settle};
 pub use crate::ownership::owned_line as owned;
-use crate::{App, Caller, Decision, Done, Result, Unit};
+use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
 /// The last lines to have had a number, oldest first.
 pub fn holders(unit: &mut Unit, phone: &Phone) -> Decision<Vec<Arc<Line>>> {
@@ -58,7 +59,8 @@ fn start_service(unit: &mut Unit, line: &Line, notify: bool) -> Decision<()> {
     check_arrears(unit, line.customer(), Some(subject))?;
     agreements?;
     let running = unit.context_of(line.customer())?.month();
-    unit.execute::<Agreements>(&subject, agreement::Command::FirstFeeIn(Some(running))).map(drop)
+    unit.execute::<Agreements>(&subject, agreement::Command::FirstFeeIn(Some(running)))?;
+    tab::follow_order(unit, &Recall::default(), subject, line.customer()).map(drop)
 }
 
 pub async fn suspend(
@@ -103,6 +105,7 @@ pub async fn terminate(app: &App, caller: &Caller, id: LineId) -> Result<Transit
         unit.execute::<Subscriptions>(&Subject::Line(id), cancel_all)?;
         unit.execute::<Member>(&line.application.phone, member::Command::Leave)?;
         give_up(unit, line, || claim::Command::Release)?;
+        tab::follow(unit, &Recall::default(), Subject::Line(id), line.customer())?;
         // Its open bills now fall back on the customer's other accounts.
         settle(unit, line.customer(), &[])
     };

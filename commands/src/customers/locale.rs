@@ -6,7 +6,10 @@ use std::collections::BTreeSet;
 
 use domain::account::{self, Account};
 use domain::agreement::Agreements;
+use domain::bill::{Bill, BillKey};
 use domain::billing::enrolment::{self, Enrolment};
+use domain::cap::Cap;
+use domain::credit::Credits;
 use domain::customer::{Command, Customer, CustomerLocale};
 use domain::line::Line;
 use domain::product::Product;
@@ -22,7 +25,8 @@ use crate::{App, Decision, Result, Unit};
 const MAX_ACCOUNTS: i64 = 100;
 
 /// Events that are a first fee or usage, or lead to one.
-const FIXING_THE_CYCLE: [&str; 6] = [
+const FIXING_THE_CYCLE: [&str; 7] = [
+    "session.opened",
     "usage.recorded",
     "line.activated",
     "line.terminated",
@@ -32,7 +36,7 @@ const FIXING_THE_CYCLE: [&str; 6] = [
 ];
 
 /// The beginnings of the types of those that are a first order or amount.
-const FIXING_THE_CURRENCY: [&str; 4] = ["line.", "subscription.", "agreement.", "payment."];
+const FIXING_THE_CURRENCY: [&str; 6] = ["line.", "subscription.", "agreement.", "payment.", "credit.", "usage_limit."];
 
 /// What is left out stays as it is.
 #[derive(Debug, Clone, Copy, Default)]
@@ -119,14 +123,19 @@ fn subjects(customer: &Customer) -> impl Iterator<Item = Subject> {
 fn has_ordered(unit: &mut Unit, customer: &Customer) -> Decision<bool> {
     let subject = Subject::Customer(customer.id);
     let (plans, agreements) = (unit.find::<Subscriptions>(&subject), unit.find::<Agreements>(&subject));
-    Ok(!customer.lines.is_empty() || plans?.is_some() || agreements?.is_some())
+    let (credits, cap) = (unit.find::<Credits>(&customer.id), unit.find::<Cap>(&subject));
+    let has_amounts = credits?.is_some() || cap?.is_some();
+    Ok(!customer.lines.is_empty() || plans?.is_some() || agreements?.is_some() || has_amounts)
 }
 
 fn has_fee_or_usage(unit: &mut Unit, customer: &Customer) -> Decision<bool> {
     let month = unit.context_of(customer.id)?.month();
     let found = unit.all(subjects(customer), |unit, subject| {
         let months = month.previous().through(month.next());
-        let used = unit.all(months, |unit, month| Ok(unit.find::<Usage>(&UsageId(subject, month))?.is_some()));
+        let used = unit.all(months, |unit, month| {
+            let usage = unit.find::<Usage>(&UsageId(subject, month));
+            Ok(!unit.load::<Bill>(&BillKey(subject, month))?.tab.reserved.is_empty() || usage?.is_some())
+        });
         let has_fee = match subject {
             Subject::Line(id) => {
                 unit.load::<Line>(&id)?.activated_at.is_some()

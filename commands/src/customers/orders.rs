@@ -19,7 +19,7 @@ use crate::engine::recall::Recall;
 use crate::money::collection::check_arrears;
 use crate::ownership::{owned_line, owned_subject};
 use crate::unbilled::{enrol, note_new_spell};
-use crate::{Decision, Unit};
+use crate::{Decision, Unit, tab};
 
 /// What an order of a plan may say beyond its product.
 #[derive(Debug, Clone, Copy, Default)]
@@ -53,6 +53,10 @@ pub(crate) fn order_with(
             Command::Order { subject, customer, product, effective }
         }
         Subject::Customer(_) => {
+            if let Some(last) = before.last_plan_product.as_ref().filter(|_| unit.caller.scope.is_some()) {
+                let last = unit.load::<Product>(last)?;
+                check_stays_prepaid(unit, &last, &product)?;
+            }
             let fee = options.fee.map(|fee| own_fee(unit, fee, &context)).transpose()?;
             let choice = choose(&product, options.quantity.unwrap_or(1), fee, from, &context)?;
             if options.anniversary {
@@ -75,6 +79,7 @@ pub(crate) fn order_with(
         Subject::Line(id) => follow_requirements(unit, id)?,
         Subject::Customer(_) => begin_plan(unit, &before, &order)?,
     }
+    tab::follow_order(unit, recall, subject, customer)?;
     Ok(order)
 }
 
@@ -107,6 +112,14 @@ pub(super) fn on_offer(unit: &mut Unit, subject: Subject, id: &Code, context: &C
     product.ensure_available()?;
     product.listing.check_currency(&unit.context(), context)?;
     Ok(product)
+}
+
+/// A product that is not REAL_TIME is on credit, and that is for staff to give.
+pub(super) fn check_stays_prepaid(unit: &Unit, old: &Product, new: &Product) -> Result<(), Refusal> {
+    if unit.caller.scope.is_some() && old.listing.is_real_time() && !new.listing.is_real_time() {
+        return Err(Reason::Forbidden.because("only staff move from a REAL_TIME product to one that is not"));
+    }
+    Ok(())
 }
 
 fn check_plain(options: PlanOptions) -> Result<(), Refusal> {

@@ -13,13 +13,14 @@ use domain::{Calendar, Code, Context, Exact, Instant, LineId, Money, Month, Name
 use serde::{Deserialize, Serialize};
 
 use super::holdings::{Holdings, check_room_for_change, follow_requirements};
+use super::orders::check_stays_prepaid;
 use crate::engine::recall::{self, Recall};
 use crate::money::collection::check_arrears;
 use crate::money::payers::paying_for;
 use crate::money::transaction::collect;
 use crate::ownership::owned_line;
 use crate::unbilled::note_new_spell;
-use crate::{App, Caller, Decision, Done, Result, Unit};
+use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
 /// A package that can be taken now.
 pub(super) fn available(unit: &mut Unit, id: &Code, context: &Context) -> Decision<Arc<Product>> {
@@ -64,11 +65,12 @@ pub(crate) fn change_package_in(
     let (old, new) = (unit.load::<Product>(line.package())?, available(unit, package_id, &context)?);
     let from = effective.start(&context);
     if old != new {
+        check_stays_prepaid(unit, &old, &new)?;
         check_change(unit, &line, &old, &new, from)?;
         check_contract(unit, recall, &line, (&old, &new), from)?;
     }
     let fee = match effective {
-        EffectiveType::Immediate => change_now(unit, &line, package_id, notify)?,
+        EffectiveType::Immediate => change_now(unit, &line, &new, notify)?,
         EffectiveType::NextMonth => {
             let schedule = if notify { Command::ScheduleAndTell } else { Command::SchedulePackage };
             unit.execute::<Line>(&id, schedule(package_id.clone()))?;
@@ -80,6 +82,7 @@ pub(crate) fn change_package_in(
     if old != new {
         Holdings::of(unit, Subject::Line(id))?.check_lasting(&new.listing)?;
     }
+    let fee = fee + tab::follow_order(unit, recall, Subject::Line(id), line.customer())?.max(Money::ZERO);
     let named = |package: &Product| (package.listing.product_id.clone(), package.listing.product_name.clone());
     Ok(PackageChange { old: named(&old), new: named(&new), from, fee })
 }
@@ -99,6 +102,12 @@ fn check_change(unit: &mut Unit, line: &Line, old: &Product, new: &Product, from
     let month = calendar.month(from);
     if least(new, month, calendar) > least(old, month, calendar) {
         check_arrears(unit, line.customer(), None)?;
+    }
+    let fee = |package: &Product| package.terms_in(month, calendar).monthly_fee;
+    let gives_back =
+        old.listing.is_real_time() && line.activated_at.is_some() && from <= unit.now() && fee(new) < fee(old);
+    if gives_back && unit.caller.scope.is_some() {
+        return Err(Reason::PeriodEndOnly.because("use the effectiveType NEXT_MONTH").into());
     }
     Ok(())
 }
@@ -135,13 +144,16 @@ fn check_contract(
     }
 }
 
-/// Returns the upgrade fee.
-fn change_now(unit: &mut Unit, line: &Arc<Line>, package: &Code, notify: bool) -> Decision<Money> {
-    let context = unit.context_of(line.customer())?;
+/// Returns the upgrade fee. A REAL_TIME package has none, since the cycle's tab takes its whole fee.
+fn change_now(unit: &mut Unit, line: &Arc<Line>, new: &Product, notify: bool) -> Decision<Money> {
+    let (context, package) = (unit.context_of(line.customer())?, &new.listing.product_id);
     check_room_for_change(unit, &context, |since| line.taken_since(since))?;
     let agreements = unit.load::<Agreements>(&Subject::Line(line.id()))?;
     let input = running_month(unit, line.clone(), agreements, package)?;
-    let fee = upgrade_fee(&input, package, unit.now()).map_err(|problem| problem.at("newPackageId"))?;
+    let fee = match new.listing.is_real_time() {
+        true => context.currency.zero(),
+        false => upgrade_fee(&input, package, unit.now()).map_err(|problem| problem.at("newPackageId"))?,
+    };
     let package = package.clone();
     let change = if notify { Command::ChangeAndTell { package, fee } } else { Command::ChangePackage { package, fee } };
     unit.execute::<Line>(&line.id(), change)?;

@@ -10,7 +10,7 @@ use domain::{Code, Context, CustomerId, Instant, Reason, Refusal, Subject, Subsc
 use rust_decimal::Decimal;
 
 use super::holdings::{Holdings, check_room_for_change};
-use super::orders::{buyer, choose, follow_first_fee, on_offer, own_fee, owned_live};
+use super::orders::{buyer, check_stays_prepaid, choose, follow_first_fee, on_offer, own_fee, owned_live};
 use crate::money::collection::check_arrears;
 use crate::unbilled::note_new_spell;
 use crate::{Decision, Unit};
@@ -39,6 +39,8 @@ pub(crate) fn change_in(unit: &mut Unit, id: SubscriptionId, change: &PlanChange
     let (product, kept_fee) = match change.product_id.as_ref().filter(|other| **other != present.product_id) {
         Some(other) => {
             let product = on_offer(unit, subject, other, &context)?;
+            let held = unit.load::<Product>(&present.product_id)?;
+            check_stays_prepaid(unit, &held, &product)?;
             Holdings::of(unit, subject)?.without(id).admit(&product.listing, from)?;
             (product, None)
         }

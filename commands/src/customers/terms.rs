@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::external_id::set_external_id;
 use super::locale::{LocaleChange, change_locale};
 use crate::engine::recall::Recall;
-use crate::{Decision, Unit};
+use crate::{Decision, Unit, tab};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Terms {
@@ -66,6 +66,9 @@ impl TermsChange {
 
     pub(super) fn apply(&self, unit: &mut Unit, recall: &Recall, id: CustomerId) -> Decision<()> {
         self.apply_all_but_locale(unit, id)?;
+        if self.tax_code.is_some() {
+            tab::follow_customer(unit, recall, id)?;
+        }
         // A payment that was asked for a moment ago shows neither in the recalled history nor on its account.
         let currency = unit.context_of(id)?.currency;
         if self.locale.currency.is_some_and(|new| new.code != currency.code)

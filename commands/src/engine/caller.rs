@@ -23,11 +23,13 @@ pub struct Caller {
     pub(crate) idempotency: Option<Idempotency>,
     /// Waits for room in the writer's queue, where a client is told to come back.
     pub(crate) patient: bool,
+    /// Nobody waits for this one command, so single commands go before it.
+    pub(crate) is_bulk: bool,
 }
 
 impl Caller {
     pub fn new(origin: Origin, scope: Option<CustomerId>) -> Self {
-        Self { origin: Arc::new(origin), scope, idempotency: None, patient: false }
+        Self { origin: Arc::new(origin), scope, idempotency: None, patient: false, is_bulk: false }
     }
 
     /// Ledgerline itself: timers and workers.
@@ -39,7 +41,7 @@ impl Caller {
     /// One of our own processes, such as an import.
     pub fn process(name: &str, channel: Option<&str>) -> Self {
         let (actor, role, channel) = (name.to_owned(), "SYSTEM".to_owned(), channel.map(str::to_owned));
-        Self { patient: true, ..Self::new(Origin { actor, role, channel, request_id: None }, None) }
+        Self { patient: true, is_bulk: true, ..Self::new(Origin { actor, role, channel, request_id: None }, None) }
     }
 
     /// `request` is everything that makes two requests the same one.
@@ -53,6 +55,11 @@ impl Caller {
     /// The same caller, for the later steps of a use case whose first step has used the key.
     pub fn follow_up(&self) -> Self {
         Self { idempotency: None, patient: true, ..self.clone() }
+    }
+
+    /// The same caller, for a request with many items.
+    pub(crate) fn in_bulk(&self) -> Self {
+        Self { is_bulk: true, ..self.clone() }
     }
 
     /// A channel named in the body goes before the one in the header.

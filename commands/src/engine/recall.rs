@@ -128,15 +128,14 @@ pub(crate) async fn run<T: Output>(
     recall.until_whole(app, || app.writer.run(caller, recall.around(&decide))).await
 }
 
-/// What a command would answer its caller now. Nothing is kept, nor is an idempotency key looked at.
-pub(crate) async fn rehearse<T: Output>(
+/// What a command or a question would answer its caller now, without the log's lock. Nothing is kept.
+pub(crate) async fn read<T>(
     app: &App,
     caller: &Caller,
-    decide: impl Fn(&mut Unit, &Recall) -> Decision<T> + Send + Sync + 'static,
+    look: impl Fn(&mut Unit, &Recall) -> Decision<T> + Send + Sync + 'static,
 ) -> Result<T> {
-    let (recall, decide, caller) =
-        (Recall::default(), Arc::new(decide), Caller { idempotency: None, ..caller.clone() });
-    Ok(recall.until_whole(app, || app.writer.rehearse(&caller, recall.around(&decide))).await?.value)
+    let (recall, look) = (Recall::default(), Arc::new(look));
+    recall.until_whole(app, || app.reader.read(caller, recall.around(&look))).await
 }
 
 /// Like [`crate::writer::Writer::inspect`].

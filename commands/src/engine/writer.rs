@@ -2,28 +2,30 @@
 //!
 //! A command is a closure over a [`Unit`] of work. It does no I/O. When it asks for something that is not in memory,
 //! it halts; the writer fetches what all halted commands asked for in one round trip, and runs them again.
-//! Commands are decided in the order in which they came: those behind a halted one only say what they will need.
+//! Each lane's commands are decided in the order in which they came: those behind a halted one only say what they will need.
 //! So a closure may run several times, and must have no effect but through its unit.
 
 mod batch;
 mod cache;
 mod cycle;
+mod lanes;
+mod reader;
 mod request;
 mod unit;
 
+use domain::Price;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use store::Log;
 use tokio::sync::mpsc::error::TrySendError;
-use tokio::sync::{mpsc, oneshot, watch};
+use tokio::sync::{oneshot, watch};
 
+use self::lanes::{Entrances, Lanes};
+pub(crate) use self::reader::Reader;
 use self::request::{Codec, Mode, Request};
 pub use self::unit::{Decision, Halt, Past, Unit};
 use crate::{Caller, Result};
 pub use store::payload;
-
-/// Commands that may wait. Clients beyond that are told to come back.
-const QUEUE: usize = 4096;
 
 /// A command's answer.
 #[derive(Debug, Clone)]
@@ -47,17 +49,17 @@ pub trait Output: Serialize + DeserializeOwned + Send + 'static {}
 impl<T: Serialize + DeserializeOwned + Send + 'static> Output for T {}
 
 pub struct Writer {
-    queue: mpsc::Sender<Request>,
+    entrances: Entrances,
     /// Signals each commit that set a timer.
     pub(crate) timers_set: watch::Receiver<()>,
 }
 
 impl Writer {
-    pub(crate) fn start(log: Log, cache_size: u64) -> Self {
-        let (queue, requests) = mpsc::channel(QUEUE);
+    pub(crate) fn start(log: Log, cache_size: u64, vat_rate: Price) -> Self {
+        let (entrances, lanes) = Lanes::new();
         let (signal, timers_set) = watch::channel(());
-        tokio::spawn(cycle::Cycle::new(log, cache_size, signal).run(requests));
-        Self { queue, timers_set }
+        tokio::spawn(cycle::Cycle::new(log, cache_size, vat_rate, signal).run(lanes));
+        Self { entrances, timers_set }
     }
 
     /// Keeps all of the unit's events, or none. Answers only once they are committed.
@@ -83,7 +85,16 @@ impl Writer {
         &self,
         read: impl Fn(&mut Unit) -> Decision<T> + Send + 'static,
     ) -> Result<T> {
-        Ok(self.submit(&Caller::system(), Mode::Rehearse, None, read).await?.value)
+        self.inspect_for(&Caller { is_bulk: false, ..Caller::system() }, read).await
+    }
+
+    /// The same, with a caller's rights and in its lane.
+    pub(crate) async fn inspect_for<T: Send + 'static>(
+        &self,
+        caller: &Caller,
+        read: impl Fn(&mut Unit) -> Decision<T> + Send + 'static,
+    ) -> Result<T> {
+        Ok(self.submit(&Caller { idempotency: None, ..caller.clone() }, Mode::Rehearse, None, read).await?.value)
     }
 
     /// Asks an outside system between a rehearsal and the real run: it is not asked about a command that the rules
@@ -122,11 +133,11 @@ impl Writer {
     ) -> Result<Done<T>> {
         let stopped = || store::Error::Unavailable("the writer has stopped".into());
         let (reply, answer) = oneshot::channel();
-        match self.queue.try_send(Request::new(caller.clone(), mode, decide, codec, reply)) {
+        let request = Request::new(caller.clone(), mode, decide, codec, reply);
+        let queue = self.entrances.of(&request);
+        match queue.try_send(request) {
             Ok(()) => {}
-            Err(TrySendError::Full(request)) if caller.patient => {
-                self.queue.send(request).await.map_err(|_| stopped())?
-            }
+            Err(TrySendError::Full(request)) if caller.patient => queue.send(request).await.map_err(|_| stopped())?,
             Err(TrySendError::Full(_)) => return Err(domain::Reason::Overloaded.into()),
             Err(TrySendError::Closed(_)) => return Err(stopped().into()),
         }

@@ -91,6 +91,20 @@ pub async fn change_credit_limit(app: &App, caller: &Caller, id: AccountId, limi
     Ok(app.writer.run(caller, decide).await?.map(|kept| kept.unwrap_or(app.locale.currency.zero() + limit)))
 }
 
+/// Has the account announce when what is available falls under an amount. Returns that as it is kept.
+pub async fn set_alert(app: &App, caller: &Caller, id: AccountId, below: Option<Money>) -> Result<Done<Option<Money>>> {
+    let decide = move |unit: &mut Unit| {
+        owned(unit, id)?;
+        unit.execute::<Account>(&id, Command::SetAlert(below))?;
+        Ok(unit.load::<Account>(&id)?.alert_below)
+    };
+    app.writer.run(caller, decide).await
+}
+
+pub async fn alert(app: &App, caller: &Caller, id: AccountId) -> Result<Option<Money>> {
+    app.reader.read(caller, move |unit| Ok(owned(unit, id)?.alert_below)).await
+}
+
 /// Every recharge comes through here, whoever vouches for the money.
 pub fn recharge_in(unit: &mut Unit, id: AccountId, amount: Money, memo: Memo) -> Decision<Receipt> {
     owned(unit, id)?;
@@ -126,7 +140,7 @@ pub async fn deduct_each(
             transact(unit, account, Command::Deduct(item.amount, item.memo.clone()))
         })
     };
-    app.writer.run(caller, decide).await
+    app.writer.run(&caller.in_bulk(), decide).await
 }
 
 fn payer(unit: &mut Unit, item: &Deduction) -> Decision<AccountId> {

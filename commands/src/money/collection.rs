@@ -9,20 +9,23 @@ use domain::account::{self, Account};
 use domain::bill::{Bill, BillKey, BillRef, Command};
 use domain::billing::policy::Policy;
 use domain::billing::receivables::{Mark, Receivables};
+use domain::credit::Credits;
 use domain::line::{self, Line};
 use domain::{AccountId, CustomerId, Money, Subject};
 
-use super::credit::{self, memo};
+use super::credit;
+use super::excess::{self, memo};
 use super::payers::Payers;
 pub(crate) use super::standing::check_arrears;
 use super::standing::{MAX_BILLS, note_standing};
+use super::till::Till;
 use super::transaction::collect;
 use crate::unbilled::mark;
 use crate::{App, Caller, Decision, Result, Unit};
 
 /// Moves what it can towards the bill's total, and returns what is still outstanding.
 pub(crate) fn pay(unit: &mut Unit, key: BillRef, accounts: &[AccountId]) -> Decision<Money> {
-    credit::spread_excess(unit, key)?;
+    excess::spread_excess(unit, key)?;
     let bill = unit.load::<Bill>(&key)?;
     let Some(issue) = bill.live() else { return Ok(Money::ZERO) };
     for receipt in collect(unit, accounts, bill.outstanding(), &memo(key, issue.id))? {
@@ -33,11 +36,17 @@ pub(crate) fn pay(unit: &mut Unit, key: BillRef, accounts: &[AccountId]) -> Deci
 
 /// Collects a bill that was just issued. It does not pass older ones that wait for the same money.
 pub(crate) fn collect_new(unit: &mut Unit, customer: CustomerId, key: BillRef) -> Decision<()> {
+    if key.1.immediate.is_none() {
+        close_tab(unit, customer, key.cycle())?;
+    }
     let others_wait = !subjects(&*unit.load::<Receivables>(&customer)?).is_empty();
     let accounts = Payers::of(unit, key.0)?.accounts;
     // Unused days pay for what replaces them. If they cancelled an open bill, changing to and fro would put off paying.
     if key.1.immediate.is_none() {
-        credit::cancel_corrected(unit, key)?;
+        excess::cancel_corrected(unit, key)?;
+    }
+    if !others_wait {
+        credit::pay(unit, key)?;
     }
     let is_open = pay(unit, key, if others_wait { &[] } else { &accounts })? != Money::ZERO;
     if is_open {
@@ -46,14 +55,22 @@ pub(crate) fn collect_new(unit: &mut Unit, customer: CustomerId, key: BillRef) -
     if is_open || others_wait { settle(unit, customer, &accounts) } else { Ok(()) }
 }
 
-/// Pays the customer's open bills, oldest first, and marks the accounts that the rest wait for. Those in `offered` also
-/// pay for terminated lines, and lose their mark unless something waits for them.
+/// What a cycle's tab still owes is no longer collected on its own: a bill has it, or will.
+pub(crate) fn close_tab(unit: &mut Unit, customer: CustomerId, key: BillKey) -> Decision<()> {
+    let is_owing = unit.load::<Receivables>(&customer)?.owing.contains(&(key.1, key.0));
+    if is_owing { mark(unit, customer, key, Mark::Owing(false)) } else { Ok(()) }
+}
+
+/// Pays the customer's open bills and then its tabs, oldest first, and marks the accounts that the rest wait for. Those
+/// in `offered` also pay for terminated lines, and lose their mark unless something waits for them.
 pub(crate) fn settle(unit: &mut Unit, customer: CustomerId, offered: &[AccountId]) -> Decision<()> {
     let receivables = unit.load::<Receivables>(&customer)?;
     let debtors = unit.all(subjects(&receivables), |unit, subject| {
+        let credits = unit.load::<Credits>(&customer);
         let payers = Payers::of(unit, subject)?.offered(offered);
         let accounts = unit.all(&payers.accounts, |unit, id| unit.load::<Account>(id))?;
-        Ok((subject, (payers, accounts.iter().any(|account| account.available().is_positive()))))
+        let has_money = !credits?.open.is_empty() || accounts.iter().any(|account| account.available().is_positive());
+        Ok((subject, (payers, has_money)))
     })?;
     let debtors = BTreeMap::from_iter(debtors);
 
@@ -64,18 +81,27 @@ pub(crate) fn settle(unit: &mut Unit, customer: CustomerId, offered: &[AccountId
     let payable = Vec::from_iter(payable.take(MAX_BILLS));
     unit.all(&payable, |unit, (key, _)| unit.load::<Bill>(key))?;
     for (key, accounts) in payable {
+        credit::pay(unit, key)?;
         if pay(unit, key, accounts)? == Money::ZERO {
             note_standing(unit, key)?;
         }
     }
+    let mut till = Till::default();
+    let can_pay = |(_, subject): &&(_, Subject)| debtors.get(subject).is_some_and(|(_, has_money)| *has_money);
+    for &(month, subject) in receivables.owing.iter().filter(can_pay).take(MAX_BILLS) {
+        till.collect(unit, BillKey(subject, month))?;
+    }
+    till.close(unit)?;
 
-    let owing = subjects(&*unit.load::<Receivables>(&customer)?);
+    let receivables = unit.load::<Receivables>(&customer)?;
+    let owing = subjects(&receivables);
     let mut in_arrears = BTreeMap::from_iter(offered.iter().map(|account| (*account, false)));
     let mut any_will_do = false;
     for (subject, (payers, _)) in &debtors {
-        let owes = owing.contains(subject);
-        payers.accounts.iter().for_each(|account| *in_arrears.entry(*account).or_default() |= owes);
-        if owes && payers.falls_back {
+        let (owes, own) = (owing.contains(subject), Payers::of(unit, *subject)?.accounts);
+        payers.accounts.iter().for_each(|id| *in_arrears.entry(*id).or_default() |= owes && own.contains(id));
+        // Only a bill falls back: a tab is paid from the line's own accounts.
+        if payers.falls_back && receivables.open.iter().any(|(_, whose)| whose == subject) {
             any_will_do = true;
             mark(unit, customer, BillKey(*subject, unit.context().month()), Mark::FallBack)?;
         }
@@ -88,7 +114,7 @@ pub(crate) fn settle(unit: &mut Unit, customer: CustomerId, offered: &[AccountId
 
 fn subjects(receivables: &Receivables) -> BTreeSet<Subject> {
     let own = (!receivables.open_immediate.is_empty()).then_some(Subject::Customer(receivables.customer));
-    receivables.open.iter().map(|(_, subject)| *subject).chain(own).collect()
+    receivables.open.iter().chain(&receivables.owing).map(|(_, subject)| *subject).chain(own).collect()
 }
 
 /// For when money may have come free on an account. Unless a bill waits for it, nothing else is loaded.

@@ -1,121 +1,98 @@
-//! Where the credit on a bill goes. It cancels what is open before anything goes back, and goes back to whoever paid.
-//!
-//! Money that returns for another month goes through that month's bill: the credit is set off against it, and it gives
-//! back what it then has too much. So each bill always knows what each account has left in it.
+//! Credits: granting and withdrawing them, and paying bills with them.
 
-use domain::account::{self, Memo, Purpose};
-use domain::bill::{Bill, BillRef, Command};
-use domain::billing::receivables::Receivables;
-use domain::{AccountId, BillId, Money, Slot};
+use domain::bill::{self, Bill, BillRef};
+use domain::credit::{Command, Credits, Event, Standing, Terms};
+use domain::customer::Customer;
+use domain::{BillId, CreditId, CustomerId, Entity, Instant, Money, Name, Reason, Slot, ensure};
 
-use super::payers::Payers;
-use super::standing::{make_open, note_standing};
-use super::transaction::transact;
-use crate::{Decision, Unit};
+use super::collection::settle;
+use crate::{App, Caller, Decision, Done, Result, Unit};
 
-/// How far back a credit looks for the accounts that paid, where its own months' bills do not name them.
-const MONTHS_SEARCHED: i32 = 36;
-
-pub(super) fn memo(BillRef(_, Slot { month, .. }): BillRef, bill_id: BillId) -> Memo {
-    Memo::of(Purpose::Bill { bill_id }, format!("Bill for {month}").parse().ok())
+#[derive(Debug, Clone)]
+pub struct Grant {
+    pub name: Name,
+    pub amount: Money,
+    pub priority: u32,
+    pub expires_at: Option<Instant>,
 }
 
-pub(crate) fn give_back(unit: &mut Unit, key: BillRef, id: BillId, to: AccountId, amount: Money) -> Decision<()> {
-    let receipt = transact(unit, to, account::Command::Return(amount, memo(key, id)))?;
-    unit.execute::<Bill>(&key, Command::Return(receipt.into())).map(drop)
+/// What the customer owes is paid from it at once.
+pub async fn grant(app: &App, caller: &Caller, customer: CustomerId, grant: Grant) -> Result<Done<Standing>> {
+    let decide = move |unit: &mut Unit| {
+        ensure(!unit.owned::<Customer>(&customer, Reason::CustomerNotFound)?.erased, Reason::CustomerErased)?;
+        let Grant { name, amount, priority, expires_at } = grant.clone();
+        let mut events =
+            unit.execute::<Credits>(&customer, Command::Grant { customer, name, amount, priority, expires_at })?;
+        let granted = events.pop().and_then(Standing::of).ok_or(Reason::InternalServerError)?;
+        settle(unit, customer, &[])?;
+        let credits = unit.load::<Credits>(&customer)?;
+        let left = credits.open.iter().filter(|it| it.terms == granted.terms).map(|it| it.remaining).sum();
+        Ok(Standing { used: granted.amount - left, ..granted })
+    };
+    app.writer.run(caller, decide).await
 }
 
-/// For a bill that was just issued: each negative adjustment cancels what is open or written off on its month's bill.
-pub(super) fn cancel_corrected(unit: &mut Unit, key: BillRef) -> Decision<()> {
-    for (slot, credit) in credits(unit, key)? {
-        let open = make_open(unit, BillRef(key.0, slot), credit)?;
-        set_off(unit, key, slot, credit.min(open))?;
-    }
-    Ok(())
-}
-
-/// Disposes of what a bill has beyond its total.
-pub(crate) fn spread_excess(unit: &mut Unit, key: BillRef) -> Decision<()> {
-    let (BillRef(subject, own), bill) = (key, unit.load::<Bill>(&key)?);
-    let Some(issue) = bill.live().filter(|_| bill.outstanding() < Money::ZERO) else { return Ok(()) };
-
-    let receivables = unit.load::<Receivables>(&bill.customer)?;
-    let written_off = receivables.written_off.iter().map(|&(slot, whose)| BillRef(whose, slot));
-    for other in
-        receivables.open_bills().into_iter().chain(written_off).filter(|other| other.0 == subject && *other != key)
-    {
-        let left = excess(unit, key)?;
-        if !left.is_positive() {
-            return Ok(());
+/// Returns what could still be used of it. Withdrawing it again changes nothing.
+pub async fn withdraw(app: &App, caller: &Caller, customer: CustomerId, id: CreditId) -> Result<Done<Money>> {
+    let decide = move |unit: &mut Unit| {
+        unit.owned::<Customer>(&customer, Reason::CustomerNotFound)?;
+        let (credits, context) = (unit.load::<Credits>(&customer)?, unit.context_of(customer)?);
+        let rest = credits.free(context.now, None).filter(|(credit, _)| *credit == id).map(|(_, free)| free).sum();
+        if !find(unit, customer, id)?.1 {
+            unit.execute::<Credits>(&customer, Command::Withdraw(id))?;
         }
-        let open = make_open(unit, other, left)?;
-        set_off(unit, key, other.1, left.min(open))?;
-    }
+        Ok(context.currency.zero() + rest)
+    };
+    app.writer.run(caller, decide).await
+}
 
-    return_to_payers(unit, key)?;
-    for (slot, credit) in credits(unit, key)? {
-        return_through(unit, key, slot, credit)?;
-    }
-    if excess(unit, key)?.is_positive() {
-        let now = unit.context_of(bill.customer)?.month();
-        let recent = now.plus(-MONTHS_SEARCHED).through(now).rev().map(Slot::from).filter(|slot| *slot != own);
-        for (slot, other) in unit.all(recent, |unit, slot| Ok((slot, unit.load::<Bill>(&BillRef(subject, slot))?)))? {
-            return_through(unit, key, slot, other.paid_by_accounts())?;
-        }
-    }
-    let left = excess(unit, key)?;
-    match Payers::of(unit, subject)?.accounts.first() {
-        Some(first) if left.is_positive() => give_back(unit, key, issue.id, *first, left),
-        _ => Ok(()),
+/// A credit that the state may have dropped, and whether it was withdrawn.
+fn find(unit: &mut Unit, customer: CustomerId, id: CreditId) -> Decision<(Terms, bool)> {
+    let withdrawal = unit.keyed::<Credits>(&Credits::withdrawal_key(id));
+    let granted = unit.event_at::<Credits>(id.0)?.filter(|past| past.stream == Credits::stream(&customer));
+    match granted.map(|past| past.event) {
+        Some(Event::Granted { terms, .. }) => Ok((terms, withdrawal?.is_some())),
+        _ => Err(Reason::CreditNotFound.into()),
     }
 }
 
-fn excess(unit: &mut Unit, key: BillRef) -> Decision<Money> {
-    Ok(-unit.load::<Bill>(&key)?.outstanding())
+/// What each of a customer's credits can give to one of its bills or tabs, in the order of use.
+pub(crate) fn free_for(unit: &mut Unit, customer: CustomerId, slot: Slot) -> Decision<Vec<(CreditId, Money)>> {
+    let credits = unit.load::<Credits>(&customer)?;
+    if credits.open.is_empty() {
+        return Ok(Vec::new());
+    }
+    let cycle_end = unit.context_of(customer)?.calendar.start(slot.month.next());
+    Ok(credits.free(unit.now(), slot.immediate.is_none().then_some(cycle_end)).collect())
 }
 
-/// The bills that a bill credits, each with what has not been set off against it yet.
-fn credits(unit: &mut Unit, key: BillRef) -> Decision<Vec<(Slot, Money)>> {
+/// Has credits pay what they can of what is open on a bill.
+pub(super) fn pay(unit: &mut Unit, key: BillRef) -> Decision<()> {
     let bill = unit.load::<Bill>(&key)?;
-    let used = |slot: Slot| bill.set_offs.iter().filter(|(other, _)| *other == slot).map(|(_, it)| *it).sum::<Money>();
-    let negative =
-        bill.live().into_iter().flat_map(|issue| issue.carried()).filter(|(_, amount)| *amount < Money::ZERO);
-    Ok(negative.map(|(slot, amount)| (slot, used(slot) - amount)).collect())
-}
-
-/// Has a bill pay so much of another, if that is above 0.
-fn set_off(unit: &mut Unit, key: BillRef, slot: Slot, amount: Money) -> Decision<()> {
-    if !amount.is_positive() {
-        return Ok(());
-    }
-    let other = BillRef(key.0, slot);
-    unit.execute::<Bill>(&key, Command::SetOff { other: slot, amount: -amount })?;
-    unit.execute::<Bill>(&other, Command::SetOff { other: key.1, amount })?;
-    note_standing(unit, other)
-}
-
-/// Gives up to `most` of a bill's excess to the accounts that paid another.
-fn return_through(unit: &mut Unit, key: BillRef, slot: Slot, most: Money) -> Decision<()> {
-    let other = BillRef(key.0, slot);
-    let paid = unit.load::<Bill>(&other)?;
-    if paid.live().is_some() {
-        let amount = excess(unit, key)?.min(most).min(paid.paid_by_accounts());
-        set_off(unit, key, slot, amount)?;
-        return_to_payers(unit, other)?;
-    }
-    Ok(())
-}
-
-/// Gives a bill's excess to the accounts that paid it, the last first, and none more than it paid.
-fn return_to_payers(unit: &mut Unit, key: BillRef) -> Decision<()> {
-    let bill = unit.load::<Bill>(&key)?;
-    let (Some(issue), mut left) = (bill.live(), -bill.outstanding()) else { return Ok(()) };
-    for &(account, paid) in bill.payments.iter().rev() {
-        let part = left.min(paid);
-        if part.is_positive() {
-            give_back(unit, key, issue.id, account, part)?;
-            left = left - part;
+    let Some(issue) = bill.live().filter(|issue| !issue.is_reversal) else { return Ok(()) };
+    let mut open = bill.outstanding();
+    for (id, free) in free_for(unit, bill.customer, key.1)? {
+        let take = open.min(free);
+        if take.is_positive() {
+            unit.execute::<Credits>(
+                &bill.customer,
+                Command::Use { id, take, freeze: Money::ZERO, bill: Some(issue.id) },
+            )?;
+            unit.execute::<Bill>(&key, bill::Command::PayByCredit(id, take))?;
+            open = open - take;
         }
     }
     Ok(())
+}
+
+/// Gives a credit back what it paid of a bill, or without one of a tab.
+pub(super) fn restore(
+    unit: &mut Unit,
+    customer: CustomerId,
+    id: CreditId,
+    amount: Money,
+    bill: Option<BillId>,
+) -> Decision<()> {
+    let (terms, is_withdrawn) = find(unit, customer, id)?;
+    unit.execute::<Credits>(&customer, Command::Return { terms, is_withdrawn, amount, bill }).map(drop)
 }

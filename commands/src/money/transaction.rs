@@ -41,10 +41,10 @@ impl From<Receipt> for Transfer {
     }
 }
 
-/// Executes a command that ends in a transaction.
+/// Executes a command that makes one transaction.
 pub fn transact(unit: &mut Unit, id: AccountId, command: Command) -> Decision<Receipt> {
     let events = unit.execute::<Account>(&id, command)?;
-    let receipt = events.last().and_then(|event| Receipt::of(id, event, unit.now()));
+    let receipt = events.iter().find_map(|event| Receipt::of(id, event, unit.now()));
     Ok(receipt.ok_or_else(|| Reason::InternalServerError.because("a command moved no money"))?)
 }
 

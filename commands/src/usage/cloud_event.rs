@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use base64::Engine;
 use domain::usage::{Dimensions, ModelCall, Tokens};
-use domain::{CountryCode, Invalid, Quantity, Refusal, parse_decimal};
+use domain::{Code, CountryCode, Invalid, Quantity, Refusal, parse_decimal};
 use rust_decimal::Decimal;
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -14,7 +14,7 @@ use serde_json::value::RawValue;
 use super::{Addressee, Submission};
 
 /// A JSON value whose text is kept, so that a number stays exact and an error can name its field.
-type Field<'a> = Option<&'a RawValue>;
+pub(crate) type Field<'a> = Option<&'a RawValue>;
 
 #[derive(Deserialize)]
 struct Structured<'a> {
@@ -31,7 +31,7 @@ struct Structured<'a> {
 
 #[derive(Default, Deserialize)]
 #[serde(rename_all = "camelCase")]
-struct Data<'a> {
+pub(crate) struct Data<'a> {
     #[serde(borrow)]
     quantity: Field<'a>,
     model: Field<'a>,
@@ -39,12 +39,12 @@ struct Data<'a> {
     completion_tokens: Field<'a>,
     cached_tokens: Field<'a>,
     cache_write_tokens: Field<'a>,
-    dimensions: Field<'a>,
+    pub dimensions: Field<'a>,
     value: Field<'a>,
 }
 
 /// A string's content, or a number's digits.
-fn text<'a>(name: &str, field: Field<'a>) -> Result<Option<Cow<'a, str>>, Refusal> {
+pub(crate) fn text<'a>(name: &str, field: Field<'a>) -> Result<Option<Cow<'a, str>>, Refusal> {
     let Some(json) = field.map(RawValue::get) else { return Ok(None) };
     if json.starts_with(|c: char| c == '-' || c.is_ascii_digit()) {
         return Ok(Some(json.into()));
@@ -55,15 +55,15 @@ fn text<'a>(name: &str, field: Field<'a>) -> Result<Option<Cow<'a, str>>, Refusa
     content.map(Some).map_err(|_| Refusal::invalid(name, "must be a string or a number"))
 }
 
-fn required<T>(name: &str, value: Option<T>) -> Result<T, Refusal> {
+pub(crate) fn required<T>(name: &str, value: Option<T>) -> Result<T, Refusal> {
     value.ok_or_else(|| Refusal::invalid(name, "is required"))
 }
 
-fn parsed<T: FromStr<Err = Invalid>>(name: &str, text: Option<Cow<str>>) -> Result<Option<T>, Refusal> {
+pub(crate) fn parsed<T: FromStr<Err = Invalid>>(name: &str, text: Option<Cow<str>>) -> Result<Option<T>, Refusal> {
     text.map(|text| text.parse()).transpose().map_err(|problem: Invalid| problem.at(name))
 }
 
-fn object<'a, T: Deserialize<'a>>(name: &str, json: &'a [u8]) -> Result<T, Refusal> {
+pub(crate) fn object<'a, T: Deserialize<'a>>(name: &str, json: &'a [u8]) -> Result<T, Refusal> {
     let json = json.strip_prefix("\u{feff}".as_bytes()).unwrap_or(json).trim_ascii_start();
     if !json.starts_with(b"{") {
         return Err(Refusal::invalid(name, "must be a JSON object"));
@@ -109,7 +109,9 @@ pub fn binary<'a>(
     let subject = required("subject", attribute("subject")?)?;
     let has_data = !data.is_empty();
     let data: Data = if has_data { object("data", data)? } else { Data::default() };
-    let (quantity, call) = measure(&data)?;
+    let Amount { quantity, tokens, model } = amount("data", &data)?;
+    let call =
+        tokens.map(|tokens| required("data.model", model).map(|model| ModelCall { model, tokens })).transpose()?;
     Ok(Submission {
         source: required("source", parsed("source", attribute("source")?)?)?,
         id: required("id", parsed("id", attribute("id")?)?)?,
@@ -135,25 +137,35 @@ pub fn dimensions(field: &str, json: &str) -> Result<Option<Dimensions>, Refusal
     Dimensions::parse(pairs).map_err(|problem| problem.at(field))
 }
 
-fn measure(data: &Data) -> Result<(Option<Quantity>, Option<ModelCall>), Refusal> {
+/// What some data says was used: a quantity, or tokens and their sum.
+#[derive(Debug, Clone, Default)]
+pub struct Amount {
+    pub(crate) quantity: Option<Quantity>,
+    pub(crate) tokens: Option<Tokens>,
+    pub(crate) model: Option<Code>,
+}
+
+/// `place` is the data's name in a refusal.
+pub(crate) fn amount(place: &str, data: &Data) -> Result<Amount, Refusal> {
+    let within = |refusal: Refusal| Refusal { field: refusal.field.map(|field| format!("{place}.{field}")), ..refusal };
     let number = |name: &str, field: Field| {
         let read = text(name, field)?.map(|text| parse_decimal(&text).and_then(Quantity::new));
         read.transpose().map_err(|problem| problem.at(name))
     };
     let count = |name: &str, field: Field| {
         let whole = |count: Decimal| u64::try_from(count).ok().filter(|_| count.is_integer());
-        let read = number(name, field)?.map(|count| whole(count.into()));
-        read.map(|count| count.ok_or_else(|| Refusal::invalid(name, "must be a whole number"))).transpose()
+        let read = number(name, field).map_err(within)?.map_or(Some(0), |count| whole(count.into()));
+        read.ok_or_else(|| within(Refusal::invalid(name, "must be a whole number")))
     };
     if data.prompt_tokens.is_none() && data.completion_tokens.is_none() {
-        return Ok((number("data.quantity", data.quantity)?, None));
+        return Ok(Amount { quantity: number("quantity", data.quantity).map_err(within)?, ..Amount::default() });
     }
     let tokens = Tokens {
-        prompt: count("data.promptTokens", data.prompt_tokens)?.unwrap_or(0),
-        completion: count("data.completionTokens", data.completion_tokens)?.unwrap_or(0),
-        cached: count("data.cachedTokens", data.cached_tokens)?.unwrap_or(0),
-        cache_write: count("data.cacheWriteTokens", data.cache_write_tokens)?.unwrap_or(0),
+        prompt: count("promptTokens", data.prompt_tokens)?,
+        completion: count("completionTokens", data.completion_tokens)?,
+        cached: count("cachedTokens", data.cached_tokens)?,
+        cache_write: count("cacheWriteTokens", data.cache_write_tokens)?,
     };
-    let model = required("data.model", parsed("data.model", text("data.model", data.model)?)?)?;
-    Ok((Some(tokens.quantity()?), Some(ModelCall { model, tokens })))
+    let model = text("model", data.model).and_then(|text| parsed("model", text)).map_err(within)?;
+    Ok(Amount { quantity: Some(tokens.quantity()?), tokens: Some(tokens), model })
 }

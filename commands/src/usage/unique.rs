@@ -51,7 +51,7 @@ pub(super) fn count_after(unit: &mut Unit, id: UsageId, value: &ValueHash, chang
 
 /// An idempotency key is stored with a plain hash of its request, against which a value could be guessed. So a batch with
 /// values is known by its records' names alone.
-pub(super) fn without_values(caller: &Caller, batch: &[Result<Submission, Refusal>]) -> Caller {
+pub(crate) fn without_values(caller: &Caller, batch: &[Result<Submission, Refusal>]) -> Caller {
     let mut caller = caller.clone();
     if let Some(idempotency) = &mut caller.idempotency
         && batch.iter().flatten().any(|submission| submission.value.is_some())

@@ -1,32 +1,36 @@
 //! One subject's bill for a cycle, or for a step that is billed at once: issued, paid, voided and issued again, and corrected on later bills.
 
 mod credit_note;
+mod event;
 mod invoice;
 mod key;
 mod number;
 mod payment;
 mod relief;
+mod tab;
 mod tax_book;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::credit_note::{CreditNote, CreditedLine, Forgiven};
+pub use self::event::{Command, Event};
 use self::invoice::due;
 pub use self::invoice::{BillKind, Draft, Invoice, Statement, Status, Versions};
 pub use self::key::{BillKey, BillName, BillRef};
 pub use self::number::{CREDIT_NOTE_PREFIX, LAST_BILL, LAST_CREDIT_NOTE, Number};
 use self::payment::add;
-pub use self::payment::{Movement, Transfer};
+pub use self::payment::{CreditPayment, Movement, Part, Payer, Transfer};
 pub use self::relief::Relief;
+pub use self::tab::{Accrual, Cost, Tab};
 pub use self::tax_book::TaxBook;
 pub use super::charge::{Charge, DayRange, Kind, RateRef, Stretch};
 use super::charge::{Rating, fit};
 use super::run::RunTerms;
-use super::tax::{Taxes, Taxing};
-use crate::engine::entity::{aggregate, events};
+use super::tax::Taxing;
+use crate::engine::entity::aggregate;
 use crate::{
-    AccountId, BillId, Context, CreditNoteId, Currency, CustomerId, Entity, Instant, Job, Money, Month, Reason,
-    Refusal, Remark, Slot, Timer, ensure, exact,
+    AccountId, BillId, Context, Currency, CustomerId, Entity, Instant, Job, Money, Month, Reason, Refusal, Slot, Timer,
+    ensure, exact,
 };
 
 /// The month's latest bill, without its lines.
@@ -44,6 +48,8 @@ pub struct Issue {
     pub written_off: Money,
     /// When its customer's plan ends, if it is still overdue then.
     pub ends_plan_at: Option<Instant>,
+    /// It is for money that was taken back, so only money pays it.
+    pub is_reversal: bool,
 }
 
 impl Issue {
@@ -67,6 +73,7 @@ impl Issue {
             credited: Money::ZERO,
             written_off: Money::ZERO,
             ends_plan_at: None,
+            is_reversal: invoice.lines.iter().any(|line| line.kind == Kind::Reversal),
         }
     }
 
@@ -98,6 +105,11 @@ pub struct Bill {
     pub tax_book: TaxBook,
     /// What credit notes have given back of its charges. No rating charges that again.
     pub forgiven: Money,
+    /// The last to pay is last.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub credit_payments: Vec<CreditPayment>,
+    #[serde(default, skip_serializing_if = "Tab::is_empty")]
+    pub tab: Tab,
 }
 
 impl Bill {
@@ -110,7 +122,7 @@ impl Bill {
     }
 
     pub fn paid(&self) -> Money {
-        self.paid_by_accounts() + self.set_offs.iter().map(|(_, amount)| *amount).sum()
+        self.paid_by_accounts() + self.paid_by_credits() + self.set_offs.iter().map(|(_, amount)| *amount).sum()
     }
 
     pub fn paid_by_accounts(&self) -> Money {
@@ -184,143 +196,6 @@ fn new_term(context: &Context) -> Instant {
     due(context.calendar.day(context.now), None, context.calendar).1
 }
 
-pub enum Command {
-    Prepay(CustomerId, Transfer),
-    Issue(Draft),
-    Pay(Transfer),
-    Return(Transfer),
-    FallOverdue,
-    /// What was paid must have gone back.
-    Void(Option<Remark>),
-    Correct {
-        customer: CustomerId,
-        amount: Money,
-        billed_in: Month,
-        rating: Rating,
-        versions: Versions,
-    },
-    WithdrawCorrection {
-        bill: BillId,
-        amount: Money,
-    },
-    /// Counts an amount as paid by another bill, which counts the opposite.
-    SetOff {
-        other: Slot,
-        amount: Money,
-    },
-    /// Undoes all set-offs with another bill.
-    UndoSetOff {
-        other: Slot,
-    },
-    /// The correction that follows takes prices that the month had lacked.
-    NoteLatePrices(CustomerId),
-    /// Changes nothing if it has terms already.
-    FixTerms(CustomerId, RunTerms),
-    /// Another bill gives back so much for unused days of the prepayment that this one charged.
-    CreditUnusedDays {
-        amount: Money,
-        taxes: Taxes,
-        billed_in: Slot,
-    },
-    /// `Correct`, by the adjustment that another bill carries.
-    Adjust {
-        customer: CustomerId,
-        line: Charge,
-        billed_in: Month,
-        rating: Rating,
-        versions: Versions,
-    },
-    /// `WithdrawCorrection`, with the tax that the void bill said was in it.
-    WithdrawAdjustment {
-        bill: BillId,
-        amount: Money,
-        taxes: Option<Taxes>,
-    },
-    /// `FallOverdue`, under a policy that ends the customer's plan after so many days.
-    FallOverdueWithin(Option<u32>),
-    EndGrace,
-    /// What it forgives is recorded apart, on each bill that it names.
-    Credit(CreditNote),
-    VoidCredit(CreditNote),
-    /// Below 0 for a credit note that is voided.
-    Forgive(CreditNoteId, Money),
-    WriteOff,
-    /// Opens up to so much of what is written off again.
-    WriteBack(Money),
-}
-
-events! {
-    /// An upgrade fee was taken. The bill of the subject and month that the stream is named after counts it as paid.
-    Prepaid { customer_id: CustomerId, transfer: Transfer },
-    /// A bill was issued.
-    Issued(Invoice),
-    /// An account paid some or all of it.
-    Paid(Movement),
-    /// Money went back to an account: it was beyond the total, or the bill is being voided.
-    Returned(Movement),
-    /// A credit on the subject's `other` bill cancelled so much of this one, or below 0 the other way round.
-    /// No account moved. Where a void undoes that and the bill is open again, it falls overdue at `overdueAt`.
-    SetOff {
-        bill_id: BillId,
-        other: Slot,
-        amount: Money,
-        paid_after: Money,
-        status_after: Status,
-        overdue_at: Option<Instant>,
-    },
-    /// Its due date passed, and it is not paid in full.
-    FellOverdue {
-        bill_id: BillId,
-        paid: Money,
-        /// When its customer's plan ends, if it is still overdue then.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        ends_plan_at: Option<Instant>,
-    },
-    /// That time came.
-    GraceEnded { bill_id: BillId },
-    /// A credit note lowers what is open on it. What it then has too much follows as a return or a set-off.
-    CreditNoteIssued { note: CreditNote, after: Relief },
-    /// A credit note no longer counts.
-    CreditNoteVoided { credit_note_id: CreditNoteId, amount: Money, after: Relief },
-    /// A credit note gave back so much of its charges, or below 0 was voided. This moves no money.
-    Forgiven { credit_note_id: CreditNoteId, amount: Money },
-    /// So much of it is a bad debt.
-    WrittenOff { amount: Money, after: Relief },
-    /// So much of what was written off is open again: to be paid or credited next, or because the write-off was wrong.
-    WrittenBack { amount: Money, after: Relief },
-    /// It no longer counts, and nothing is paid of it.
-    Voided { bill_id: BillId, paid: Money, reason: Option<Remark>, at: Instant },
-    /// The month was rated again and came to `lines`. The difference, `amount`, is on the bill of `billedIn`.
-    /// Its usage had been billed up to `previousUsageVersion`.
-    Corrected {
-        customer_id: CustomerId,
-        amount: Money,
-        billed_in: Month,
-        lines: Vec<Charge>,
-        versions: Versions,
-        previous_usage_version: i32,
-        /// The tax within `amount`. Format 1 did not keep it.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        taxes: Option<Taxes>,
-        #[serde(default, skip_serializing_if = "Taxing::is_empty")]
-        taxing: Taxing,
-    },
-    /// The month takes the AI prices and exchange rates that it had lacked, as they are known at this position.
-    PricedLate { customer_id: CustomerId, position: i64 },
-    /// A bill that is no part of a monthly run is rated under these terms, now and in every correction.
-    TermsFixed { customer_id: CustomerId, terms: RunTerms },
-    /// The bill `billedIn` gives back so much for unused days of the prepayment that this one charged.
-    UnusedDaysCredited { amount: Money, taxes: Taxes, billed_in: Slot },
-    /// The bill that carried a correction for the month was voided.
-    CorrectionWithdrawn {
-        bill_id: BillId,
-        amount: Money,
-        /// The tax within `amount`. Format 1 did not keep it.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        taxes: Option<Taxes>,
-    },
-}
-
 aggregate!(Bill, "bill");
 
 impl Entity for Bill {
@@ -333,6 +208,17 @@ impl Entity for Bill {
                 ensure(self.live().is_none(), Reason::BillExists)?;
                 Event::Issued(self.invoice(draft, context))
             }
+            Command::Accrue(accrual) if !self.tab.is_changed_by(&accrual) => return Ok(Vec::new()),
+            Command::Accrue(accrual) => {
+                ensure(self.issue.is_none() || accrual.taken.is_empty(), Reason::BillExists)?;
+                if !accrual.reservation.is_none() {
+                    self.tab.reserved.with(&accrual.reservation)?;
+                }
+                Event::Accrued(accrual)
+            }
+            Command::OutdateTab(_) if self.tab.is_outdated => return Ok(Vec::new()),
+            Command::OutdateTab(customer_id) => Event::TabOutdated { customer_id },
+            Command::PayByCredit(credit, amount) => self.pay_by_credit(credit, amount)?,
             Command::Pay(transfer) => Event::Paid(self.movement(transfer, transfer.amount)?),
             Command::Return(transfer) => Event::Returned(self.movement(transfer, -transfer.amount)?),
             Command::FallOverdue => return self.decide(Command::FallOverdueWithin(None), context),
@@ -356,7 +242,7 @@ impl Entity for Bill {
             Command::WriteOff => self.write_off(context)?,
             Command::WriteBack(most) => return self.write_back(most, context).map(Vec::from_iter),
             Command::Void(reason) => {
-                ensure(self.payments.is_empty() && self.set_offs.is_empty(), Reason::InternalServerError)?;
+                ensure(!self.has_payments() && self.set_offs.is_empty(), Reason::InternalServerError)?;
                 ensure(self.credited() + self.written_off() == Money::ZERO, Reason::BillCredited)?;
                 Event::Voided { bill_id: self.issued()?.id, paid: context.currency.zero(), reason, at: context.now }
             }
@@ -420,6 +306,18 @@ impl Entity for Bill {
             Event::Prepaid { customer_id, transfer } => {
                 self.customer = customer_id;
                 add(&mut self.payments, transfer.account_id, transfer.amount);
+            }
+            Event::Accrued(accrual) => {
+                self.customer = accrual.customer_id;
+                accrual.taken.iter().for_each(|part| self.count(*part));
+                self.tab.evolve(accrual);
+            }
+            Event::TabOutdated { customer_id } => {
+                self.customer = customer_id;
+                self.tab.is_outdated = true;
+            }
+            Event::PaidByCredit { credit_id, amount, .. } => {
+                self.count(Part { payer: Payer::Credit(credit_id), amount })
             }
             Event::Issued(invoice) => {
                 self.issue = Some(Issue::of(&invoice));
@@ -506,10 +404,11 @@ impl Entity for Bill {
     }
 
     fn jobs(&self) -> Vec<Timer> {
-        Vec::from_iter(self.live().and_then(|issue| match issue.status {
+        let of_issue = self.live().and_then(|issue| match issue.status {
             Status::Unpaid => Some(Job::MarkOverdue.at(issue.overdue_at)),
             Status::Overdue => issue.ends_plan_at.map(|end| Job::EndUnpaidPlan.at(end)),
             _ => None,
-        }))
+        });
+        of_issue.into_iter().chain(self.tab.is_outdated.then(|| Job::RateTab.at(Instant::default()))).collect()
     }
 }

@@ -1,5 +1,5 @@
 //! What a month costs. [`rate`] is a pure function of the month's facts: preview, bill, correction and simulation all
-//! call it. Each line is worked out exactly and rounded once.
+//! call it, and a [`RunningCycle`] is the same lines for a charge. Each line is worked out exactly and rounded once.
 
 mod by_month;
 mod commitments;
@@ -13,6 +13,7 @@ mod premises;
 mod prepaid;
 mod prices;
 mod recurring;
+mod running;
 #[cfg(test)]
 mod tests;
 mod timeline;
@@ -23,6 +24,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use self::prepaid::Prepayments;
+pub use self::running::{Allowance, RunningCost, RunningCycle, Target};
 use self::timeline::Timeline;
 pub use self::upgrade::upgrade_fee;
 pub use self::vat::Assessor;
@@ -40,7 +42,7 @@ use crate::meter::Aggregation;
 use crate::product::{Product, Terms};
 use crate::subscription::Subscriptions;
 use crate::tax_rate::TaxRates;
-use crate::usage::Usage;
+use crate::usage::{Reserved, Usage};
 use crate::values::period::Period;
 use crate::{
     Calendar, Code, Currency, CustomerId, Exact, Invalid, Month, Price, Quantity, Slot, Subject, Version, round_half_up,
@@ -109,7 +111,8 @@ pub fn rate(facts: &RatingInput) -> Result<Rating, Invalid> {
         }
         Rules::BySpell => {
             let timeline = Timeline::of(facts)?;
-            (recurring::bases(facts, &timeline)?, metered::charges(facts, &timeline, &mut warnings)?, Some(timeline))
+            let usage = metered::charges(facts, &timeline, &Reserved::default(), &mut warnings)?;
+            (recurring::bases(facts, &timeline)?, usage, Some(timeline))
         }
     };
     let mut prepayments = Prepayments::of(facts)?;
@@ -140,6 +143,11 @@ pub fn rate_immediate(facts: &RatingInput) -> Result<BTreeMap<Slot, Rating>, Inv
 pub fn rate_unused_days(facts: &RatingInput, slot: Slot) -> Result<Rating, Invalid> {
     let unused = Prepayments::of(facts)?.lines.remove(&slot).unwrap_or_default().unused;
     facts.assessor(slot).total(Vec::new(), unused)
+}
+
+/// What one of the month's bills charges in advance, with tax.
+pub fn rate_prepayment(facts: &RatingInput, slot: Slot) -> Result<crate::Money, Invalid> {
+    facts.assessor(slot).with_tax(&Prepayments::of(facts)?.lines.remove(&slot).unwrap_or_default().charged)
 }
 
 impl RatingInput {

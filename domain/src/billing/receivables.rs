@@ -18,6 +18,8 @@ pub struct Receivables {
     pub open: BTreeSet<(Month, Subject)>,
     /// Like `open`, for the customer's own bills that were issued at once.
     pub open_immediate: BTreeSet<Slot>,
+    /// The tabs that could not be paid in whole, until their cycles are billed.
+    pub owing: BTreeSet<(Month, Subject)>,
     /// The bills with something written off. A later credit cancels that before money goes back.
     pub written_off: BTreeSet<(Slot, Subject)>,
     #[serde(with = "month_runs")]
@@ -41,6 +43,13 @@ impl Receivables {
         all
     }
 
+    pub fn is_open(&self, BillRef(subject, slot): BillRef) -> bool {
+        match slot.immediate {
+            Some(_) => self.open_immediate.contains(&slot),
+            None => self.open.contains(&(slot.month, subject)),
+        }
+    }
+
     pub fn stale_months(&self, subject: Subject) -> impl Iterator<Item = Month> {
         self.stale.iter().filter(move |(_, whose)| *whose == subject).map(|(month, _)| *month)
     }
@@ -60,6 +69,8 @@ pub enum Mark {
     SettledImmediate(i64),
     /// Whether the month's bill, or that of the step at a position, has something written off.
     WrittenOff(Option<i64>, bool),
+    /// Whether the cycle's tab waits for money.
+    Owing(bool),
 }
 
 /// Setting a mark that is set changes nothing.
@@ -92,6 +103,8 @@ events! {
     CorrectionMade { subject: Subject, month: Month },
     /// A bill has something written off, or no longer has.
     WriteOffNoted { subject: Subject, bill: Slot, is_written_off: bool },
+    /// What is charged in real time in a cycle waits for money, or no longer does: it is paid, or on the cycle's bill.
+    TabNoted { customer_id: CustomerId, subject: Subject, month: Month, is_owing: bool },
     /// A terminated line has open bills, which any of the customer's accounts is to pay.
     FellBack { subject: Subject },
     /// All the customer's accounts have been offered to the first so many lines that fell back.
@@ -119,6 +132,10 @@ impl Entity for Receivables {
                 let changes = self.written_off.contains(&(bill, subject)) != is_written_off;
                 changes.then_some(Event::WriteOffNoted { subject, bill, is_written_off })
             }
+            Mark::Owing(is_owing) => {
+                let changes = self.owing.contains(&(month, subject)) != is_owing;
+                changes.then_some(Event::TabNoted { customer_id, subject, month, is_owing })
+            }
             Mark::Stale => (!is_stale).then_some(Event::CorrectionNoted { customer_id, subject, month }),
             Mark::Rerated => is_stale.then_some(Event::CorrectionMade { subject, month }),
             Mark::FallBack => (!self.fallen_back.contains(&subject)).then_some(Event::FellBack { subject }),
@@ -141,6 +158,14 @@ impl Entity for Receivables {
             Event::BillSettled { subject, month, immediate: None } => {
                 self.open.remove(&(month, subject));
                 self.fallen_back.retain(|line| self.open.iter().any(|(_, whose)| whose == line));
+            }
+            Event::TabNoted { customer_id, subject, month, is_owing } => {
+                self.customer = customer_id;
+                if is_owing {
+                    self.owing.insert((month, subject))
+                } else {
+                    self.owing.remove(&(month, subject))
+                };
             }
             Event::CorrectionNoted { customer_id, subject, month } => {
                 self.customer = customer_id;

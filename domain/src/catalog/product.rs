@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use self::history::{History, Reach};
-pub use self::selling::Timing;
+pub use self::selling::{Charging, Timing};
 use super::rate::{Decks, check_add_on_rates, check_rates};
 pub use super::rate::{PriceTier, Rate};
 use crate::engine::entity::{aggregate, events};
@@ -139,6 +139,9 @@ pub struct Listing {
     pub advance_months: Option<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub features: Vec<Code>,
+    /// It never changes.
+    #[serde(default, skip_serializing_if = "Charging::is_default")]
+    pub charging: Charging,
 }
 
 impl Listing {

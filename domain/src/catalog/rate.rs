@@ -81,6 +81,9 @@ pub struct Rate {
     /// On AI tokens that are billed at cost.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub markup_percent: Option<Price>,
+    /// The most that charges and sessions let go to it in a cycle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub limit: Option<Quantity>,
 }
 
 impl Rate {

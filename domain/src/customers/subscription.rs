@@ -181,6 +181,8 @@ pub struct Subscriptions {
     /// The steps whose bill at once is still to be issued, oldest first.
     pub unbilled: Vec<(Slot, SubscriptionId)>,
     pub has_had_trial: bool,
+    /// That of the last plan that started, however long ago it ended.
+    pub last_plan_product: Option<Code>,
     /// The months of the longest period that was ever paid in advance; 0 if none was.
     pub longest_period: u32,
     /// Whether one of the plans that it no longer lists had a fee.

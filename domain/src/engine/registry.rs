@@ -17,8 +17,10 @@ pub fn visit_all(visitor: &mut impl Visitor) {
     visitor.visit::<bill::Bill>();
     visitor.visit::<bill_run::BillRun>();
     visitor.visit::<billing::BillingSetup>();
+    visitor.visit::<cap::Cap>();
     visitor.visit::<channel::Channels>();
     visitor.visit::<claim::Claim>();
+    visitor.visit::<credit::Credits>();
     visitor.visit::<customer::Customer>();
     visitor.visit::<deployment::Deployment>();
     visitor.visit::<billing::enrolment::Enrolment>();
@@ -34,6 +36,7 @@ pub fn visit_all(visitor: &mut impl Visitor) {
     visitor.visit::<billing::policy::Policy>();
     visitor.visit::<product::Product>();
     visitor.visit::<billing::review::Review>();
+    visitor.visit::<session::Session>();
     visitor.visit::<subscription::Subscriptions>();
     visitor.visit::<tax_rate::TaxRates>();
     visitor.visit::<usage::Usage>();

@@ -42,6 +42,10 @@ pub enum Job {
     BillAtOnce,
     /// End the plan of a customer whose bill has been overdue for too long.
     EndUnpaidPlan,
+    /// End a session that has been silent for too long.
+    EndSession,
+    /// Rate a tab whose cost has changed, where the command that changed it could not.
+    RateTab,
 }
 
 impl Job {
@@ -57,7 +61,10 @@ impl Job {
     /// Whether the calendar drives the job, so that moving a sandbox's clock must wait for it.
     pub fn follows_the_clock(self) -> bool {
         let bills = matches!(self, Self::RunBills | Self::CloseOwnCycle | Self::BillAtOnce | Self::Review);
-        bills || matches!(self, Self::Lapse | Self::Collect | Self::MarkOverdue | Self::EndUnpaidPlan | Self::FallBack)
+        let charging = matches!(self, Self::EndSession | Self::RateTab);
+        bills
+            || charging
+            || matches!(self, Self::Lapse | Self::Collect | Self::MarkOverdue | Self::EndUnpaidPlan | Self::FallBack)
     }
 }
 

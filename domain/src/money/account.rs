@@ -1,5 +1,6 @@
 //! Money. Whatever happens, available = balance − frozen + credit limit stays at or above 0.
 
+mod decide;
 mod entry;
 #[cfg(test)]
 mod tests;
@@ -9,8 +10,8 @@ use serde::{Deserialize, Serialize};
 pub use self::entry::{Entry, Memo, Purpose};
 use crate::engine::entity::{aggregate, events};
 use crate::{
-    AccountId, Context, Currency, CurrencyCode, CustomerId, Entity, HoldId, Instant, Job, Money, Reason, Refusal,
-    Remark, Timer, TransactionId, codes, ensure,
+    AccountId, Context, Currency, CurrencyCode, CustomerId, Entity, HoldId, Instant, Job, Money, Refusal, Remark,
+    Timer, TransactionId, codes,
 };
 
 /// Open holds are part of the state, which is copied for every command.
@@ -47,6 +48,9 @@ pub struct Account {
     pub in_arrears: bool,
     /// Its customer's, kept here so that moving money loads nothing else.
     pub currency: Currency,
+    /// It announces when what is available falls under this.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub alert_below: Option<Money>,
 }
 
 pub enum Command {
@@ -90,6 +94,12 @@ pub enum Command {
     SetArrears(bool),
     /// Only for an account that [`Account::is_unused`].
     SetCurrency(Currency),
+    /// Takes one amount for what is charged in real time, and freezes another for sessions. Below 0, each goes the other way.
+    Charge {
+        take: Money,
+        freeze: Money,
+    },
+    SetAlert(Option<Money>),
 }
 
 events! {
@@ -127,6 +137,12 @@ events! {
     ArrearsSet { in_arrears: bool },
     /// An account that had never held money took its customer's new currency.
     CurrencySet { currency: Currency },
+    /// So much more is frozen for open sessions, or below 0 so much less.
+    Reserved { amount: Money, frozen_after: Money },
+    /// From now on it announces when what is available falls under this amount, or without one no longer does.
+    AlertSet { below: Option<Money> },
+    /// What is available has fallen under the alert's amount. It must reach that again before this can recur.
+    RanLow { available: Money, below: Money },
 }
 
 aggregate!(Account, "account");
@@ -138,7 +154,10 @@ impl Account {
 
     /// Whether no money has ever moved on it, and none is held or lent, so that its currency can still change.
     pub fn is_unused(&self) -> bool {
-        self.transactions == 0 && self.holds.is_empty() && !self.credit_limit.is_positive()
+        self.transactions == 0
+            && self.holds.is_empty()
+            && !self.credit_limit.is_positive()
+            && self.alert_below.is_none()
     }
 
     /// The key of the latest reversal of a recharge.
@@ -155,33 +174,6 @@ impl Account {
     pub fn fit(&self, amount: Money) -> Result<Money, Refusal> {
         self.currency.fit(amount).map_err(|problem| problem.at("amount"))
     }
-
-    fn cover(&self, amount: Money) -> Result<(), Refusal> {
-        if amount <= self.available() {
-            Ok(())
-        } else {
-            Err(Reason::InsufficientBalance.because(format!("{} is available", self.available())))
-        }
-    }
-
-    fn entry(&self, change: Money, memo: Memo, context: &Context) -> Entry {
-        Entry::new(context, self.transactions + 1, change.max(-change), self.balance + change, memo)
-    }
-
-    fn hold(&self, id: HoldId) -> Result<Hold, Refusal> {
-        self.holds.iter().find(|hold| hold.id == id).copied().ok_or(Reason::HoldClosed.into())
-    }
-
-    fn end(&self, hold: Hold, outcome: HoldOutcome, at: Instant) -> Event {
-        Event::HoldEnded { hold_id: hold.id, outcome, frozen_after: self.frozen - hold.amount, at }
-    }
-}
-
-fn check_credit(account_type: AccountType, credit_limit: Money) -> Result<(), Refusal> {
-    if account_type == AccountType::Prepaid && credit_limit.is_positive() {
-        return Err(Refusal::invalid("creditLimit", "only a POSTPAID account has one"));
-    }
-    Ok(())
 }
 
 impl Entity for Account {
@@ -190,81 +182,9 @@ impl Entity for Account {
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
         let is_new = matches!(command, Command::Open { .. });
         let context = &Context { currency: if is_new { context.currency } else { self.currency }, ..*context };
-        let event = match command {
-            Command::Open { customer, account_type, credit_limit } => {
-                let credit_limit = context.currency.amount(credit_limit).map_err(|it| it.at("creditLimit"))?;
-                check_credit(account_type, credit_limit)?;
-                let (account_id, currency, at) = (context.position.into(), context.currency.code, context.now);
-                Event::Opened { account_id, customer_id: customer, account_type, credit_limit, currency, at }
-            }
-            Command::SetCreditLimit(credit_limit) => {
-                let credit_limit = self.currency.fit(credit_limit).map_err(|it| it.at("creditLimit"))?;
-                check_credit(self.account_type, credit_limit)?;
-                self.cover(self.credit_limit - credit_limit)?;
-                Event::CreditLimitSet { credit_limit }
-            }
-            Command::Recharge(amount, memo) => Event::Recharged(self.entry(self.fit(amount)?, memo, context)),
-            Command::Deduct(amount, memo) => {
-                let amount = self.fit(amount)?;
-                self.cover(amount)?;
-                Event::Deducted(self.entry(-amount, memo, context))
-            }
-            Command::Refund { deduction, refunded, amount, reason } => {
-                let amount = self.fit(amount)?;
-                ensure(matches!(deduction.purpose, None | Some(Purpose::Hold { .. })), Reason::NotRefundable)?;
-                if refunded + amount > deduction.amount {
-                    return Err(Reason::RefundExceeded.because(format!("{} is left", deduction.amount - refunded)));
-                }
-                let purpose = Purpose::Refund { transaction_id: deduction.transaction_id, total: refunded + amount };
-                let memo = Memo { related_order_id: deduction.related_order_id, ..Memo::of(purpose, reason) };
-                Event::Refunded(self.entry(amount, memo, context))
-            }
-            Command::Reverse { recharge, reversed, amount, reason } => {
-                let (transaction_id, amount) = (recharge.transaction_id, self.fit(amount)?);
-                if reversed + amount > recharge.amount {
-                    return Err(Reason::ReversalExceeded.because(format!("{} is left", recharge.amount - reversed)));
-                }
-                let taken = amount.min(self.balance - self.frozen).max(Money::ZERO);
-                let second = Context { position: context.position + 1, ..*context };
-                let entry = self.entry(-taken, Memo::of(Purpose::Reversal { transaction_id }, reason.clone()), &second);
-                let (owed, total) = (amount - taken, reversed + amount);
-                let noted = Event::RechargeReversed { transaction_id, amount, owed, total, reason };
-                return Ok([noted].into_iter().chain(taken.is_positive().then_some(Event::Deducted(entry))).collect());
-            }
-            Command::Return(amount, memo) => Event::Refunded(self.entry(self.fit(amount)?, memo, context)),
-            Command::Hold { amount, expires_at, reason } => {
-                let amount = self.fit(amount)?;
-                if expires_at.is_some_and(|expiry| expiry <= context.now) {
-                    return Err(Refusal::invalid("expiresAt", "must be in the future"));
-                }
-                ensure(self.holds.len() < MAX_HOLDS, Reason::TooManyHolds)?;
-                self.cover(amount)?;
-                let (hold_id, frozen_after) = (context.position.into(), self.frozen + amount);
-                Event::HoldPlaced { hold_id, amount, frozen_after, expires_at, reason }
-            }
-            Command::Capture { hold, amount, reason } => {
-                let hold = self.hold(hold)?;
-                let amount = self.fit(amount.unwrap_or(hold.amount))?;
-                if amount > hold.amount {
-                    return Err(Reason::HoldExceeded.because(format!("{} is held", hold.amount)));
-                }
-                let second = Context { position: context.position + 1, ..*context };
-                let entry = self.entry(-amount, Memo::of(Purpose::Hold { hold_id: hold.id }, reason), &second);
-                return Ok(vec![self.end(hold, HoldOutcome::Captured, context.now), Event::Deducted(entry)]);
-            }
-            Command::Release(hold) => self.end(self.hold(hold)?, HoldOutcome::Released, context.now),
-            Command::Expire(hold) => {
-                let hold = self.hold(hold)?;
-                self.end(hold, HoldOutcome::Expired, hold.expires_at.unwrap_or(context.now))
-            }
-            Command::SetArrears(in_arrears) if in_arrears == self.in_arrears => return Ok(Vec::new()),
-            Command::SetArrears(in_arrears) => Event::ArrearsSet { in_arrears },
-            Command::SetCurrency(currency) => {
-                ensure(self.is_unused(), Reason::CurrencyFixed)?;
-                Event::CurrencySet { currency }
-            }
-        };
-        Ok(vec![event])
+        let mut events = self.events_for(command, context)?;
+        events.extend(self.warning_after(&events));
+        Ok(events)
     }
 
     fn evolve(&mut self, event: Event) {
@@ -274,7 +194,9 @@ impl Entity for Account {
                 (self.id, self.customer, self.account_type) = (account_id, customer_id, account_type);
                 (self.credit_limit, self.opened_at) = (credit_limit, at);
             }
-            Event::RechargeReversed { .. } => {}
+            Event::RechargeReversed { .. } | Event::RanLow { .. } => {}
+            Event::Reserved { amount, .. } => self.frozen = self.frozen + amount,
+            Event::AlertSet { below } => self.alert_below = below,
             Event::ArrearsSet { in_arrears } => self.in_arrears = in_arrears,
             Event::CurrencySet { currency } => {
                 self.currency = currency;

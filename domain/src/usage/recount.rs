@@ -39,6 +39,7 @@ impl fmt::Display for RecountPlan {
     }
 }
 
+#[derive(Clone)]
 pub struct Recount {
     decks: Vec<(Arc<Deck>, Aggregation)>,
     usage: Usage,

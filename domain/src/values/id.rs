@@ -47,6 +47,7 @@ ids!(
     AgreementId,
     BillId,
     BindingId,
+    CreditId,
     CreditNoteId,
     CustomerId,
     FeeItemId,
@@ -54,6 +55,7 @@ ids!(
     InquiryId,
     LineId,
     MemberId,
+    SessionId,
     SubscriptionId
 );
 

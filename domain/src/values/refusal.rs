@@ -83,6 +83,8 @@ pub enum Reason {
     PaymentAlreadyUsed,
     PaymentDeclined,
     PaymentUnavailable,
+    CreditNotFound,
+    TooManyCredits,
 
     UnknownChannel,
     ChannelNotFound,
@@ -103,6 +105,11 @@ pub enum Reason {
     RecordNotFound,
     RecordInFuture,
     RecordOutsideLineLife,
+    NotEntitled,
+    NoRate,
+    LimitReached,
+    SessionNotFound,
+    TooManySessions,
 
     ExportNotFound,
     ExportNotReady,

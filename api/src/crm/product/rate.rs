@@ -6,7 +6,7 @@ use std::fmt;
 use domain::product::Terms;
 use domain::rate::{Conditions, Increments, PriceModel, PriceTier, Rate};
 use domain::{Code, Price, Quantity, Refusal};
-use serde::de::{self, IgnoredAny, SeqAccess, Visitor};
+use serde::de::{self, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
@@ -113,10 +113,9 @@ pub(super) struct RateBody {
     /// For a LATEST meter: its level lasts into later months, until another is reported.
     #[serde(skip_serializing_if = "Option::is_none")]
     carry_over: Option<bool>,
-    /// Read only to be refused: nobody must believe that it stops usage.
-    #[serde(skip_serializing)]
-    #[schema(ignore, value_type = Option<Number>)]
-    limit: Option<IgnoredAny>,
+    /// The most that charges and sessions let go to this rate in a cycle. Records of what has happened count beyond it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit: Option<Number>,
 }
 
 impl RateBody {
@@ -125,9 +124,6 @@ impl RateBody {
         let at = |field: &str| format!("{path}.{field}");
         let quantity = |field, number: Option<Number>| number.map(|it| it.quantity(&at(field))).transpose();
         let price = |field, number: Option<Number>| number.map(|it| it.price(&at(field))).transpose();
-        if self.limit.is_some() {
-            return Err(Refusal::invalid(at("limit"), "is not supported"));
-        }
         let increments = match self.increments.as_deref() {
             None => None,
             Some([first, then]) => Some(Increments {
@@ -146,6 +142,7 @@ impl RateBody {
             record_fee: price("recordFee", self.record_fee)?,
             conditions: Conditions { equal: read_conditions(&self.r#where), prefix: read_conditions(&self.prefix) },
             markup_percent: price("markupPercent", self.markup_percent)?,
+            limit: quantity("limit", self.limit)?,
         })
     }
 
@@ -201,7 +198,7 @@ impl RateBody {
             record_fee: rate.record_fee.map(Number::of),
             markup_percent: rate.markup_percent.map(Number::of),
             carry_over: terms.carry_over.contains(&rate.meter).then_some(true),
-            limit: None,
+            limit: rate.limit.map(Number::of),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Reading how a product is sold: its currency, its timing, and its fee for a period.
 
-use domain::product::{Listing, Terms};
+use domain::product::{Charging, Listing, ProductType, Terms, Timing};
 use domain::{Currency, Money, Refusal, exact};
 
 use super::ProductBody;
@@ -12,6 +12,7 @@ pub(super) struct Selling {
     /// `None` for the deployment's.
     pub own_currency: Option<Currency>,
     pub advance_months: Option<u32>,
+    pub charging: Charging,
 }
 
 impl ProductBody {
@@ -22,10 +23,19 @@ impl ProductBody {
             Some(code) => code.to_string().parse().map_err(|problem: domain::Invalid| problem.at("currency"))?,
             None => had,
         };
-        let timing = self.timing.or(known.map(Listing::timing)).unwrap_or_default();
+        let charging = self.charging.or(known.map(|listing| listing.charging)).unwrap_or_default();
+        let implied = (charging == Charging::RealTime).then_some(Timing::InAdvance);
+        let timing = self.timing.or(implied).or(known.map(Listing::timing)).unwrap_or_default();
+        if implied.is_some_and(|implied| implied != timing) {
+            return Err(Refusal::invalid("timing", "must be IN_ADVANCE for a REAL_TIME product"));
+        }
         let interval = self.interval_months.or(known.map(Listing::interval_months)).unwrap_or(1);
         let own_currency = Some(currency).filter(|currency| currency.code != deployments.code);
-        Ok(Selling { currency, own_currency, advance_months: timing.advance_months(interval)? })
+        // A package has no periods of its own: each cycle's tab takes its fee.
+        let is_plan = self.product_type.or(known.map(|listing| listing.product_type)) == Some(ProductType::Plan);
+        let has_periods = is_plan || implied.is_none() || interval > 1;
+        let advance_months = timing.advance_months(interval)?.filter(|_| has_periods);
+        Ok(Selling { currency, own_currency, advance_months, charging })
     }
 
     /// The fee for a month, and for a period if that is longer. `shown` are the terms that a read of the product has.

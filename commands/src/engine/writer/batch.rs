@@ -7,7 +7,7 @@ use std::sync::Arc;
 use chrono::Utc;
 use domain::deployment::{Deployment, Locale};
 use domain::stored::{Malformed, STATE_FORMAT, State};
-use domain::{Entity, Instant, Timer};
+use domain::{Entity, Instant, Price, Timer};
 use foldhash::{HashMap, HashMapExt};
 use store::idempotency::Record;
 use store::{Changes, Digest, Event, Found, Head, Snapshot, Wants, personal, timers};
@@ -45,6 +45,7 @@ pub(super) struct Batch<'a> {
     cache: &'a Cache,
     pub now: Instant,
     pub locale: Locale,
+    pub vat_rate: Price,
     slots: HashMap<String, Slot>,
     unreadable: HashMap<String, String>,
     found: Found,
@@ -75,11 +76,12 @@ pub(super) fn downcast<E: Entity>(state: Arc<dyn State>) -> Result<Arc<E>, Malfo
 }
 
 impl<'a> Batch<'a> {
-    pub fn new(cache: &'a Cache) -> Self {
+    pub fn new(cache: &'a Cache, vat_rate: Price) -> Self {
         Self {
             cache,
             now: Instant::default(),
             locale: Locale::default(),
+            vat_rate,
             slots: HashMap::new(),
             unreadable: HashMap::new(),
             found: Found::default(),
@@ -121,13 +123,7 @@ impl<'a> Batch<'a> {
     pub fn take_in(&mut self, found: Found) {
         for (stream, history) in found.streams {
             match Versioned::replay(&stream, &history) {
-                Ok(current) => {
-                    self.slots.entry(stream).or_insert(Slot {
-                        stored: Some(current.clone()),
-                        current,
-                        is_cached: false,
-                    });
-                }
+                Ok(current) => self.take_in_state(stream, current),
                 Err(error) => drop(self.unreadable.insert(stream, error.to_string())),
             }
         }
@@ -139,6 +135,15 @@ impl<'a> Batch<'a> {
         self.found.idempotency.extend(found.idempotency);
         self.found.profiles.extend(found.profiles);
         self.found.id_numbers.extend(found.id_numbers);
+    }
+
+    pub fn take_in_state(&mut self, stream: String, current: Versioned) {
+        self.slots.entry(stream).or_insert(Slot { stored: Some(current.clone()), current, is_cached: false });
+    }
+
+    /// A stream's events that are decided and not committed yet, oldest first.
+    pub fn pending(&self, stream: &str) -> impl Iterator<Item = &Event> {
+        self.events.iter().filter(move |event| event.stream == stream)
     }
 
     pub fn state(&mut self, stream: &str) -> Decision<Versioned> {

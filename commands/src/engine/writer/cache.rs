@@ -53,6 +53,10 @@ impl Cache {
         Self { young: HashMap::new(), old: HashMap::new(), generation_size, head: Head::default() }
     }
 
+    pub fn empty_at(head: Head) -> Self {
+        Self { head, ..Self::new(0) }
+    }
+
     /// The state, and whether it is young. An old one lasts only if it is given to [`Self::keep`].
     pub fn get(&self, stream: &str) -> Option<(Versioned, bool)> {
         let found = self.young.get(stream).map(|state| (state, true)).or_else(|| Some((self.old.get(stream)?, false)));

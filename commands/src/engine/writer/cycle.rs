@@ -2,46 +2,37 @@
 
 use std::time::{Duration, Instant};
 
+use domain::Price;
 use domain::stored::STATE_FORMAT;
 use store::{Appender, Found, Log, Wants};
-use tokio::sync::{mpsc, watch};
+use tokio::sync::watch;
 
 use super::Halt;
 use super::batch::Batch;
 use super::cache::Cache;
+use super::lanes::{Budget, Lane, Lanes};
 use super::request::{Request, Verdict};
 use crate::Result;
 
-const MAX_COMMANDS: usize = 1024;
-
-/// Past either bound no further command is started, and the rest wait for the next batch.
-const MAX_EVENTS: usize = 2000;
-const MAX_DECIDING: Duration = Duration::from_millis(50);
+type Decided = Vec<(Request, Result<Verdict>)>;
 
 pub(super) struct Cycle {
     log: Log,
     cache: Cache,
+    vat_rate: Price,
     timers_set: watch::Sender<()>,
 }
 
 impl Cycle {
-    pub fn new(log: Log, cache_size: u64, timers_set: watch::Sender<()>) -> Self {
-        Self { log, cache: Cache::new(cache_size), timers_set }
+    pub fn new(log: Log, cache_size: u64, vat_rate: Price, timers_set: watch::Sender<()>) -> Self {
+        Self { log, cache: Cache::new(cache_size), vat_rate, timers_set }
     }
 
-    pub async fn run(mut self, mut queue: mpsc::Receiver<Request>) {
-        let mut waiting: Vec<Option<Request>> = Vec::new();
-        loop {
-            waiting.retain(|slot| slot.as_ref().is_some_and(|request| !request.is_abandoned()));
-            if waiting.is_empty() {
-                let Some(first) = queue.recv().await else { return };
-                waiting.push(Some(first));
-            }
-            fill(&mut waiting, &mut queue);
-
-            let (started, mut decided) = (Instant::now(), Vec::with_capacity(waiting.len()));
+    pub async fn run(mut self, mut lanes: Lanes) {
+        while lanes.wait().await.is_some() {
+            let (started, mut decided) = (Instant::now(), Decided::new());
             // Unconstrained, because `domain::perform` cannot yield. The task still yields at every round trip.
-            let committed = tokio::task::unconstrained(self.batch(&mut queue, &mut waiting, &mut decided)).await;
+            let committed = tokio::task::unconstrained(self.batch(&mut lanes, &mut decided)).await;
             metrics::histogram!("ledgerline_batch_seconds").record(started.elapsed());
             metrics::counter!("ledgerline_commands_total").increment(decided.len() as u64);
 
@@ -50,31 +41,25 @@ impl Cycle {
                 Ok(()) => decided.into_iter().for_each(|(request, verdict)| request.answer(verdict)),
                 Err(error) => {
                     tracing::warn!(%error, "a batch of commands failed");
-                    let all = decided.into_iter().map(|(request, _)| request).chain(waiting.drain(..).flatten());
+                    let all = decided.into_iter().map(|(request, _)| request).chain(lanes.drain());
                     all.for_each(|request| request.answer(Err(error.clone().into())));
                 }
             }
         }
     }
 
-    /// Moves requests from `waiting` to `decided`, and commits those. The cache learns only what is committed;
+    /// Moves requests from the lanes to `decided`, and commits those. The cache learns only what is committed;
     /// if the outcome is unknown, the next batch finds it in the log like another node's work.
-    async fn batch(
-        &mut self,
-        queue: &mut mpsc::Receiver<Request>,
-        waiting: &mut Vec<Option<Request>>,
-        decided: &mut Vec<(Request, Result<Verdict>)>,
-    ) -> store::Result<()> {
-        let idempotency =
-            waiting.iter().flatten().filter_map(|request| Some(request.caller.idempotency?.key)).collect();
+    async fn batch(&mut self, lanes: &mut Lanes, decided: &mut Decided) -> store::Result<()> {
+        let idempotency = lanes.requests().filter_map(|request| Some(request.caller.idempotency?.key)).collect();
         let (appender, found) = begin(&self.log, &self.cache, &Wants { idempotency, ..Wants::default() }).await?;
         self.cache.catch_up(appender.missed.as_deref(), appender.head);
         // While another node had the lock, more has arrived. One more look-up costs less than another turn.
         if appender.missed.as_ref().is_some_and(|events| !events.is_empty()) {
-            fill(waiting, queue);
+            lanes.fill();
         }
 
-        let mut batch = Batch::new(&self.cache);
+        let mut batch = Batch::new(&self.cache, self.vat_rate);
         batch.take_in(found);
         while batch.read_clock().is_err_and(|halt| matches!(halt, Halt::Missing)) {
             let found = appender.fetch(&batch.take_wants()).await?;
@@ -82,31 +67,11 @@ impl Cycle {
         }
         batch.read_clock().map_err(|_| store::Error::failed("the deployment's first events cannot be read"))?;
 
-        waiting.iter_mut().flatten().for_each(Request::enter_batch);
-        let mut deciding = Duration::ZERO;
+        lanes.requests().for_each(Request::enter_batch);
+        let (mut single, mut bulk) = (Turn::new(Budget::FULL), Turn::new(lanes.bulk_budget()));
         loop {
-            let (started, mut is_held_up) = (Instant::now(), false);
-            // The oldest request always goes on, so that none starves.
-            for (index, slot) in waiting.iter_mut().enumerate() {
-                if index > 0 && (batch.size() >= MAX_EVENTS || deciding + started.elapsed() > MAX_DECIDING) {
-                    break;
-                }
-                let Some(request) = slot else { continue };
-                if is_held_up {
-                    request.look_ahead(&mut batch);
-                    continue;
-                }
-                let verdict = match request.decide(&mut batch) {
-                    Err(Halt::Missing) => {
-                        is_held_up = true;
-                        continue;
-                    }
-                    Err(Halt::Refused(refusal)) => Err(refusal.into()),
-                    Ok(verdict) => Ok(verdict),
-                };
-                decided.extend(slot.take().map(|request| (request, verdict)));
-            }
-            deciding += started.elapsed();
+            let is_held_up = single.take(&mut lanes.single, &mut batch, decided, false);
+            bulk.take(&mut lanes.bulk, &mut batch, decided, is_held_up);
             let wants = batch.take_wants();
             if wants.is_empty() {
                 break;
@@ -126,10 +91,47 @@ impl Cycle {
     }
 }
 
-fn fill(waiting: &mut Vec<Option<Request>>, queue: &mut mpsc::Receiver<Request>) {
-    let room = MAX_COMMANDS.saturating_sub(waiting.len());
-    let arrived = std::iter::from_fn(|| queue.try_recv().ok()).filter(|request| !request.is_abandoned());
-    waiting.extend(arrived.take(room).map(Some));
+/// One lane's part in one batch, over all its rounds.
+struct Turn {
+    budget: Budget,
+    events: usize,
+    deciding: Duration,
+}
+
+impl Turn {
+    fn new(budget: Budget) -> Self {
+        Self { budget, events: 0, deciding: Duration::ZERO }
+    }
+
+    /// Decides commands until one halts. Those behind it only say what they will need. Returns whether any is held up.
+    fn take(&mut self, lane: &mut Lane, batch: &mut Batch, decided: &mut Decided, mut is_held_up: bool) -> bool {
+        let (started, size, position) = (Instant::now(), batch.size(), batch.position());
+        // The oldest request always goes on, so that none starves.
+        for (index, slot) in lane.waiting.iter_mut().enumerate() {
+            let is_spent = self.events + batch.size() - size >= self.budget.events
+                || self.deciding + started.elapsed() > self.budget.deciding;
+            if index > 0 && is_spent {
+                break;
+            }
+            let Some(request) = slot else { continue };
+            if is_held_up {
+                request.look_ahead(batch);
+                continue;
+            }
+            let verdict = match request.decide(batch) {
+                Err(Halt::Missing) => {
+                    is_held_up = true;
+                    continue;
+                }
+                Err(Halt::Refused(refusal)) => Err(refusal.into()),
+                Ok(verdict) => Ok(verdict),
+            };
+            decided.extend(slot.take().map(|request| (request, verdict)));
+        }
+        self.events += (batch.position() - position) as usize;
+        self.deciding += started.elapsed();
+        is_held_up
+    }
 }
 
 /// A connection that broke while it lay idle fails at once, and nothing has been decided yet: that is worth one more try.

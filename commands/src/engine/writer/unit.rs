@@ -7,7 +7,7 @@ use domain::deployment::Locale;
 use domain::profile::{PersonalData, Profile};
 use domain::registry::{Visitor, visit_all};
 use domain::stored::{Malformed, SCHEMA_VERSION, State, decode, encode, split_stream};
-use domain::{Context, CustomerId, Entity, Instant, Reason, Refusal};
+use domain::{Context, CustomerId, Entity, Instant, Price, Reason, Refusal};
 use store::{Event, Hash, MAX_EVENT_BYTES, Origin, digest, payload, personal};
 
 use super::batch::{Batch, downcast};
@@ -75,6 +75,11 @@ impl<'u, 'b> Unit<'u, 'b> {
     /// In the deployment's currency and calendar. For what belongs to a customer, use [`Self::context_of`].
     pub fn context(&self) -> Context {
         self.batch.locale.context(self.batch.now, self.batch.position() + 1)
+    }
+
+    /// The deployment's, as this node is set.
+    pub(crate) fn vat_rate(&self) -> Price {
+        self.batch.vat_rate
     }
 
     /// In a customer's currency and calendar.
@@ -205,6 +210,11 @@ impl<'u, 'b> Unit<'u, 'b> {
     /// The event at a position, if it is one of `E`.
     pub fn event_at<E: Entity>(&mut self, position: i64) -> Decision<Option<Past<E>>> {
         Past::of(self.batch.event_at(position)?)
+    }
+
+    /// A stream's last events, which no reader outside this batch can see yet.
+    pub(crate) fn pending<E: Entity>(&self, stream: &str) -> Decision<Vec<E::Event>> {
+        self.batch.pending(stream).map(|stored| Ok(decode::<E>(payload(stored))?)).collect()
     }
 
     /// The newest event that declared this key (see [`Entity::key`]).

@@ -46,7 +46,7 @@ pub struct Invoice {
     pub currency: CurrencyCode,
     pub lines: Vec<Charge>,
     pub total: Money,
-    /// Upgrade fees that were taken during the month.
+    /// What was taken during the cycle: upgrade fees, and what is charged in real time.
     pub prepaid: Money,
     pub issued_at: Instant,
     pub due_date: NaiveDate,
@@ -227,7 +227,10 @@ impl Event {
             Self::Paid(movement) | Self::Returned(movement) => {
                 Some((movement.bill_id, movement.paid_after, movement.status_after))
             }
-            Self::SetOff { bill_id, paid_after, status_after, .. } => Some((*bill_id, *paid_after, *status_after)),
+            Self::SetOff { bill_id, paid_after, status_after, .. }
+            | Self::PaidByCredit { bill_id, paid_after, status_after, .. } => {
+                Some((*bill_id, *paid_after, *status_after))
+            }
             Self::FellOverdue { bill_id, paid, .. } => Some((*bill_id, *paid, Status::Overdue)),
             Self::Voided { bill_id, paid, .. } => Some((*bill_id, *paid, Status::Void)),
             _ => self.relief().map(|relief| (relief.bill_id, relief.paid, relief.status)),

@@ -13,19 +13,22 @@ use crate::allowance::default_limit;
 use crate::billing::charge::Charge;
 use crate::meter::{self, Aggregation};
 use crate::rate::{Fingerprint, Listed, Rate};
+use crate::usage::Reserved;
 use crate::{Code, Exact, Invalid, exact};
 
 pub(super) fn charges(
     facts: &RatingInput,
     timeline: &Timeline,
+    reserved: &Reserved,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<Charge>, Invalid> {
     let mut charges = Vec::new();
-    for meter in BTreeSet::from_iter(facts.usage.meters.keys().chain(facts.carried.keys())) {
+    let meters = facts.usage.meters.keys().chain(facts.carried.keys()).chain(reserved.iter().map(|it| &it.meter));
+    for meter in BTreeSet::from_iter(meters) {
         let (add_ons, orders) = facts.add_on_allowance(meter)?;
         let only_carried = facts.carried.contains_key(meter).then_some(Aggregation::Latest);
         let lines = match only_carried.or(facts.aggregations.get(meter).copied()).unwrap_or_default() {
-            Aggregation::Sum | Aggregation::Count => sums(facts, timeline, meter, add_ons, warnings)?,
+            Aggregation::Sum | Aggregation::Count => sums(facts, timeline, reserved, meter, add_ons, warnings)?,
             level => levels::charges(facts, timeline, meter, level, &add_ons.unwrap_or_default())?,
         };
         for (held, mut charge) in lines {
@@ -55,21 +58,13 @@ pub(super) fn charges(
 fn sums<'a>(
     facts: &RatingInput,
     timeline: &'a Timeline<'a>,
+    reserved: &Reserved,
     meter: &Code,
     add_ons: Option<Exact>,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<(&'a Held<'a>, Charge)>, Invalid> {
-    let portions = timeline.spells.iter().map(|held| Portions::of_spell(facts, timeline, held, meter));
-    let portions = portions.collect::<Result<Vec<_>, _>>()?;
-    let excesses_in = |pool: Fingerprint| {
-        let stake = |(held, portions): (&Held, &Portions)| Stake {
-            allowance: allowance(held, meter, pool),
-            is_priced: is_priced(held, meter, pool, add_ons.is_some()),
-            used: exact(portions.quantity(pool)),
-        };
-        let add_ons = add_ons.clone().filter(|_| pool == Fingerprint::PLAIN).unwrap_or_default();
-        (pool, Pool::new(timeline, timeline.spells.iter().zip(&portions).map(stake).collect(), add_ons).excesses())
-    };
+    let portions = Portions::of_each_spell(facts, timeline, reserved, meter)?;
+    let excesses_in = |pool| (pool, pool_of(timeline, &portions, meter, pool, add_ons.as_ref()).excesses());
     let pools = BTreeSet::from_iter(portions.iter().flat_map(|portions| portions.by_pool.keys().copied()));
     let excesses = BTreeMap::from_iter(pools.into_iter().map(excesses_in));
 
@@ -89,6 +84,23 @@ fn sums<'a>(
     Ok(charges)
 }
 
+/// `portions` are each spell's, and `add_ons` is what those include on the meter.
+pub(super) fn pool_of<'a>(
+    timeline: &'a Timeline<'a>,
+    portions: &[Portions],
+    meter: &str,
+    pool: Fingerprint,
+    add_ons: Option<&Exact>,
+) -> Pool<'a> {
+    let stake = |(held, portions): (&Held, &Portions)| Stake {
+        allowance: allowance(held, meter, pool),
+        is_priced: is_priced(held, meter, pool, add_ons.is_some()),
+        used: exact(portions.quantity(pool)),
+    };
+    let of_add_ons = add_ons.filter(|_| pool == Fingerprint::PLAIN).cloned().unwrap_or_default();
+    Pool::new(timeline, timeline.spells.iter().zip(portions).map(stake).collect(), of_add_ons)
+}
+
 /// A spell's allowance in a pool, for a whole month.
 pub(super) fn allowance(held: &Held, meter: &str, pool: Fingerprint) -> Exact {
     let of_rate = || held.terms.value.included_in(meter, pool).map(exact);
@@ -96,7 +108,7 @@ pub(super) fn allowance(held: &Held, meter: &str, pool: Fingerprint) -> Exact {
 }
 
 /// Whether a spell charges for the units that go to a pool. Without the pool's rate, such records go to its others.
-fn is_priced(held: &Held, meter: &str, pool: Fingerprint, has_add_ons: bool) -> bool {
+pub(super) fn is_priced(held: &Held, meter: &str, pool: Fingerprint, has_add_ons: bool) -> bool {
     let terms = &held.terms.value;
     let is_at_cost = meter == meter::AI_TOKENS && (has_add_ons || held.included(meter).is_some());
     let charges_units = |listed: Listed| is_at_cost || listed.rate.has_unit_price() || listed.rate.asks_for_cost();

@@ -52,22 +52,30 @@ impl<'a> Pool<'a> {
         self.stakes.iter().enumerate().map(excess).collect()
     }
 
+    /// The allowance as it is for a spell, and what that spell and those before it have left of it.
+    pub fn standing(&self, index: usize) -> (Exact, Exact) {
+        let earlier = self.stakes[..index].iter().zip(self.excesses()).filter(|(stake, _)| stake.is_priced);
+        let covered: Exact = earlier.map(|(stake, excess)| &stake.used - excess).sum();
+        let included = self.limit(index) + &self.add_ons;
+        let left = (&included - covered - &self.stakes[index].used).max(Exact::zero());
+        (included, left)
+    }
+
     /// How far a spell and those before it are covered, add-ons aside: by the pool, and by the pool had its product stayed.
     fn limit(&self, index: usize) -> Exact {
+        let Timeline { spells, days, .. } = self.timeline;
         let (mut as_it_is, mut had_it_stayed) = (Exact::zero(), Exact::zero());
-        for (day, holder) in self.timeline.days.iter().enumerate() {
-            match *holder {
-                Some(other) if other <= index => as_it_is += &self.stakes[other].allowance,
-                Some(later) => as_it_is += &self.for_earlier[later],
-                None => {}
+        for (other, held) in spells.iter().enumerate().filter(|(_, held)| held.days > 0) {
+            let allowance = if other <= index { &self.stakes[other].allowance } else { &self.for_earlier[other] };
+            let share = allowance * exact(held.days);
+            if other < index {
+                had_it_stayed += &share;
             }
-            match *holder {
-                Some(earlier) if earlier < index => had_it_stayed += &self.stakes[earlier].allowance,
-                _ if day >= self.timeline.spells[index].first_day => had_it_stayed += &self.stakes[index].allowance,
-                _ => {}
-            }
+            as_it_is += share;
         }
-        as_it_is.min(had_it_stayed) / exact(self.timeline.days.len())
+        let own_days = days.iter().skip(spells[index].first_day).filter(|holder| holder.is_none_or(|it| it >= index));
+        had_it_stayed += &self.stakes[index].allowance * exact(own_days.count());
+        as_it_is.min(had_it_stayed) / exact(days.len())
     }
 }
 

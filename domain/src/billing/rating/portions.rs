@@ -8,7 +8,7 @@ use super::{RatingInput, Rules};
 use crate::meter::Aggregation;
 use crate::product::{Product, Terms};
 use crate::rate::Fingerprint;
-use crate::usage::{ModelUse, RecountPlan, Share};
+use crate::usage::{ModelUse, RecountPlan, Reserved, Share};
 use crate::{Code, Invalid, Quantity};
 
 /// What went to one rate.
@@ -63,6 +63,25 @@ impl Portions {
             Aggregation::Max | Aggregation::Unique => Cow::Owned(facts.usage.whole()),
         };
         Self::of(&usage, &held.terms.value, meter)
+    }
+
+    /// Each spell's, with what its open sessions were granted, as if they had used it.
+    pub fn of_each_spell(
+        facts: &RatingInput,
+        timeline: &Timeline,
+        reserved: &Reserved,
+        meter: &Code,
+    ) -> Result<Vec<Self>, Invalid> {
+        let all = timeline.spells.iter().map(|held| Self::of_spell(facts, timeline, held, meter));
+        let mut all = all.collect::<Result<Vec<_>, _>>()?;
+        for it in reserved.iter().filter(|it| it.meter == *meter) {
+            let Some(index) = timeline.spell_at(it.spell) else { continue };
+            let used = |tokens| ModelUse { requests: it.sessions, tokens };
+            let models = it.call.iter().map(|call| (call.model.clone(), used(call.tokens))).collect();
+            let granted = Portion { quantity: it.quantity, records_above_zero: it.sessions, models };
+            all[index].by_pool.entry(it.pool).or_default().add(&granted)?;
+        }
+        Ok(all)
     }
 
     pub fn quantity(&self, pool: Fingerprint) -> Quantity {

@@ -146,6 +146,11 @@ impl<'a> Timeline<'a> {
         groups
     }
 
+    /// The spell that a record of this time is priced by. An earlier time counts as the month's first instant.
+    pub fn spell_at(&self, time: Instant) -> Option<usize> {
+        self.pieces.iter().rfind(|piece| piece.stretch.from <= time).or(self.pieces.first())?.spell
+    }
+
     /// What was used in one spell, or outside any.
     pub fn usage_in(&self, spell: Option<usize>) -> Share {
         let mut usage = Share::default();

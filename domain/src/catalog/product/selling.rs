@@ -1,6 +1,7 @@
 //! How a product is sold: its currency, when its fee is paid, and for how long.
 
 use super::{Listing, ProductType, Terms};
+use crate::rate::PriceModel;
 use crate::{Context, Currency, Exact, Money, Reason, Refusal, codes, exact};
 
 const INTERVALS: [u32; 4] = [1, 3, 6, 12];
@@ -31,6 +32,18 @@ impl Timing {
     }
 }
 
+codes! {
+    /// BY_CYCLE: usage is paid on the cycle's bill. REAL_TIME: it is paid as it is recorded, and all fees in advance.
+    #[derive(Default)]
+    pub enum Charging { #[default] ByCycle, RealTime }
+}
+
+impl Charging {
+    pub fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
 impl Terms {
     /// For one period and one seat.
     pub fn fee(&self) -> Money {
@@ -45,7 +58,11 @@ impl Terms {
 
 impl Listing {
     pub fn timing(&self) -> Timing {
-        Timing::of(self.advance_months)
+        if self.is_real_time() { Timing::InAdvance } else { Timing::of(self.advance_months) }
+    }
+
+    pub fn is_real_time(&self) -> bool {
+        self.charging == Charging::RealTime
     }
 
     pub fn interval_months(&self) -> u32 {
@@ -72,7 +89,16 @@ impl Listing {
         let only_for = |field, kinds| {
             Err(Refusal::invalid(field, format!("is only for {kinds}, and this is a {}", self.product_type)))
         };
+        let by_volume = terms.rates.iter().position(|rate| rate.model == PriceModel::Volume);
+        if let Some(index) = by_volume.filter(|_| self.is_real_time()) {
+            let problem = "VOLUME is not for a REAL_TIME product, since its price is known only at the cycle's end";
+            return Err(Refusal::invalid(format!("rates[{index}].model"), problem));
+        }
         match self.product_type {
+            ProductType::ValueAdded if self.is_real_time() => only_for("charging", "a PLAN or a PACKAGE"),
+            ProductType::Plan if self.is_real_time() && self.advance_months.is_none() => {
+                Err(Refusal::invalid("timing", "must be IN_ADVANCE for a REAL_TIME product"))
+            }
             ProductType::Plan if terms.trial_days > Some(MAX_TRIAL_DAYS) => {
                 Err(Refusal::invalid("trialDays", format!("must be at most {MAX_TRIAL_DAYS}")))
             }
@@ -92,6 +118,8 @@ impl Listing {
             keeps("type", before.product_type.to_string())
         } else if self.currency != before.currency {
             keeps("currency", before.currency.map_or("the deployment's".to_owned(), |it| it.code.to_string()))
+        } else if self.charging != before.charging {
+            keeps("charging", before.charging.to_string())
         } else if self.timing() != before.timing() {
             keeps("timing", before.timing().to_string())
         } else if self.advance_months != before.advance_months {

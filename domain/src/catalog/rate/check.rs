@@ -116,6 +116,7 @@ pub(in crate::catalog) fn check_add_on_rates(rates: &[Rate]) -> Result<(), Refus
             ("increments", rate.increments.is_some()),
             ("recordFee", rate.record_fee.is_some()),
             ("markupPercent", rate.markup_percent.is_some()),
+            ("limit", rate.limit.is_some()),
         ];
         for (field, is_given) in fields {
             let problem = "is for packages and plans, since an add-on only adds to the plain rate's allowance";

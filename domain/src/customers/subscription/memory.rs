@@ -1,6 +1,6 @@
 //! What the state keeps of subscriptions that have ended.
 
-use super::{Cut, Event, Prepaid, Subscription, Subscriptions};
+use super::{Cut, Event, Prepaid, Status, Subscription, Subscriptions};
 use crate::engine::entity::MEMORY;
 use crate::product::ProductType;
 use crate::{Calendar, Forgetful, Instant, Month, Slot, SubscriptionId};
@@ -45,10 +45,12 @@ impl Subscriptions {
         self.follow_prepayments(&event);
         if let Event::Ordered(order) = event {
             self.has_had_trial |= order.trial_until.is_some() && order.from <= order.at;
-            return self.all.push(order.into());
+            self.all.push(order.into());
+            return self.note_plan(self.all.len() - 1);
         }
         let Some(index) = self.all.iter().rposition(|it| it.id() == event.subscription_id()) else { return };
         self.all[index].evolve(event);
+        self.note_plan(index);
         self.has_had_trial |= self.all[index].started && self.all[index].order.trial_until.is_some();
         let alike = Vec::from_iter((0..self.all.len()).filter(|other| self.all[index].is_like(&self.all[*other])));
         if let [.., kept, last] = alike[..]
@@ -56,6 +58,13 @@ impl Subscriptions {
         {
             self.all[kept].repeats += self.all[last].times();
             self.all.remove(last);
+        }
+    }
+
+    fn note_plan(&mut self, index: usize) {
+        let it = &self.all[index];
+        if it.plan.is_some() && it.status == Status::Active {
+            self.last_plan_product = Some(it.order.product_id.clone());
         }
     }
 

@@ -21,6 +21,8 @@ pub enum Purpose {
     /// A recharge was taken back.
     #[serde(rename_all = "camelCase")]
     Reversal { transaction_id: TransactionId },
+    /// What is charged in real time, for one or more cycles that have no bill yet.
+    RealTime,
 }
 
 /// What is written down beside an amount.

@@ -8,11 +8,11 @@ use domain::usage::{RecountPlan, Usage, UsageId};
 use domain::{Calendar, Code, Entity, Forgetful, Month, Quantity, Subject};
 
 use crate::engine::recall::Recall;
-use crate::usage::recount::count_again;
-use crate::{App, Decision, Result, Unit};
+use crate::rating::recount::count_again;
+use crate::{App, Caller, Decision, Result, Unit};
 
 /// One month's view of the aggregates.
-pub(super) struct Past<'a> {
+pub(crate) struct Past<'a> {
     pub recall: &'a Recall,
     pub month: Month,
     pub calendar: Calendar,
@@ -58,7 +58,7 @@ impl Past<'_> {
     }
 }
 
-pub(super) type Levels = BTreeMap<Code, Quantity>;
+pub(crate) type Levels = BTreeMap<Code, Quantity>;
 
 /// Goes back through the subject's months with usage, until each meter has had a record.
 async fn levels_before(app: &App, id: UsageId, mut wanted: BTreeSet<Code>) -> Result<Levels> {
@@ -70,7 +70,8 @@ async fn levels_before(app: &App, id: UsageId, mut wanted: BTreeSet<Code>) -> Re
         && let Some(event) = app.log.select(clause, &[&first, &before]).await?.pop()
     {
         before.clone_from(&event.stream);
-        let (usage, _) = app.writer.inspect(move |unit| unit.load_stream::<Usage>(&event.stream)).await?;
+        let (usage, _) =
+            app.reader.read(&Caller::system(), move |unit| unit.load_stream::<Usage>(&event.stream)).await?;
         for meter in wanted.extract_if(.., |meter| usage.tally(meter).records > 0) {
             levels.insert(meter.clone(), usage.quantity(&meter));
         }

@@ -4,12 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use domain::agreement::Agreements;
-use domain::ai_price::AiModel;
 use domain::bill::{Bill, BillKey, BillRef, Versions};
 use domain::billing::BillingSetup;
 use domain::billing::run::RunTerms;
 use domain::customer::Customer;
-use domain::exchange_rate::ExchangeRate;
 use domain::fee_item::FeeItems;
 use domain::line::Line;
 use domain::member::Member;
@@ -19,16 +17,17 @@ use domain::rating::{Levy, Rating, RatingInput, Rules};
 use domain::subscription::Subscriptions;
 use domain::tax_rate::TaxRates;
 use domain::usage::{Usage, UsageId};
-use domain::{Entity, Invalid, Month, Reason, Refusal, Schedule, Slot, Subject, Version, ensure};
+use domain::{Code, Entity, Invalid, Month, Price, Reason, Refusal, Slot, Subject, Version, ensure};
 
 use super::past::Past;
+use super::prices::KeptPrices;
 use crate::cycles::Cycles;
 use crate::engine::recall::Recall;
 use crate::{Decision, Unit};
 
 /// What a month is gathered for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Occasion {
+pub(crate) enum Occasion {
     /// Its own bill, which takes all prices that are known.
     Bill,
     /// A correction or a simulation, under the AI prices and exchange rates that the month has kept.
@@ -37,7 +36,7 @@ pub(super) enum Occasion {
     Inquiry,
 }
 
-pub(super) struct Gathered {
+pub(crate) struct Gathered {
     pub input: RatingInput,
     pub versions: Versions,
     /// Part of it was read a moment ago, and has changed since.
@@ -57,7 +56,7 @@ impl Gathered {
 }
 
 /// A cycle that is billed apart has `terms` only until it has kept some of its own.
-pub(super) fn gather(
+pub(crate) fn gather(
     unit: &mut Unit,
     recall: &Recall,
     key: BillKey,
@@ -105,8 +104,7 @@ pub(super) fn gather(
     }
 
     let usage = input.usage.clone();
-    let meters = unit.all(usage.meters.keys(), |unit, name| Ok((name.clone(), unit.load::<Meter>(name)?.aggregation)));
-    input.aggregations.extend(meters?);
+    add_aggregations(unit, &mut input, usage.meters.keys())?;
     if let Some(plan) = input.wanted_recount() {
         (input.usage, versions.usage) = past.usage(subject, versions.usage, plan)?;
     }
@@ -114,7 +112,7 @@ pub(super) fn gather(
     let mut is_priced_late = false;
     if !input.usage.models.is_empty() {
         let mut prices = KeptPrices::of(unit, &input, &setup, terms, occasion)?;
-        add_ai_prices(unit, &mut input, &mut prices)?;
+        prices.add_to(unit, &mut input, Vec::from_iter(usage.models.keys()))?;
         is_priced_late = prices.took_a_late_one;
     }
     Ok(Gathered {
@@ -159,16 +157,33 @@ fn add_holdings(
     {
         input.subscriptions = Arc::new(later);
     }
-    let ids = BTreeSet::from_iter(input.product_ids().cloned());
-    input.products.extend(unit.all(ids, |unit, id| Ok((id.clone(), unit.load::<Product>(&id)?)))?);
+    add_products(unit, input)?;
     if let Some(member) = member {
         (input.member, versions.member) = member?;
     }
     Ok(())
 }
 
+pub(super) fn add_products(unit: &mut Unit, input: &mut RatingInput) -> Decision<()> {
+    let ids = BTreeSet::from_iter(input.product_ids());
+    let products = unit.all(ids, |unit, id| Ok((id.clone(), unit.load::<Product>(id)?)))?;
+    input.products.extend(products);
+    Ok(())
+}
+
+pub(crate) fn add_aggregations<'a>(
+    unit: &mut Unit,
+    input: &mut RatingInput,
+    meters: impl IntoIterator<Item = &'a Code>,
+) -> Decision<()> {
+    input
+        .aggregations
+        .extend(unit.all(meters, |unit, name| Ok((name.clone(), unit.load::<Meter>(name)?.aggregation)))?);
+    Ok(())
+}
+
 /// The tax rates of today, and those that the month's bills have kept. One that is to be issued keeps none.
-pub(super) fn add_taxes(unit: &mut Unit, input: &mut RatingInput, occasion: Occasion) -> Decision<()> {
+pub(crate) fn add_taxes(unit: &mut Unit, input: &mut RatingInput, occasion: Occasion) -> Decision<()> {
     let (subject, plans) = (input.subject(), input.subscriptions.clone());
     let is_issued = |slot: &Slot| slot.immediate.is_some() && plans.unbilled.iter().all(|it| it.0 != *slot);
     let slots = plans.prepaid.iter().map(|it| it.prepayment.bill).filter(|it| it.month == input.month && is_issued(it));
@@ -179,7 +194,12 @@ pub(super) fn add_taxes(unit: &mut Unit, input: &mut RatingInput, occasion: Occa
         let kept_rate = bill.terms.as_ref().filter(|_| slot.immediate.is_some());
         input.immediate_vat_rates.extend(kept_rate.map(|terms| (slot, terms.vat_rate)));
     }
-    input.tax_rates = rates?;
+    rates?;
+    add_present_taxes(unit, input)
+}
+
+pub(super) fn add_present_taxes(unit: &mut Unit, input: &mut RatingInput) -> Decision<()> {
+    input.tax_rates = unit.load::<TaxRates>(TaxRates::ID)?;
     input.tax_code = unit.load::<Customer>(&input.customer)?.tax_code.clone();
     input.today = unit.context().calendar.day(unit.now());
     Ok(())
@@ -196,67 +216,40 @@ fn add_fee_items(unit: &mut Unit, input: &mut RatingInput, customer: &Customer, 
     Ok(())
 }
 
-/// Which of the AI prices and exchange rates that were ever entered for a month count for it.
-struct KeptPrices {
-    /// The first of them that has a price gives it.
-    months: Vec<Month>,
-    rules: Rules,
-    /// The log positions at which the month took its prices, oldest first. A later one only fills gaps.
-    taken_at: Vec<i64>,
-    took_a_late_one: bool,
+/// As much of a month as its prepayments need. The state has all that still run, whatever it has forgotten of the month.
+pub(crate) fn prepayments(
+    unit: &mut Unit,
+    recall: &Recall,
+    cycles: &Cycles,
+    month: Month,
+    vat_rate: Price,
+) -> Decision<(RatingInput, Versions)> {
+    let (subscriptions, version) = unit.load_stream::<Subscriptions>(&Subscriptions::stream(&cycles.subject))?;
+    let agreements = recall.state::<Agreements>(unit, &cycles.subject, (month, cycles.calendar()), false)?;
+    let ids = BTreeSet::from_iter(subscriptions.prepaid.iter().map(|it| it.prepayment.choice.product_id.clone()));
+    let mut input = RatingInput {
+        month,
+        currency: cycles.currency(),
+        calendar: cycles.calendar(),
+        vat_rate,
+        customer: cycles.customer,
+        products: unit.all(ids, |unit, id| Ok((id.clone(), unit.load::<Product>(&id)?)))?.into_iter().collect(),
+        subscriptions,
+        agreements: agreements.state,
+        ..RatingInput::default()
+    };
+    add_taxes(unit, &mut input, Occasion::Correction)?;
+    Ok((input, Versions { subscription: version, agreement: agreements.version, ..Versions::default() }))
 }
 
-impl KeptPrices {
-    fn of(
-        unit: &mut Unit,
-        input: &RatingInput,
-        setup: &BillingSetup,
-        terms: &RunTerms,
-        occasion: Occasion,
-    ) -> Decision<Self> {
-        let bill = unit.load::<Bill>(&BillKey(input.subject(), input.month))?;
-        // The bills of format 1 took the prices that their run had known.
-        let issued_at =
-            bill.live().map(|issue| issue.id.0).filter(|id| setup.adopted.is_some_and(|it| it.position < *id));
-        let taken_at = match occasion {
-            Occasion::Bill => vec![i64::MAX],
-            _ => [issued_at.unwrap_or(terms.horizon)].into_iter().chain(bill.priced_late_at.iter().copied()).collect(),
-        };
-        // A first price may have been entered during a cycle that is named after the month before.
-        let straddles = input.calendar != unit.context().calendar;
-        let months = input.month.through(input.month.plus(straddles.into())).collect();
-        Ok(Self { months, rules: input.rules, taken_at, took_a_late_one: false })
-    }
-
-    fn pick<T: Clone>(&mut self, schedule: &Schedule<T>) -> Option<Version<T>> {
-        let known = |month: Month, position: i64| match self.rules {
-            Rules::ByMonth => schedule.known_at(month, position),
-            Rules::BySpell => schedule.known_by(month, position),
-        };
-        let kept = self.taken_at.iter().find_map(|at| self.months.iter().find_map(|month| known(*month, *at)));
-        let late = self.months.iter().find_map(|month| schedule.version(*month)).filter(|_| kept.is_none());
-        self.took_a_late_one |= late.is_some();
-        kept.or(late).cloned()
-    }
-}
-
-fn add_ai_prices(unit: &mut Unit, input: &mut RatingInput, kept: &mut KeptPrices) -> Decision<()> {
-    let rate = unit.load::<ExchangeRate>(&input.currency.code);
-    for model in unit.all(input.usage.models.keys(), |unit, name| unit.load::<AiModel>(name))? {
-        input.model_prices.extend(kept.pick(&model.prices).map(|prices| (model.name.clone(), prices)));
-    }
-    input.per_usd = kept.pick(&rate?.per_usd);
-    Ok(())
-}
-
-pub(super) fn not_ratable(month: Month) -> impl Fn(Invalid) -> Refusal {
+pub(crate) fn not_ratable(month: Month) -> impl Fn(Invalid) -> Refusal {
     move |problem| Reason::NotRatable.because(format!("a charge for {month} {problem}"))
 }
 
-pub(super) fn rate(input: &RatingInput) -> Result<Rating, Refusal> {
+pub(crate) fn rate(input: &RatingInput) -> Result<Rating, Refusal> {
     domain::rating::rate(input).map_err(not_ratable(input.month))
 }
 
-pub(super) fn rate_immediate(input: &RatingInput) -> Result<BTreeMap<Slot, Rating>, Refusal> {
+pub(crate) fn rate_immediate(input: &RatingInput) -> Result<BTreeMap<Slot, Rating>, Refusal> {
     domain::rating::rate_immediate(input).map_err(not_ratable(input.month))
 }

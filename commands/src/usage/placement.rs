@@ -62,6 +62,7 @@ struct Entitlement {
     /// Packages or plans, each with its days.
     bases: Vec<(Arc<Product>, u32)>,
     of_add_ons: Option<Exact>,
+    is_real_time: bool,
     /// Those that have been asked for.
     allowances: foldhash::HashMap<Fingerprint, Option<Quantity>>,
 }
@@ -74,11 +75,19 @@ impl Entitlement {
             let included = unit.load::<Product>(id)?.terms_in(held.month, held.calendar).included(&held.meter);
             Ok(included.map(|included| exact(included) * exact(*times)))
         })?;
-        let deck = present
-            .transpose()?
-            .and_then(|product| product.terms_in(held.month, held.calendar).deck(&held.meter).cloned());
+        let present = present.transpose()?;
+        let mut products = present.iter().chain(bases.iter().map(|(product, _): &(Arc<Product>, u32)| product));
+        let is_real_time = products.any(|product| product.listing.is_real_time());
+        let deck = present.and_then(|product| product.terms_in(held.month, held.calendar).deck(&held.meter).cloned());
         let of_add_ons = of_add_ons.into_iter().flatten().reduce(|sum, part| sum + part);
-        Ok(Self { calendar: held.calendar, deck, bases, of_add_ons, allowances: foldhash::HashMap::default() })
+        Ok(Self {
+            calendar: held.calendar,
+            deck,
+            bases,
+            of_add_ons,
+            is_real_time,
+            allowances: foldhash::HashMap::default(),
+        })
     }
 
     /// The month's allowance in a pool, as it stands now.
@@ -100,14 +109,16 @@ impl Entitlement {
 pub(super) struct Placement {
     pub matched: Option<RateMatch>,
     pub allowance: Option<Quantity>,
+    /// The cycle has a REAL_TIME product, whose cost the record may change.
+    pub is_real_time: bool,
 }
 
 /// Those of one batch.
 #[derive(Default)]
-pub(super) struct Entitlements(HashMap<Holdings, Entitlement>);
+pub(crate) struct Placements(HashMap<Holdings, Entitlement>);
 
-impl Entitlements {
-    pub fn place(
+impl Placements {
+    pub(super) fn place(
         &mut self,
         unit: &mut Unit,
         id: UsageId,
@@ -123,9 +134,12 @@ impl Entitlements {
                 new.insert(entitlement)
             }
         };
+        let is_real_time = entitlement.is_real_time;
         let mut matched = match &entitlement.deck {
             // Whether a value is new to a rate, only a recount can tell.
-            Some(_) if meter.aggregation == Aggregation::Unique => return Ok(Placement::default()),
+            Some(_) if meter.aggregation == Aggregation::Unique => {
+                return Ok(Placement { is_real_time, ..Placement::default() });
+            }
             deck => deck.as_ref().map(|deck| RateMatch::new(record, deck, meter.aggregation)),
         };
         let pool = matched.map_or(Some(Fingerprint::PLAIN), |matched| matched.pool);
@@ -134,6 +148,6 @@ impl Entitlements {
             // Most rates of a large deck include nothing, and need no gauge.
             matched.pool = pool.filter(|pool| *pool == Fingerprint::PLAIN || allowance.is_some_and(|it| !it.is_zero()));
         }
-        Ok(Placement { matched, allowance })
+        Ok(Placement { matched, allowance, is_real_time })
     }
 }

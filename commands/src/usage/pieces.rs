@@ -1,0 +1,55 @@
+//! Cutting a batch of records into units of work that are short enough for single commands to wait for.
+
+use std::collections::{BTreeMap, HashMap};
+
+use domain::{CustomerId, Subject};
+
+use super::{Sent, Submission, resolve};
+use crate::ownership::owned_subject;
+use crate::{Decision, Unit, tab};
+
+/// The records in one unit of bulk work.
+pub const PIECE: usize = 250;
+
+/// Each piece as indexes into the batch, in its order. A customer whose usage is charged in real time has all that in
+/// one piece, so that the request makes one transaction on each of its accounts.
+pub(super) fn plan(unit: &mut Unit, batch: &[Sent]) -> Decision<Vec<Vec<usize>>> {
+    let mut known = foldhash::HashMap::<Subject, Option<CustomerId>>::default();
+    let payers = unit.each(batch, |unit, sent| {
+        let Ok(Submission { addressee, time, .. }) = sent else { return Ok(None) };
+        let subject = resolve(unit, addressee, time.unwrap_or(unit.now()))?;
+        if let Some(payer) = known.get(&subject) {
+            return Ok(*payer);
+        }
+        let payer = if tab::is_kept_for(unit, subject)? { Some(owned_subject(unit, subject)?.0) } else { None };
+        Ok(*known.entry(subject).or_insert(payer))
+    })?;
+
+    // Records with one id stay together, so that the first of them is the one that counts.
+    let (mut groups, mut by_id) = (BTreeMap::<Option<CustomerId>, Vec<usize>>::new(), HashMap::new());
+    let is_mixed = payers.iter().any(|payer| matches!(payer, Ok(Some(_))));
+    for (index, (sent, payer)) in batch.iter().zip(payers).enumerate() {
+        let payer = payer.unwrap_or_default();
+        let named = sent.as_ref().ok().filter(|_| is_mixed);
+        let payer = named.map_or(payer, |it| *by_id.entry((&it.source, &it.id)).or_insert(payer));
+        groups.entry(payer).or_default().push(index);
+    }
+
+    let mut pieces = Vec::from_iter(groups.remove(&None).unwrap_or_default().chunks(PIECE).map(Vec::from));
+    let mut weight = PIECE;
+    for group in groups.into_values() {
+        // A tab is as much work as two more records.
+        let its_weight = group.len() + 2;
+        match pieces.last_mut().filter(|_| weight + its_weight <= PIECE) {
+            Some(piece) => {
+                piece.extend(group);
+                weight += its_weight;
+            }
+            None => {
+                pieces.push(group);
+                weight = its_weight;
+            }
+        }
+    }
+    Ok(pieces)
+}
