@@ -207,7 +207,12 @@ impl NewRecord {
 
     /// One that was checked before, when its session began.
     pub fn of(unit: &mut Unit, record: Record, customer: CustomerId) -> Decision<Self> {
-        Ok(Self { meter: unit.load(&record.meter)?, calendar: unit.context_of(customer)?.calendar, record, customer })
+        Ok(Self {
+            meter: unit.load::<Meter>(&record.meter)?,
+            calendar: unit.context_of(customer)?.calendar,
+            record,
+            customer,
+        })
     }
 
     pub fn cycle(&self) -> BillKey {

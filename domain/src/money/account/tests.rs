@@ -1,4 +1,5 @@
 use super::*;
+use crate::Reason;
 use crate::fixture::{Story, at, money};
 
 fn account(account_type: AccountType, balance: &str, credit_limit: &str) -> Story<Account> {
