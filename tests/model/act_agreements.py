@@ -14,7 +14,7 @@ from verdict import LAW_5, Verdict
 
 def enter(driver: Driver, subject: Subject, kind: str, body: Json, first: Month | None = None) -> Json | None:
     """An agreement from a past month is restated, which a terminated line allows too."""
-    restated = first is not None and first < driver.world.month
+    restated = first is not None and first < driver.world.month_for(subject)
     verdict = Verdict(f"{LAW_5}: restating {kind}" if restated else f"Entering {kind}")
     verdict.refuse("LINE_TERMINATED", isinstance(subject, Line) and subject.terminated and not restated)
     subject.recalled |= restated
@@ -33,30 +33,32 @@ def grant_discount(
 ) -> None:
     world = driver.world
     body = {"name": "Discount", "months": months}
-    body |= {"percent": decimal_text(percent)} if percent else {"amount": driver.text(amount or 0)}
+    body |= {"percent": decimal_text(percent)} if percent else {"amount": subject.currency.text(amount or 0)}
     if granted := enter(driver, subject, "discounts", body, first):
-        month_start = world.calendar.start(world.month)
-        has_held = any(start >= month_start or end > month_start for _, start, end in holdings(subject))
-        first = first or (None if months and not has_held else world.month)
+        month = world.month_for(subject)
+        start, started = subject.calendar.start(month), [it for it in holdings(subject) if it.start < world.moment]
+        has_held = any(it.start.time >= start or it.end.time > start for it in started)
+        first = first or (None if months and not has_held else month)
         subject.discounts.append(Discount(granted["discountId"], world.moment, amount, percent, first, months))
 
 
 def add_instalment(driver: Driver, line: Line, total: Amount, months: int, first: Month | None = None) -> None:
-    body = {"name": "Device", "total": driver.text(total), "months": months}
+    body = {"name": "Device", "total": line.currency.text(total), "months": months}
     if agreed := enter(driver, line, "installments", body, first):
-        line.instalments.append(Instalment(agreed["installmentId"], total, first or driver.world.month, months))
+        first = first or driver.world.month_for(line)
+        line.instalments.append(Instalment(agreed["installmentId"], total, first, months))
 
 
 def sign_contract(driver: Driver, line: Line, months: int, fee: Amount) -> None:
-    body = {"termMonths": months, "terminationFee": driver.text(fee)}
+    body = {"termMonths": months, "terminationFee": line.currency.text(fee)}
     if signed := enter(driver, line, "contracts", body):
         line.signed.append(Contract(driver.world.moment, months, fee, signed["contractId"]))
 
 
 def withdraw(driver: Driver, subject: Subject, agreement: Discount | Instalment, first: Month | None = None) -> None:
     world = driver.world
-    is_discount, ends = isinstance(agreement, Discount), first or world.month
-    start = first_month(world.calendar, subject, agreement) if isinstance(agreement, Discount) else agreement.first
+    is_discount, ends = isinstance(agreement, Discount), first or world.month_for(subject)
+    start = first_month(subject, agreement) if isinstance(agreement, Discount) else agreement.first
     was_withdrawn = agreement.withdrawn_from is not None and agreement.withdrawn_from <= ends
     has_run_out = start and agreement.months and start + agreement.months <= ends
     verdict = Verdict(f"{LAW_5}: withdrawing an agreement")
@@ -66,7 +68,7 @@ def withdraw(driver: Driver, subject: Subject, agreement: Discount | Instalment,
     query = f"?from={month_text(first)}" if first else ""
     if driver.attempt(subject, f"DELETE {path}{query}", None, verdict) is not None and not was_withdrawn:
         agreement.withdrawn_from = ends
-        driver.note("agreement withdrawn from a billed month", ends < world.next_run and not has_run_out)
+        driver.note("agreement withdrawn from a billed month", ends < subject.owner.next_run and not has_run_out)
     subject.recalled = True
 
 

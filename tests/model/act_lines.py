@@ -1,4 +1,4 @@
-"""Steps in the life of customers and lines: opening, suspension, package changes, membership and termination."""
+"""Steps in the life of a line: opening, suspension, package changes, membership and termination."""
 
 import observe
 import orders
@@ -6,39 +6,20 @@ from agreements import discounts_in, upgrade_fee
 from bills import paying_accounts
 from catalog import Product
 from driver import Driver
-from facts import Customer, Line, Premises, Take, Upgrade
-from money import Amount, decimal_text
+from facts import Customer, Line, Take, Upgrade
+from money import Amount
 from verdict import Verdict, agree
 
 TIERS = ("NONE", "BASIC", "PREMIUM")
 MOST_LINES = 5
 
 
-def add_customer(driver: Driver) -> Customer:
-    body = {"name": "Customer", "idType": "OTHER", "idNumber": f"MODEL{next(driver.serial):06}"}
-    created = driver.administer(None, "POST customers/individual", body)
-    customer = Customer(id=created["customerId"], created=driver.world.now)
-    driver.history[-1] = (customer, driver.history[-1][1])
-    driver.world.customers.append(customer)
-    return customer
-
-
-def set_premises(driver: Driver, customer: Customer, premises: Premises) -> None:
-    body = {"area": decimal_text(premises.area), "share": decimal_text(premises.share)}
-    driver.administer(customer, f"PUT customers/{customer.id}/premises", body)
-    customer.premises.restate(driver.world.month, premises)
-
-
-def end_premises(driver: Driver, customer: Customer) -> None:
-    driver.administer(customer, f"DELETE customers/{customer.id}/premises")
-    customer.premises.restate(driver.world.month + 1, None)
-
-
 def open_line(driver: Driver, customer: Customer, package: Product) -> Line | None:
     world, number = driver.world, next(driver.serial)
     phone, sim = f"0107{number:07}", {"iccid": f"89{number:018}", "imsi": f"450{number:012}"}
     body = {"customerId": customer.id, "packageId": package.id, "phoneNumber": phone, "simCard": sim}
-    verdict = Verdict("Opening a line").refuse("TOO_MANY_LINES", len(customer.live_lines) >= MOST_LINES)
+    verdict = Verdict("Opening a line").refuse("CURRENCY_MISMATCH", world.currency_of(package) != customer.currency)
+    verdict.refuse("TOO_MANY_LINES", len(customer.live_lines) >= MOST_LINES and not customer.is_organization)
     verdict.refuse("PRODUCT_UNAVAILABLE", not package.available).refuse("PRODUCT_REQUIRED", package.requires)
     verdict.refuse("BILLS_OVERDUE", orders.in_arrears(customer))
     if not (opened := driver.attempt(customer, "POST users", body, verdict)):
@@ -96,7 +77,7 @@ def terminate(driver: Driver, line: Line, by_customer: bool = True) -> bool:
 
 
 def change_package(driver: Driver, line: Line, new: Product, at_once: bool = True, by_customer: bool = True) -> bool:
-    world = driver.world
+    world, calendar, month = driver.world, line.calendar, driver.world.month_for(line)
     fee = upgrade_fee(world, line, new) if at_once and not line.terminated else 0
     verdict = orders.judge_change(world, line, new, at_once, by_customer)
     verdict.refuse("INSUFFICIENT_BALANCE", fee > sum(account.available for account in paying_accounts(line)))
@@ -107,18 +88,24 @@ def change_package(driver: Driver, line: Line, new: Product, at_once: bool = Tru
     ends_its_own = orders.held_next_month(line).issuperset(new.requires) and not at_once and new.requires
     driver.note("change would end what its package requires", ends_its_own and "PRODUCT_REQUIRED" in verdict.refusals)
     body = {"newPackageId": new.id, "effectiveType": "IMMEDIATE" if at_once else "NEXT_MONTH"}
-    if not (changed := driver.attempt(line, f"POST users/{line.id}/change-package", body, verdict, by_customer)):
+    request, preview = f"POST users/{line.id}/change-package", None
+    if "plans" in driver.features and driver.random.random() < 0.25:
+        preview = driver.attempt(line, f"{request}/preview", body, verdict, by_customer)
+    if not (changed := driver.attempt(line, request, body, verdict, by_customer)):
         return False
-    agree("The upgrade fee", line, fee, driver.amount(changed["fee"]))
-    dearer = at_once and new.terms(world.month).fee > line.package.terms(world.month).fee
+    agree("The upgrade fee", line, fee, line.currency.read(changed["fee"]))
+    dearer = at_once and new.terms(calendar, month).fee > line.package.terms(calendar, month).fee
     driver.note("upgrade that was paid before", dearer and not fee and line.upgrades)
-    driver.note("upgrade under a discount", fee and discounts_in(world.calendar, line, world.month))
+    driver.note("upgrade under a discount", fee and discounts_in(line, month))
     line.scheduled = None if at_once or new is line.package else new
     if at_once and new is not line.package:
         line.takes.append(Take(world.moment, new, "IMMEDIATE"))
     if fee:
-        line.upgrades.append(Upgrade(world.month, new, fee))
+        line.upgrades.append(Upgrade(month, new, fee))
         take_upgrade_fee(driver, line, fee)
+    if preview:
+        agree("The upgrade fee in a preview", line, fee, line.currency.read(preview["fee"]))
+        observe.cycle_preview(driver, line, preview["cycleBill"])
     return True
 
 
@@ -136,8 +123,10 @@ def take_upgrade_fee(driver: Driver, line: Line, fee: Amount) -> None:
 def change_tier(driver: Driver, line: Line, tier: str, by_customer: bool = True) -> None:
     """To a tier other than the present one."""
     world = driver.world
-    up, price = TIERS.index(tier) > TIERS.index(line.tier_at(world.now)), world.tier_fee(tier, world.month)
+    price = world.tier_fee(line, tier, world.month_for(line))
+    up = TIERS.index(tier) > TIERS.index(line.tier_at(world.now))
     verdict = Verdict("A step between membership tiers")
+    verdict.refuse("CURRENCY_MISMATCH", up and price and price.fee and line.currency != world.currency)
     verdict.refuse("BILLS_OVERDUE", up and price and price.fee and orders.in_arrears(line.customer))
     body = {"phone": line.phone, "channelId": 1, "type": tier}
     if driver.attempt(line, "POST subscribe" if up else "POST subscribe/cancel", body, verdict, by_customer):

@@ -6,6 +6,7 @@ from driver import Driver
 from facts import Account, Bill, Customer, Line, Subject
 from issuing import gives_credit, observe_issue, refunded_now
 from money import Amount
+from noting import kind_of
 from periods import month_text
 from verdict import LAW_1, LAW_5, Verdict
 
@@ -25,7 +26,7 @@ def open_account(driver: Driver, customer: Customer, credit_limit: Amount | None
     """It is postpaid if it has a credit limit."""
     body = {"customerId": customer.id, "accountType": "PREPAID"}
     if credit_limit is not None:
-        body |= {"accountType": "POSTPAID", "creditLimit": driver.text(credit_limit)}
+        body |= {"accountType": "POSTPAID", "creditLimit": customer.currency.text(credit_limit)}
     opened = driver.administer(customer, "POST accounts", body)
     account = Account(opened["accountId"], credit_limit is not None, credit_limit or 0, available=credit_limit or 0)
     customer.accounts.append(account)
@@ -34,7 +35,7 @@ def open_account(driver: Driver, customer: Customer, credit_limit: Amount | None
 
 
 def recharge(driver: Driver, customer: Customer, account: Account, amount: Amount) -> None:
-    driver.administer(customer, f"POST accounts/{account.id}/recharge", {"amount": driver.text(amount)})
+    driver.administer(customer, f"POST accounts/{account.id}/recharge", {"amount": customer.currency.text(amount)})
     account.recharged += amount
     account.balance += amount
     account.available += amount
@@ -44,14 +45,15 @@ def recharge(driver: Driver, customer: Customer, account: Account, amount: Amoun
 def raise_credit_limit(driver: Driver, customer: Customer, account: Account, by: Amount) -> None:
     account.credit_limit += by
     account.available += by
-    body = {"creditLimit": driver.text(account.credit_limit)}
+    body = {"creditLimit": customer.currency.text(account.credit_limit)}
     driver.administer(customer, f"PUT accounts/{account.id}/credit-limit", body)
     settle_if_owing(driver, customer)
 
 
 def hold(driver: Driver, customer: Customer, account: Account, amount: Amount) -> None:
     verdict = Verdict("A hold").refuse("INSUFFICIENT_BALANCE", amount > account.available)
-    if held := driver.attempt(customer, f"POST accounts/{account.id}/holds", {"amount": driver.text(amount)}, verdict):
+    body = {"amount": customer.currency.text(amount)}
+    if held := driver.attempt(customer, f"POST accounts/{account.id}/holds", body, verdict):
         account.holds[held["holdId"]] = amount
         account.available -= amount
 
@@ -82,29 +84,32 @@ def void(driver: Driver, subject: Subject, bill: Bill) -> bool:
     verdict = Verdict(f"{LAW_1}: a void").refuse("BILL_VOID", bill.void).refuse("BILL_CREDITED", credited)
     verdict.tolerate("INSUFFICIENT_BALANCE", gives_credit(bill))
     driver.note("void of a credited bill", credited)
+    driver.note("void of a prepayment whose unused days have come back", credited and bill.spans)
     if driver.send(subject, f"POST billing/bills/{bill.id}/void", {}, verdict, "ADMIN").error:
         return False
     bill.void = subject.recalled = True
     settle(driver, subject.owner, subject)
     driver.note("void of a bill with corrections", any(key.corrects for key in bill.lines))
+    driver.note(f"void of {kind_of(bill)}")
     driver.counts["voids"] += 1
     return True
 
 
 def reissue(driver: Driver, subject: Subject, bill: Bill, through_run: bool = False) -> None:
-    draft, is_void = bills.draft(driver.world, subject, bill.month), bills.is_void(subject, bill.month)
+    draft, is_void = bills.draft(driver.world, subject, bill.tab), bills.is_void(subject, bill.tab)
     verdict = Verdict(f"{LAW_5}: a reissue").refuse("BILL_EXISTS", not is_void)
     verdict.refuse("NOTHING_TO_BILL", is_void and draft.is_empty)
     request, body = f"POST billing/bills/{bill.id}/reissue", {}
-    if through_run:
+    if through_run and not bill.tab.is_immediate:
         request, body = f"POST billing/runs/{month_text(bill.month)}/bills", {"subject": subject.name}
     refunded = refunded_now(driver, subject.owner) if is_void and gives_credit(draft.bill) else 0
     if driver.send(subject, request, body, verdict, "ADMIN").error:
         return
-    repriced = bills.rate_again(driver.world, subject, bill.month).total != draft.own.total
+    repriced = bills.rate_again(driver.world, subject, bill.tab).total != draft.own.total
     driver.note("reissue at a corrected AI price", repriced)
     items = [sum(it for key, it in lines.items() if key.kind == "FEE_ITEM") for lines in (bill.lines, draft.bill.lines)]
     driver.note("reissue with a corrected common total", items[0] != items[1])
+    driver.note(f"reissue of {kind_of(bill)}")
     subject.recalled = True
     driver.set_clock()
     observe_issue(driver, subject.owner, {subject: draft}, refunded)

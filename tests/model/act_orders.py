@@ -1,34 +1,28 @@
-"""Steps that order and cancel add-ons and plans."""
+"""Steps that order and cancel add-ons."""
 
 import orders
 from catalog import Product
 from driver import Driver
-from facts import Line, Subject, Subscription
+from facts import Line, Subscription
 from verdict import agree
 
 
 def order(
-    driver: Driver, subject: Subject, product: Product, at_once: bool = True, by_customer: bool = True
+    driver: Driver, line: Line, product: Product, at_once: bool = True, by_customer: bool = True
 ) -> Subscription | None:
-    world = driver.world
-    body = {"productId": product.id, "effectiveType": "IMMEDIATE" if at_once else "NEXT_MONTH"}
-    if isinstance(subject, Line):
-        verdict, owner = orders.judge_add_on(subject, product, at_once), {"userId": subject.id}
-    else:
-        verdict = orders.judge_plan(world, subject.owner, product, at_once, by_customer)
-        owner = {"customerId": subject.id}
+    world, verdict = driver.world, orders.judge_add_on(driver.world, line, product, at_once)
+    body = {"productId": product.id, "effectiveType": "IMMEDIATE" if at_once else "NEXT_MONTH", "userId": line.id}
     driver.note("order with an overdue bill", verdict.refusals == ["BILLS_OVERDUE"])
-    if not (shown := driver.attempt(subject, "POST subscriptions", body | owner, verdict, by_customer)):
+    if not (shown := driver.attempt(line, "POST subscriptions", body, verdict, by_customer)):
         return None
     started, status = (world.moment, "ACTIVE") if at_once else (None, "PENDING")
-    agree("The status of a new subscription", subject, status, shown["status"])
-    subject.subscriptions.append(Subscription(shown["subscriptionId"], product, world.moment, started, status=status))
-    if isinstance(subject, Line):
-        orders.learn_requirements(subject)
-    return subject.subscriptions[-1]
+    agree("The status of a new subscription", line, status, shown["status"])
+    line.subscriptions.append(Subscription(shown["subscriptionId"], product, world.moment, started, status=status))
+    orders.learn_requirements(line)
+    return line.subscriptions[-1]
 
 
-def cancel(driver: Driver, subject: Subject, subscription: Subscription, by_customer: bool = True) -> None:
-    verdict = orders.judge_cancellation(subject, subscription)
-    if driver.attempt(subject, f"DELETE subscriptions/{subscription.id}", None, verdict, by_customer):
+def cancel(driver: Driver, line: Line, subscription: Subscription, by_customer: bool = True) -> None:
+    verdict = orders.judge_cancellation(line, subscription)
+    if driver.attempt(line, f"DELETE subscriptions/{subscription.id}", None, verdict, by_customer):
         subscription.ended, subscription.status = driver.world.moment, "CANCELLED"

@@ -1,7 +1,7 @@
 """Steps that record usage and void it."""
 
 from ai_prices import Tokens
-from catalog import TOKENS
+from catalog import COUNTING_METERS, TOKENS
 from client import Json
 from driver import Driver
 from facts import Line, Record, Subject, World
@@ -27,6 +27,10 @@ def event(record: Record) -> Json:
     if tokens := record.tokens:
         data = {"model": tokens.model, "promptTokens": tokens.prompt, "completionTokens": tokens.completion}
         data["cachedTokens"] = tokens.cached
+        data |= {"cacheWriteTokens": tokens.cache_write} if tokens.cache_write else {}
+    elif record.meter in COUNTING_METERS:
+        data = {"value": record.value} if record.value else {}
+    data |= {"dimensions": record.dimensions} if record.dimensions else {}
     named = {"specversion": "1.0", "source": SOURCE, "id": record.id, "subject": record.subject.name}
     return named | {"type": record.meter, "time": instant_text(record.time), "data": data}
 
@@ -48,10 +52,11 @@ def send(driver: Driver, records: list[Record]) -> None:
     for index, record in enumerate(records):
         subject, code = record.subject, rejected.get(index)
         is_repeat = record in subject.records
-        what = f"record {record.id} {record.meter} {record.tokens or decimal_text(record.quantity)}"
+        what = f"record {record.id} {record.meter} {record.tokens or record.value or decimal_text(record.quantity)}"
+        what += f" {record.dimensions}" if record.dimensions else ""
         driver.remember(subject, f"{what} at {instant_text(record.time)} -> {code or 'accepted'}")
         codes = [] if is_repeat else refusals(world, record)
-        require("Which records are accepted", subject, code in (codes or [None]), codes or "accepted", code)
+        require("Which records are accepted", subject, code in codes if codes else not code, codes or "accepted", code)
         repeats += is_repeat
         if not code and not is_repeat:
             subject.records.append(record)
@@ -61,9 +66,11 @@ def send(driver: Driver, records: list[Record]) -> None:
 
 
 def reaches_back(driver: Driver, record: Record, situation: str) -> None:
-    if driver.world.calendar.month_of(record.time) < driver.world.next_run:
-        record.subject.recalled = True
+    subject = record.subject
+    if subject.calendar.month_of(record.time) < subject.owner.next_run:
+        subject.recalled = True
         driver.note(situation)
+        driver.note(f"{situation} in an own cycle", subject.calendar != driver.world.calendar)
 
 
 def use(driver: Driver, subject: Subject, meter: str, quantity: Exact, time: Instant | None = None) -> Record:

@@ -6,21 +6,29 @@ from catalog import Product
 from facts import Contract, Discount, Instalment, Key, Line, Subject, World
 from money import Amount, Exact, rounded
 from periods import Calendar, Instant, Moment, Month, whole_months
+from plans import Plan
 from sheet import Sheet
 from spells import holdings
 
 
-def first_month(calendar: Calendar, subject: Subject, discount: Discount) -> Month | None:
+def first_month(subject: Subject, discount: Discount) -> Month | None:
     """None while the discount waits."""
+    calendar = subject.calendar
     if discount.first is not None:
         return discount.first
-    starts = [subject.activated] if isinstance(subject, Line) else [it.started for it in subject.subscriptions]
-    return next((calendar.month_of(it.time) for it in starts if it and it > discount.granted), None)
+    if isinstance(subject, Line):
+        return calendar.month_of(subject.activated.time) if subject.activated else None
+    for plan in [it for it in subject.owner.plans if it.start > discount.granted and not it.is_called_off]:
+        fee_starts = [it.fee_start.time for it in plan.holdings(calendar) if it.has_a_fee]
+        month = calendar.month_of(fee_starts[0] if fee_starts else plan.trial_end)
+        if plan.end > Moment.scheduled(calendar.start(month)):
+            return month
+    return None
 
 
-def discounts_in(calendar: Calendar, subject: Subject, month: Month) -> list[Discount]:
+def discounts_in(subject: Subject, month: Month) -> list[Discount]:
     def holds(discount: Discount) -> bool:
-        first = first_month(calendar, subject, discount)
+        first = first_month(subject, discount)
         if first is None or month < first or (discount.months and month >= first + discount.months):
             return False
         return discount.withdrawn_from is None or month < discount.withdrawn_from
@@ -32,15 +40,19 @@ def reduction(discount: Discount, fees: Exact) -> Exact:
     return fees * discount.percent / 100 if discount.percent else discount.amount or 0
 
 
-def charge_discounts(sheet: Sheet, fees: Amount, taxed_fees: Amount) -> None:
-    left = fees
-    for discount in discounts_in(sheet.calendar, sheet.subject, sheet.month):
-        if amount := min(left, rounded(reduction(discount, fees))):
+def charge_discounts(sheet: Sheet, used_in_advance: dict[Discount, Fraction]) -> None:
+    """The sheet must have the fees in arrears, and nothing else yet."""
+    left = fees = sheet.total
+    taxed_fees = sheet.taxed
+    for discount in discounts_in(sheet.subject, sheet.month):
+        used = 0 if discount.percent else used_in_advance.get(discount, 0)
+        if amount := min(left, rounded(reduction(discount, fees) - used)):
             left -= amount
             taxed = rounded(Fraction(amount * taxed_fees, fees))
             sheet.charge(Key("DISCOUNT"), -taxed, taxed=True)
             sheet.charge(Key("DISCOUNT"), taxed - amount)
             sheet.note("discount over taxed and untaxed fees", 0 < taxed_fees < fees)
+            sheet.note("amount shared by a prepayment and a fee in arrears", used)
             last_had_it_not_waited = sheet.calendar.month_of(discount.granted.time) + (discount.months or 0) - 1
             sheet.note("discount that waited", discount.first is None and sheet.month > last_had_it_not_waited)
 
@@ -63,7 +75,7 @@ def charge_instalments(sheet: Sheet, line: Line) -> None:
 
 
 def contract_of(calendar: Calendar, product: Product, taken: Moment) -> Contract:
-    terms = product.terms(calendar.month_of(taken.time))
+    terms = product.terms(calendar, calendar.month_of(taken.time))
     return Contract(taken, terms.term_months, terms.termination_fee)
 
 
@@ -87,38 +99,53 @@ def costs_of_leaving(calendar: Calendar, line: Line, end: Instant) -> list[Exact
     return [cost_of_leaving(calendar, it, max(it.at.time, earliest), end) for it in contracts_of(calendar, line)]
 
 
+def costs_of_leaving_plan(calendar: Calendar, plan: Plan, entered_by: Instant, end: Moment) -> list[Exact]:
+    """Under the contract of each product that it was ordered as or changed to, oldest first."""
+    costs, last = [], None
+    for at, choice in plan.choices:
+        if at.time <= entered_by and choice.product is not last:
+            costs.append(cost_of_leaving(calendar, contract_of(calendar, choice.product, at), at.time, end.time))
+        last = choice.product
+    return costs
+
+
 def charge_termination(sheet: Sheet) -> None:
     subject, calendar = sheet.subject, sheet.calendar
     if not isinstance(subject, Line):
-        for plan in subject.subscriptions:
-            if plan.started and plan.ended and sheet.start <= plan.ended.time < sheet.end:
-                contract = contract_of(calendar, plan.product, plan.started)
-                cost = cost_of_leaving(calendar, contract, plan.started.time, plan.ended.time)
-                sheet.charge(Key("TERMINATION"), cost)
+        for plan in subject.owner.plans:
+            if not plan.is_called_off and sheet.start <= plan.end.time < sheet.end:
+                costs = costs_of_leaving_plan(calendar, plan, plan.end.time, plan.end)
+                sheet.charge(Key("TERMINATION"), max(costs))
+                sheet.note("leaving a plan at its period's end under a contract", max(costs) and plan.end.is_scheduled)
+                sheet.note("leaving a plan under an earlier product's contract", max(costs) > costs[-1])
     elif subject.terminated and sheet.start <= subject.terminated.time < sheet.end:
         costs = costs_of_leaving(calendar, subject, subject.terminated.time)
         sheet.charge(Key("TERMINATION"), max(costs))
         sheet.note("leaving under an earlier, dearer contract", max(costs) > costs[-1] > 0)
         sheet.note("leaving before activation", max(costs) and not subject.activated)
         taken = subject.takes[-1].at.time
-        repriced = subject.package.terms(calendar.month_of(taken)) != subject.package.terms(sheet.month)
+        repriced = subject.package.terms(calendar, calendar.month_of(taken)) != sheet.terms(subject.package)
         sheet.note("contract under the terms of an earlier month", costs[-1] and repriced and not subject.activated)
 
 
 def upgrade_fee(world: World, line: Line, new: Product) -> Amount:
     """What an immediate change to `new` takes now."""
-    calendar, month = world.calendar, world.month
+    calendar, month = line.calendar, world.month_for(line)
     days = calendar.days(month)
+
+    def fee(product: Product) -> Amount:
+        return product.terms(calendar, month).fee
+
     paid_for = [upgrade.product for upgrade in line.upgrades if upgrade.month == month]
-    above = new.terms(month).fee - max(product.terms(month).fee for product in [line.package, *paid_for])
+    above = fee(new) - max(map(fee, [line.package, *paid_for]))
     if not line.activated or above <= 0:
         return 0
     amount = Fraction(above * sum(day >= calendar.day_of(world.now) for day in days), len(days))
     held, fees = holdings(line), Fraction(0)
-    for last_instant in map(calendar.last_instant, days):
-        fees += Fraction(sum(it.terms(month).fee for it, start, end in held if start <= last_instant < end), len(days))
+    for end in map(calendar.last_instant, days):
+        fees += Fraction(sum(fee(it.product) for it in held if it.start.time <= end < it.end.time), len(days))
 
     def net(gross: Fraction) -> Exact:
-        return max(0, gross - sum(reduction(it, gross) for it in discounts_in(calendar, line, month)))
+        return max(Fraction(0), gross - sum(reduction(it, gross) for it in discounts_in(line, month)))
 
     return rounded(net(fees + amount) - net(fees))

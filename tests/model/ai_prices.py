@@ -1,10 +1,11 @@
-"""The prices of AI models and the exchange rate, and what tokens cost by them."""
+"""The prices of AI models and the exchange rates, and what tokens cost by them."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from catalog import Versions
+from money import Currency
 from periods import Month
 
 
@@ -13,6 +14,7 @@ class Tokens(NamedTuple):
     prompt: int
     completion: int
     cached: int = 0
+    cache_write: int = 0
 
 
 class ModelPrice(NamedTuple):
@@ -21,11 +23,14 @@ class ModelPrice(NamedTuple):
     prompt: Fraction
     completion: Fraction
     cached: Fraction | None = None
+    cache_write: Fraction | None = None
 
     def usd(self, tokens: Tokens) -> Fraction:
         cached = self.prompt if self.cached is None else self.cached
-        fresh = tokens.prompt - tokens.cached
-        return Fraction(fresh * self.prompt + tokens.cached * cached + tokens.completion * self.completion, 10**6)
+        written = self.prompt if self.cache_write is None else self.cache_write
+        fresh = tokens.prompt - tokens.cached - tokens.cache_write
+        prompt = fresh * self.prompt + tokens.cached * cached + tokens.cache_write * written
+        return Fraction(prompt + tokens.completion * self.completion, 10**6)
 
 
 @dataclass
@@ -40,8 +45,10 @@ class MonthPrices:
 @dataclass
 class PriceList:
     models: dict[str, Versions[ModelPrice]] = field(default_factory=dict)
-    per_usd: Versions[Fraction] = field(default_factory=Versions)
+    per_usd: dict[Currency, Versions[Fraction]] = field(default_factory=dict)
 
-    def known(self, month: Month) -> MonthPrices:
-        models = {model: price for model, versions in self.models.items() if (price := versions.at(month))}
-        return MonthPrices(models, self.per_usd.at(month))
+    def known(self, month: Month, currency: Currency, is_calendar_month: bool) -> MonthPrices:
+        models = {model: it.for_cycle(month, is_calendar_month) for model, it in self.models.items()}
+        per_usd = self.per_usd.get(currency, Versions()).for_cycle(month, is_calendar_month)
+        priced = {model: price for model, price in models.items() if price}
+        return MonthPrices(priced, Fraction(1) if currency.code == "USD" else per_usd)

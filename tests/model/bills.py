@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from ai_prices import MonthPrices
-from facts import Account, Bill, Customer, Key, Line, Subject, World
+from facts import Account, Bill, Customer, Key, Line, Subject, Tab, World
 from money import Amount
-from periods import Month
+from periods import Moment, Month
+from plan_orders import lines_at_once
+from prepayments import prepayments
 from rating import rate
 from sheet import Sheet
 
@@ -20,51 +22,82 @@ class Draft:
 
     @property
     def corrected(self) -> list[Sheet]:
-        return [sheet for sheet in self.earlier if Key("ADJUSTMENT", corrects=sheet.month) in self.bill.lines]
+        return [sheet for sheet in self.earlier if Key("ADJUSTMENT", corrects=sheet.tab) in self.bill.lines]
 
     @property
     def is_empty(self) -> bool:
         return not self.bill.lines and not self.bill.upgrade_fees
 
 
-def billed_for(subject: Subject, month: Month) -> Amount:
-    return sum(bill.charged_for(month) for bill in subject.bills if not bill.void)
+def billed_for(subject: Subject, tab: Tab) -> Amount:
+    return sum(bill.charged_for(tab) for bill in subject.bills if not bill.void)
 
 
-def is_void(subject: Subject, month: Month) -> bool:
-    bills = [bill for bill in subject.bills if bill.month == month]
+def is_void(subject: Subject, tab: Tab) -> bool:
+    bills = [bill for bill in subject.bills if bill.tab == tab]
     return bool(bills) and all(bill.void for bill in bills)
+
+
+def closed_tabs(world: World, subject: Subject) -> list[Tab]:
+    """All that have had their bill, or would have if there had been anything to put on it."""
+    begun = [it.tab for it in prepayments(subject, world.month_for(subject)) if it.begins.time <= world.now]
+    return sorted([*map(Tab, subject.closed), *(tab for tab in begun if tab.is_immediate)])
 
 
 def unbilled_upgrade_fees(subject: Subject, month: Month | None = None) -> Amount:
     return sum(it.fee for it in subject.upgrades if it.month not in subject.closed and month in (None, it.month))
 
 
-def rate_again(world: World, subject: Subject, month: Month) -> Sheet:
-    return rate(world, subject, month, subject.closed[month].filled_from(world.prices.known(month)))
+def rate_again(world: World, subject: Subject, tab: Tab) -> Sheet:
+    if tab.is_immediate:
+        return rate(world, subject, tab, None)
+    return rate(world, subject, tab, subject.closed[tab.month].filled_from(world.known_prices(subject, tab.month)))
 
 
-def draft(world: World, subject: Subject, month: Month) -> Draft:
-    own = rate(world, subject, month, world.prices.known(month))
-    earlier = [rate_again(world, subject, it) for it in subject.closed if it < month]
+def new_bill(own: Sheet, lines: dict[Key, Amount]) -> Bill:
+    subject, month = own.subject, own.month
+    overdue_time = own.calendar.overdue_time(own.world.now, subject.owner.settings.payment_term_days)
+    lines = {key: amount for key, amount in lines.items() if amount}
+    return Bill(own.tab, lines, unbilled_upgrade_fees(subject, month), overdue_time, own.spans)
+
+
+def draft(world: World, subject: Subject, tab: Tab) -> Draft:
+    """A cycle's bill, or the reissue of any."""
+    own = rate(world, subject, tab, world.known_prices(subject, tab.month))
+    earlier = [rate_again(world, subject, it) for it in closed_tabs(world, subject) if it < tab]
     lines = dict(own.lines)
-    lines[Key("ADJUSTMENT", corrects=month)] = -billed_for(subject, month)
+    lines[Key("ADJUSTMENT", corrects=tab)] = -billed_for(subject, tab)
     for sheet in earlier:
-        difference = sheet.total - billed_for(subject, sheet.month)
-        if is_void(subject, sheet.month):
+        difference = sheet.total - billed_for(subject, sheet.tab)
+        if is_void(subject, sheet.tab):
             difference = min(difference, 0)
             own.note("void month corrected downwards", difference)
-        lines[Key("ADJUSTMENT", corrects=sheet.month)] = difference
-    lines = {key: amount for key, amount in lines.items() if amount}
-    bill = Bill(month, lines, unbilled_upgrade_fees(subject, month), world.calendar.overdue_time(world.now))
-    return Draft(bill, own, earlier)
+        lines[Key("ADJUSTMENT", corrects=sheet.tab)] = difference
+    return Draft(new_bill(own, lines), own, earlier)
+
+
+def draft_at_once(world: World, customer: Customer, at: Moment) -> Draft:
+    """The IMMEDIATE bill for what a plan does in that moment."""
+    own, unused = lines_at_once(world, customer, at)
+    charged_by = next((key.corrects for key in unused.lines), None)
+    if charged_by and -unused.total > billed_for(customer, charged_by):
+        own.note("unused days of a void bill", is_void(customer, charged_by))
+        own.note("unused days in the hour before their bill", charged_by.month not in customer.closed)
+    elif charged_by:
+        own.lines.update(unused.lines)
+        own.spans |= unused.spans
+        own.situations |= unused.situations
+        own.note(f"unused days of {'an IMMEDIATE' if charged_by.is_immediate else 'a cycle'} bill")
+    return Draft(new_bill(own, own.lines), own, [])
 
 
 def issue(subject: Subject, draft: Draft) -> None:
-    """Closes the month, with a bill unless there is nothing to put on one."""
-    subject.closed[draft.bill.month] = draft.own.prices
+    """Closes its tab, with a bill unless there is nothing to put on one."""
+    if not draft.bill.tab.is_immediate:
+        subject.closed[draft.bill.month] = draft.own.prices
     for sheet in draft.corrected:
-        keep_prices_that_were_missing(subject.closed[sheet.month], sheet)
+        if not sheet.tab.is_immediate:
+            keep_prices_that_were_missing(subject.closed[sheet.month], sheet)
     if not draft.is_empty:
         subject.bills.append(draft.bill)
 
@@ -77,8 +110,9 @@ def keep_prices_that_were_missing(kept: MonthPrices, sheet: Sheet) -> None:
 
 
 def is_credited(subject: Subject, bill: Bill) -> bool:
-    """Whether voiding it would leave less than nothing billed for some month."""
-    return any(billed_for(subject, month) < bill.charged_for(month) for month in subject.closed)
+    """Whether voiding it would leave less than nothing billed for some tab."""
+    tabs = {key.corrects or bill.tab for key in bill.lines}
+    return any(billed_for(subject, tab) < bill.charged_for(tab) for tab in tabs)
 
 
 def paying_accounts(subject: Subject) -> list[Account]:
@@ -90,12 +124,12 @@ def paying_accounts(subject: Subject) -> list[Account]:
     return bound + [account for account in accounts if subject.terminated and account not in bound]
 
 
-def can_owe(world: World, subject: Subject, month: Month) -> bool:
+def can_owe(subject: Subject, month: Month) -> bool:
     """Whether the month's run has a reason to visit it."""
-    start = world.calendar.start(month)
+    start = subject.calendar.start(month)
     if subject.recalled or any(record.time >= start for record in subject.records):
         return True
     if isinstance(subject, Customer):
-        has_plan = any(not plan.ended or plan.ended.time >= start for plan in subject.subscriptions)
+        has_plan = any(plan.end.time >= start for plan in subject.plans)
         return has_plan or bool(subject.premises.at(month) or subject.premises.at(month + 1))
     return isinstance(subject, Line) and (not subject.terminated or subject.terminated.time >= start)

@@ -8,7 +8,7 @@ from random import Random
 
 from client import Answer, Client, Json
 from facts import Subject, World
-from money import Currency, Exact
+from money import Currency
 from periods import Calendar, instant_text, parse_instant
 from verdict import LAW_6, Disagreement, Verdict, require
 
@@ -16,28 +16,24 @@ LONGEST_ENTRY = 400
 
 
 class Driver:
-    def __init__(self, client: Client, seed: int, vat_rate: Fraction) -> None:
+    def __init__(self, client: Client, seed: int, vat_rate: Fraction, features: set[str]) -> None:
         self.client, self.random, self.serial = client, Random(seed), count(1)
+        self.features = features
         self.counts: Counter[str] = Counter()
         self.situations: Counter[str] = Counter()
         self.history: list[tuple[Subject | None, str]] = []
         deployment = self.read("deployment")
         calendar, now = Calendar(deployment["timeZone"]), parse_instant(deployment["now"])
         currency = Currency(deployment["currency"]["code"], deployment["currency"]["decimals"])
-        self.world = World(calendar, currency, vat_rate, now, next_run=calendar.month_of(now))
-
-    def text(self, amount: Exact) -> str:
-        return self.world.currency.text(amount)
-
-    def amount(self, number: Exact) -> int:
-        return self.world.currency.read(number)
+        self.world = World(calendar, currency, vat_rate, now, calendar.month_of(now), calendar.month_of(now))
+        self.server_time = now
 
     def note(self, situation: str, reached: object = True) -> None:
         if reached:
             self.situations[situation] += 1
 
     def remember(self, subject: Subject | None, what: str) -> None:
-        local = self.world.calendar.day_of(self.world.now)
+        local = (subject or self.world).calendar.day_of(self.world.now)
         self.history.append((subject, f"{self.world.step:5} {instant_text(self.world.now)} ({local:%d %b}) {what}"))
 
     def read(self, path: str, subject: Subject | None = None) -> Json:
@@ -59,6 +55,11 @@ class Driver:
         answer = self.client.send("POST", "admin/clock", {"now": instant_text(self.world.now)})
         rule, expected = f"{LAW_6}: the work that is due gets done", f"the clock at {instant_text(self.world.now)}"
         require(rule, None, not answer.error, expected, f"{answer.error} {answer.data}")
+        self.server_time = self.world.now
+
+    def catch_up(self) -> None:
+        if self.server_time < self.world.now:
+            self.set_clock()
 
     def send(
         self, subject: Subject | None, request: str, body: object, verdict: Verdict, role: str, prefer: str = ""
@@ -70,6 +71,7 @@ class Driver:
         sent = "" if body is None else json.dumps(body, ensure_ascii=False)[:LONGEST_ENTRY]
         self.remember(subject, f"{role} {request} {sent} -> {answer.error or 'accepted'}")
         self.counts["refused" if answer.error else "accepted"] += 1
+        self.note(f"{verdict.rule}: {answer.error}", set(verdict.refusals) == {answer.error})
         if answer.error in verdict.refusals + verdict.tolerated or not (answer.error or verdict.refusals):
             return answer
         actual = f"{answer.error} {answer.data.get('detail') or answer.data.get('errors') or ''}"

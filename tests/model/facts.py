@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
 from ai_prices import MonthPrices, PriceList, Tokens
 from catalog import Product, TierFee, Versions
 from money import Amount, Currency, Exact
-from periods import Calendar, Instant, Moment, Month
+from periods import NO_END, Calendar, Instant, Moment, Month
+from plans import Plan
+from rates import Dimensions
 
 
 @dataclass(eq=False)
@@ -20,6 +24,8 @@ class Record:
     time: Instant
     quantity: Exact
     tokens: Tokens | None = None
+    dimensions: Dimensions = field(default_factory=dict)
+    value: str = ""
     void: bool = False
 
 
@@ -39,6 +45,8 @@ class Upgrade(NamedTuple):
 
 @dataclass(eq=False)
 class Subscription:
+    """An order of an add-on."""
+
     id: int
     product: Product
     ordered: Moment
@@ -107,27 +115,49 @@ class Account:
     holds: dict[int, Amount] = field(default_factory=dict)
 
 
+class Tab(NamedTuple):
+    """What is rated and corrected as one: a cycle, or what was billed at once in a moment of it, which is older."""
+
+    month: Month
+    at: Moment = NO_END
+
+    @property
+    def is_immediate(self) -> bool:
+        return self.at != NO_END
+
+
+class Span(NamedTuple):
+    first: date
+    last: date
+
+
 class Key(NamedTuple):
     """What the lines of a bill are added up by."""
 
     kind: str
     product: str | None = None
     meter: str | None = None
-    corrects: Month | None = None
+    corrects: Tab | None = None
+    rate: int | None = None
 
 
 @dataclass(eq=False)
 class Bill:
     """`id`, `paid` and `status` are as the server last showed them."""
 
-    month: Month
+    tab: Tab
     lines: dict[Key, Amount]
     upgrade_fees: Amount
     overdue_time: Instant
+    spans: set[tuple[Amount, Span]]  # The days that prepayments and unused days are for.
     void: bool = False
     id: int = 0
     paid: Amount = 0
     status: str = ""
+
+    @property
+    def month(self) -> Month:
+        return self.tab.month
 
     @property
     def total(self) -> Amount:
@@ -137,8 +167,8 @@ class Bill:
     def open(self) -> Amount:
         return 0 if self.void else self.total - self.paid
 
-    def charged_for(self, month: Month) -> Amount:
-        return sum(amount for key, amount in self.lines.items() if (key.corrects or self.month) == month)
+    def charged_for(self, tab: Tab) -> Amount:
+        return sum(amount for key, amount in self.lines.items() if (key.corrects or self.tab) == tab)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -148,7 +178,6 @@ class Subject:
     id: int
     created: Instant
     records: list[Record] = field(default_factory=list)  # In the order of arrival.
-    subscriptions: list[Subscription] = field(default_factory=list)
     discounts: list[Discount] = field(default_factory=list)
     upgrades: list[Upgrade] = field(default_factory=list)
     bills: list[Bill] = field(default_factory=list)  # In the order of issue.
@@ -168,16 +197,30 @@ class Subject:
         raise NotImplementedError
 
     @property
-    def live_subscriptions(self) -> list[Subscription]:
-        return [it for it in self.subscriptions if not it.ended]
+    def calendar(self) -> Calendar:
+        return self.owner.settings.calendar
+
+    @property
+    def currency(self) -> Currency:
+        return self.owner.settings.currency
 
     @property
     def overdue(self) -> bool:
         return any(bill.status == "OVERDUE" for bill in self.bills)
 
 
+class Settings(NamedTuple):
+    currency: Currency
+    calendar: Calendar
+    payment_term_days: int | None = None
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
 class Customer(Subject):
+    settings: Settings
+    next_run: Month  # The oldest of its cycles that is not billed.
+    is_organization: bool = False
+    plans: list[Plan] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     accounts: list[Account] = field(default_factory=list)  # Oldest first.
     premises: Versions[Premises | None] = field(default_factory=Versions)
@@ -194,12 +237,16 @@ class Customer(Subject):
     def live_lines(self) -> list[Line]:
         return [line for line in self.lines if not line.terminated]
 
+    def plan(self, now: Instant) -> Plan | None:
+        return next((plan for plan in self.plans if plan.end.time > now), None)
+
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Line(Subject):
     customer: Customer
     phone: str
     takes: list[Take]
+    subscriptions: list[Subscription] = field(default_factory=list)
     scheduled: Product | None = None
     activated: Moment | None = None
     terminated: Moment | None = None
@@ -219,16 +266,32 @@ class Line(Subject):
     def package(self) -> Product:
         return self.takes[-1].product
 
+    @property
+    def live_subscriptions(self) -> list[Subscription]:
+        return [it for it in self.subscriptions if not it.ended]
+
     def tier_at(self, time: Instant) -> str:
         return next((tier for since, tier in reversed(self.tiers) if since <= time), "NONE")
 
 
+@dataclass
+class Run:
+    """All cycles of one name that have been billed."""
+
+    may_visit: int = 0
+    issued: int = 0
+    totals: Counter[Currency] = field(default_factory=Counter)
+
+
 @dataclass(eq=False, repr=False)
 class World:
+    """The calendar, the currency and the next run are the deployment's."""
+
     calendar: Calendar
     currency: Currency
     vat_rate: Fraction
     now: Instant
+    first_month: Month
     next_run: Month
     step: int = 0
     products: dict[str, Product] = field(default_factory=dict)
@@ -236,6 +299,7 @@ class World:
     prices: PriceList = field(default_factory=PriceList)
     fee_items: list[FeeItem] = field(default_factory=list)
     customers: list[Customer] = field(default_factory=list)
+    runs: dict[Month, Run] = field(default_factory=lambda: defaultdict(Run))
 
     @property
     def month(self) -> Month:
@@ -249,5 +313,26 @@ class World:
     def subjects(self) -> list[Subject]:
         return [subject for customer in self.customers for subject in customer.subjects]
 
-    def tier_fee(self, tier: str, month: Month) -> TierFee | None:
-        return self.tier_fees[tier].at(month) if tier in self.tier_fees else None
+    @property
+    def next_moment(self) -> Moment:
+        """That of the step which is about to be taken."""
+        return Moment(self.now, self.step + 1)
+
+    @property
+    def default_settings(self) -> Settings:
+        return Settings(self.currency, self.calendar)
+
+    def month_for(self, subject: Subject) -> Month:
+        return subject.calendar.month_of(self.now)
+
+    def currency_of(self, product: Product) -> Currency:
+        return product.currency or self.currency
+
+    def is_in_monthly_run(self, subject: Subject) -> bool:
+        return (subject.currency, subject.calendar) == (self.currency, self.calendar)
+
+    def known_prices(self, subject: Subject, month: Month) -> MonthPrices:
+        return self.prices.known(month, subject.currency, subject.calendar == self.calendar)
+
+    def tier_fee(self, line: Line, tier: str, month: Month) -> TierFee | None:
+        return self.tier_fees.get(tier, Versions()).for_cycle(month, line.calendar == self.calendar)

@@ -4,26 +4,25 @@ import heapq
 from collections.abc import Callable
 from itertools import count
 
-import act_lines
 import act_money
 import act_usage
 import clock
 import laws
 import observe
 import shelf
-import stories_money
-import stories_orders
-import stories_usage
+import stories
 from bills import is_void
+from cast import Cast
+from chance import FURTHEST_BACK
 from driver import Driver
-from facts import Customer, Subject
+from facts import Customer
 from periods import DAY, HOUR, MINUTE, Instant, Month
 from random_prices import RandomPrices
-from random_steps import FURTHEST_BACK, RandomSteps
-from stage import PLENTY, Stage, Story
+from random_steps import RandomSteps
+from stage import Stage, Story
 
-STORIES = stories_usage.STORIES + stories_orders.STORIES + stories_money.STORIES
-LONGEST_STORY = 4  # Months.
+LONGEST_STORY = 4  # Months, but for the long ones.
+LONG_STORY = 14
 QUIET_MONTHS = 2
 STEPS_A_MONTH = 22  # For each customer.
 
@@ -35,30 +34,22 @@ class History:
         changing = shelf.stock(driver)
         self.steps = RandomSteps(driver, list(self.world.products.values()))
         self.prices = RandomPrices(self.steps, changing)
-        self.customers = [self.add_customer(number) for number in range(customers)]
+        self.cast = Cast(self.steps, customers)
         self.waiting: list[tuple[Instant, int, Story]] = []
         self.tickets = count()
-
-    def add_customer(self, number: int) -> Customer:
-        """In turn: one who always has money, one who soon runs out, one on credit, and one without an account."""
-        customer = act_lines.add_customer(self.driver)
-        if money := (PLENTY, 30000, 60000, 0)[number % 4]:
-            account = act_money.open_account(self.driver, customer, 50000 if number % 4 == 2 else None)
-            act_money.recharge(self.driver, customer, account, money)
-        for _ in range(2):
-            self.steps.open_line(customer)
-        return customer
 
     def play(self) -> None:
         self.resume(self.random_steps())
         for first in self.months[1::12]:
             starts = range(first, min(first + 12, self.months.stop - LONGEST_STORY + 1))
-            for story in STORIES if starts else []:
+            for story in stories.short(self.driver.features) if starts else []:
                 self.resume(self.staged(story, self.random.choice(starts)))
+        for story in stories.long(self.driver.features) if len(self.months) >= LONG_STORY else []:
+            self.resume(self.staged(story, self.months.start))
         while self.waiting:
-            time, _, story = heapq.heappop(self.waiting)
+            time, _, waiting = heapq.heappop(self.waiting)
             clock.advance(self.driver, time)
-            self.resume(story)
+            self.resume(waiting)
         self.finish()
 
     def resume(self, story: Story) -> None:
@@ -82,36 +73,42 @@ class History:
             times += random.sample(within, random.randint(1, 3))
         return sorted(time for time in times if self.world.now <= time < end)
 
-    def subject(self) -> Subject:
-        customer = self.random.choice(self.customers)
-        if self.steps.chance(0.3) or not customer.lines:
-            return customer
-        live = customer.live_lines if self.steps.chance(0.85) else []
-        return self.random.choice(live or customer.lines[-6:])
-
     def random_steps(self) -> Story:
-        subject = self.subject()
+        subject = self.cast.subject()
         for month in self.months:
             yield max(self.world.now, self.world.calendar.start(month))
+            for customer in self.cast.next_month():
+                self.resume(self.steps_at_own_edges(customer))
             times = self.instants(month)
             for time in times:
                 yield time
                 # Staying with one subject is what brings several changes into one instant or one day.
-                for _ in range(self.random.randint(0, 2 * STEPS_A_MONTH * len(self.customers) // len(times))):
-                    subject = subject if self.steps.chance(0.7) else self.subject()
-                    self.steps.take(subject)
+                for _ in range(self.random.randint(0, 2 * STEPS_A_MONTH * len(self.cast.customers) // len(times))):
+                    subject = subject if self.steps.chance(0.7) else self.cast.subject()
+                    self.cast.take_step(subject)
                 if self.steps.chance(0.6):
                     self.prices.take()
 
+    def steps_at_own_edges(self, customer: Customer) -> Story:
+        """Around the end of its running cycle, and of its trial."""
+        ends = [customer.calendar.start(self.world.month_for(customer) + 1), *(it.trial_end for it in customer.plans)]
+        edges = [end + offset for end in ends for offset in (-1, 0, 30 * MINUTE, HOUR)]
+        for time in sorted(it for it in edges if self.world.now < it < ends[0] + DAY and self.steps.chance(0.4)):
+            yield time
+            for _ in range(self.random.randint(1, 3)):
+                self.cast.take_step(self.random.choice([customer, customer, *customer.live_lines]))
+            if self.steps.chance(0.15):
+                self.prices.take()
+
     def finish(self) -> None:
         driver, world = self.driver, self.world
-        if self.steps.held_back:
-            act_usage.send(driver, self.steps.held_back[:1000])
+        if records := self.steps.records.release(1000):
+            act_usage.send(driver, records[::-1])
         for subject in world.subjects:
             for bill in [it for it in subject.bills if it.month >= world.month - FURTHEST_BACK]:
-                if is_void(subject, bill.month):
+                if is_void(subject, bill.tab):
                     act_money.reissue(driver, subject, bill)
-        clock.advance(driver, world.calendar.run_time(self.months.stop - 1 + QUIET_MONTHS))
+        clock.advance(driver, world.calendar.run_time(max(world.month, self.months.stop - 1) + QUIET_MONTHS))
         for customer in world.customers:
             observe.money(driver, customer, customer.subjects)
             observe.lines(driver, customer)

@@ -7,6 +7,7 @@ import orders
 from driver import Driver
 from facts import Bill, Customer, Line, Subject
 from money import Amount
+from noting import note_situations
 from periods import parse_instant
 
 
@@ -16,7 +17,7 @@ def observe_issue(
     open_before = {subject: {bill: bill.open for bill in subject.bills if bill.open} for subject in drafts}
     for subject, draft in drafts.items():
         bills.issue(subject, draft)
-        observe.note_situations(driver, draft)
+        note_situations(driver, subject, draft)
     issued = {subject: draft.bill for subject, draft in drafts.items() if not draft.is_empty}
     if not issued:
         return
@@ -45,5 +46,5 @@ def refunded_now(driver: Driver, customer: Customer) -> Amount:
     for account in customer.accounts:
         for it in driver.read(f"accounts/{account.id}/transactions?pageSize=100", customer)["items"]:
             if it["transactionType"] == "REFUND" and parse_instant(it["transactionTime"]) == driver.world.now:
-                refunded += driver.amount(it["amount"])
+                refunded += customer.currency.read(it["amount"])
     return refunded

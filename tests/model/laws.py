@@ -2,7 +2,7 @@
 
 from bills import (
     billed_for,
-    can_owe,
+    closed_tabs,
     is_void,
     paying_accounts,
     rate_again,
@@ -15,7 +15,7 @@ from periods import Month, month_text
 from verdict import LAW_1, LAW_3, LAW_4, LAW_5, LAW_6, agree, require
 
 
-def money_adds_up(customer: Customer) -> None:
+def money_adds_up(world: World, customer: Customer) -> None:
     paid = sum(bill.paid for subject in customer.subjects for bill in subject.bills)
     paid += sum(unbilled_upgrade_fees(line) for line in customer.lines)
     recharged, balances = sum(it.recharged for it in customer.accounts), sum(it.balance for it in customer.accounts)
@@ -29,8 +29,8 @@ def money_adds_up(customer: Customer) -> None:
         require(f"{LAW_1}: nothing takes an account below 0", customer, available >= 0, "0 or more", available)
     for subject in customer.subjects:
         open_bills_are_collected(subject)
-        for month in subject.closed:
-            billed = billed_for(subject, month)
+        for tab in closed_tabs(world, subject):
+            billed = billed_for(subject, tab)
             require(f"{LAW_1}: no month has less than nothing billed", subject, billed >= 0, "0 or more", billed)
 
 
@@ -48,17 +48,18 @@ def credit_cancels_first(subject: Subject, bill: Bill, open_before: dict[Bill, A
     rule = f"{LAW_1}: a credit cancels what is open before anything returns"
     agree(rule, subject, max(0, bill.upgrade_fees - bill.total - sum(open_before.values())), returned)
     for other, was_open in open_before.items():
-        credit = max(0, -bill.charged_for(other.month))
+        # On an IMMEDIATE bill, unused days pay for the new prepayment first.
+        credit = 0 if bill.tab.is_immediate else max(0, -bill.charged_for(other.tab))
         left = max(0, was_open - credit)
         require(rule, subject, other.open <= left, f"at most {left} open on bill {other.id}", other.open)
 
 
 def months_add_up(world: World, subject: Subject) -> None:
     """The rating knows nothing of when a fact arrived, or of the mistakes that came before it."""
-    for month in subject.closed:
-        rated, billed = rate_again(world, subject, month).total, billed_for(subject, month)
-        rule = f"{LAW_3}, and {LAW_5}: the bills for {month_text(month)} add up to its final rating"
-        agree(rule, subject, min(rated, billed) if is_void(subject, month) else rated, billed)
+    for tab in [it for it in closed_tabs(world, subject) if it.month < subject.owner.next_run]:
+        rated, billed = rate_again(world, subject, tab).total, billed_for(subject, tab)
+        rule = f"{LAW_3}, and {LAW_5}: the bills for {month_text(tab.month)} add up to its final rating"
+        agree(rule, subject, min(rated, billed) if is_void(subject, tab) else rated, billed)
 
 
 def twins_pay_the_same(on_time: Line, late: Line) -> None:
@@ -74,9 +75,8 @@ def requirements_are_met(line: Line, subscriptions: list[Json]) -> None:
         require(f"{LAW_4}: an add-on ends with what it requires", line, not missing, f"{product} ended", "it is active")
 
 
-def run_is_sound(world: World, month: Month, run: Json) -> None:
+def run_is_sound(world: World, month: Month, run: Json, most: int) -> None:
     agree(f"{LAW_6}: a run finishes and fails nobody", None, ("FINISHED", 0), (run["status"], run["failed"]))
-    most = sum(can_owe(world, subject, month) for subject in world.subjects)
     rule = f"{LAW_6}: a run visits only those who can owe something"
     require(rule, None, run["rated"] <= most, f"at most {most} rated for {month_text(month)}", run["rated"])
     for subject in world.subjects:

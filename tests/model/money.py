@@ -9,7 +9,7 @@ Exact = Fraction | int
 
 def rounded(value: Exact) -> Amount:
     """Half up, which for a negative value is away from 0."""
-    size = (2 * abs(value) + 1) // 2
+    size = (2 * abs(Fraction(value)) + 1) // 2
     return size if value >= 0 else -size
 
 
@@ -42,8 +42,12 @@ class Currency:
     def minor_units(self) -> int:
         return 10**self.decimals
 
+    @property
+    def unit(self) -> Fraction:
+        return Fraction(1, self.minor_units)
+
     def text(self, value: Exact) -> str:
-        return decimal_text(Fraction(value, self.minor_units))
+        return decimal_text(value * self.unit)
 
     def read(self, number: Exact) -> Amount:
         value = Fraction(number) * self.minor_units

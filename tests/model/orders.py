@@ -1,8 +1,8 @@
-"""Which orders and changes are refused, and what starts and ends at a month's turn (docs/customers.md)."""
+"""Which of a line's orders and changes are refused, and what starts and ends at a cycle's turn (docs/customers.md)."""
 
 from agreements import contract_of, costs_of_leaving
 from catalog import Product
-from facts import Customer, Line, Subject, Subscription, Take, World
+from facts import Customer, Line, Subscription, Take, World
 from verdict import LAW_4, Verdict
 
 CHANGES_BY_CUSTOMER, CHANGES_BY_STAFF = 100, 200
@@ -36,16 +36,16 @@ def learn_requirements(line: Line) -> None:
     line.requirements = {it.product.id: it.product.requires for it in line.live_subscriptions}
 
 
-def turn_month(world: World, subject: Subject) -> None:
-    stay = staying(subject) if isinstance(subject, Line) else subject.live_subscriptions
-    for it in subject.live_subscriptions:
+def turn_month(world: World, line: Line) -> None:
+    stay = staying(line)
+    for it in line.live_subscriptions:
         if it in stay:
             it.started, it.status = it.started or world.moment, "ACTIVE"
         else:
             it.ended, it.status = world.moment, "EXPIRED" if it.started else "CANCELLED"
-    if isinstance(subject, Line) and subject.scheduled:
-        subject.takes.append(Take(world.moment, subject.scheduled, "NEXT_MONTH"))
-        subject.scheduled = None
+    if line.scheduled:
+        line.takes.append(Take(world.moment, line.scheduled, "NEXT_MONTH"))
+        line.scheduled = None
 
 
 def limit_changes(verdict: Verdict, taken_at_once: int, taken: int, by_customer: bool) -> None:
@@ -53,22 +53,12 @@ def limit_changes(verdict: Verdict, taken_at_once: int, taken: int, by_customer:
     verdict.refuse("TOO_MANY_CHANGES", taken_at_once >= limit).tolerate("TOO_MANY_CHANGES", taken >= limit)
 
 
-def judge_plan(world: World, customer: Customer, product: Product, at_once: bool, by_customer: bool) -> Verdict:
-    verdict = Verdict("Ordering a plan")
-    verdict.refuse("PRODUCT_UNAVAILABLE", not product.available).refuse("BILLS_OVERDUE", in_arrears(customer))
-    verdict.refuse("ALREADY_SUBSCRIBED", customer.live_subscriptions)
-    if at_once:
-        start = world.calendar.start(world.month)
-        taken = [it for it in customer.subscriptions if it.started and it.started.time >= start]
-        limit_changes(verdict, sum(it.started == it.ordered for it in taken), len(taken), by_customer)
-    return verdict
-
-
-def judge_add_on(line: Line, product: Product, at_once: bool) -> Verdict:
+def judge_add_on(world: World, line: Line, product: Product, at_once: bool) -> Verdict:
     add_ons = [it.product for it in line.live_subscriptions]
     held_or_ordered = [line.package, line.scheduled or line.package, *add_ons]
     verdict = Verdict("Ordering an add-on").refuse("LINE_TERMINATED", line.terminated)
     verdict.refuse("PRODUCT_UNAVAILABLE", not product.available).refuse("BILLS_OVERDUE", in_arrears(line.customer))
+    verdict.refuse("CURRENCY_MISMATCH", world.currency_of(product) != line.currency)
     verdict.refuse("ALREADY_SUBSCRIBED", product.renews and product in add_ons)
     verdict.refuse("PRODUCT_EXCLUDED", any(product.clashes_with(other) for other in held_or_ordered))
     started = held_now(line) if at_once else {other.id for other in held_or_ordered}
@@ -77,14 +67,14 @@ def judge_add_on(line: Line, product: Product, at_once: bool) -> Verdict:
     return verdict.tolerate("PRODUCT_REQUIRED", not at_once and not held_next_month(line).issuperset(product.requires))
 
 
-def judge_cancellation(subject: Subject, subscription: Subscription) -> Verdict:
+def judge_cancellation(line: Line, subscription: Subscription) -> Verdict:
     verdict = Verdict(f"{LAW_4}: cancelling").refuse("SUBSCRIPTION_ENDED", subscription.ended)
-    if not isinstance(subject, Line) or subscription.ended:
+    if subscription.ended:
         return verdict
-    product, others = subscription.product, [it for it in subject.live_subscriptions if it is not subscription]
+    product, others = subscription.product, [it for it in line.live_subscriptions if it is not subscription]
     twins = [it for it in others if it.product is product]
-    needed_now = any(product.id in it.requires for it in [subject.package, *(o.product for o in others if o.started)])
-    next_month = [subject.scheduled or subject.package, *(it.product for it in staying(subject))]
+    needed_now = any(product.id in it.requires for it in [line.package, *(o.product for o in others if o.started)])
+    next_month = [line.scheduled or line.package, *(it.product for it in staying(line))]
     needed_next_month = any(product.id in it.requires for it in next_month)
     lost_now = needed_now and subscription.started and not any(it.started for it in twins)
     verdict.refuse("PRODUCT_STILL_NEEDED", lost_now or (needed_next_month and not twins))
@@ -95,17 +85,19 @@ def judge_cancellation(subject: Subject, subscription: Subscription) -> Verdict:
 
 
 def lowers_fee_under_contract(world: World, line: Line, new: Product, at_once: bool) -> bool:
-    time = world.now if at_once else world.calendar.start(world.month + 1)
-    month = world.calendar.month_of(time)
-    return new.terms(month).fee < line.package.terms(month).fee and any(costs_of_leaving(world.calendar, line, time))
+    calendar, month = line.calendar, world.month_for(line) + (not at_once)
+    is_lower = new.terms(calendar, month).fee < line.package.terms(calendar, month).fee
+    return is_lower and any(costs_of_leaving(calendar, line, max(world.now, calendar.start(month))))
 
 
 def judge_change(world: World, line: Line, new: Product, at_once: bool, by_customer: bool) -> Verdict:
     """All but whether the upgrade fee can be paid."""
-    verdict, old, month = Verdict("Changing a package"), line.package, world.month
+    verdict, old, month = Verdict("Changing a package"), line.package, world.month_for(line)
+    calendar = line.calendar
     verdict.refuse("LINE_TERMINATED", line.terminated)
+    verdict.refuse("CURRENCY_MISMATCH", world.currency_of(new) != line.currency)
     if by_customer and not line.activated:
-        entered = contract_of(world.calendar, old, line.takes[-1].at)
+        entered = contract_of(calendar, old, line.takes[-1].at)
         verdict.refuse("FORBIDDEN", entered.fee and new is not old).tolerate("FORBIDDEN", entered.fee)
     verdict.refuse("FORBIDDEN", by_customer and lowers_fee_under_contract(world, line, new, at_once))
     clashes = any(new.clashes_with(it.product) for it in line.live_subscriptions)
@@ -116,7 +108,8 @@ def judge_change(world: World, line: Line, new: Product, at_once: bool, by_custo
         return verdict.tolerate("PRODUCT_EXCLUDED", clashes)
     verdict.refuse("PRODUCT_UNAVAILABLE", not new.available).refuse("PRODUCT_EXCLUDED", clashes)
     if in_arrears(line.customer):
-        dearer = [new.terms(it).fee > old.terms(it).fee for it in ([month] if at_once else [month, month + 1])]
+        months = [month] if at_once else [month, month + 1]
+        dearer = [new.terms(calendar, it).fee > old.terms(calendar, it).fee for it in months]
         verdict.refuse("BILLS_OVERDUE", all(dearer)).tolerate("BILLS_OVERDUE", any(dearer))
     lasting = {it.product.id for it in staying(line, new) if it.product.renews and (it.started or not at_once)}
     verdict.refuse("PRODUCT_REQUIRED", not lasting.issuperset(new.requires))
@@ -125,7 +118,7 @@ def judge_change(world: World, line: Line, new: Product, at_once: bool, by_custo
     verdict.refuse("PRODUCT_REQUIRED", any(it.started for it in dependents)).tolerate("PRODUCT_REQUIRED", dependents)
     if at_once:
         # Going to and fro in one instant counts once for each package.
-        start = world.calendar.start(month)
+        start = calendar.start(month)
         taken = {(take.at.time, take.product): take.how for take in line.takes if take.at.time >= start}
         limit_changes(verdict, sum(how != "NEXT_MONTH" for how in taken.values()), len(taken), by_customer)
     return verdict

@@ -1,13 +1,14 @@
-"""Instants, days and months of one time zone."""
+"""Instants, and the days and cycles of a calendar (docs/cycles.md)."""
 
 from calendar import monthrange
+from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 Instant = int  # Microseconds since 1970.
-Month = int  # Year × 12 + the month from 0, so that months can be added.
+Month = int  # Year × 12 + the month from 0, so that months can be added. It also names a cycle.
 
 MINUTE = 60_000_000
 HOUR = 60 * MINUTE
@@ -22,6 +23,18 @@ class Moment(NamedTuple):
 
     time: Instant
     step: int
+
+    @staticmethod
+    def scheduled(time: Instant) -> "Moment":
+        """What happens by itself comes before every step of its instant."""
+        return Moment(time, 0)
+
+    @property
+    def is_scheduled(self) -> bool:
+        return self.step == 0
+
+
+NO_END = Moment(NEVER, 0)
 
 
 def instant(when: datetime) -> Instant:
@@ -48,6 +61,7 @@ def month_of_day(day: date) -> Month:
     return day.year * 12 + day.month - 1
 
 
+@cache
 def day_in(month: Month, number: int) -> date:
     """That day of the month, or the last one of a shorter month."""
     year, ordinal = month // 12, month % 12 + 1
@@ -62,19 +76,24 @@ def whole_months(start: date, end: date) -> int:
 
 
 @cache
-def midnight(day: date, zone: ZoneInfo) -> Instant:
-    return instant(datetime(day.year, day.month, day.day, tzinfo=zone))
+def midnight(day: date, zone: str) -> Instant:
+    return instant(datetime(day.year, day.month, day.day, tzinfo=ZoneInfo(zone)))
 
 
+@dataclass(frozen=True)
 class Calendar:
-    def __init__(self, zone: str) -> None:
-        self.zone = ZoneInfo(zone)
+    zone: str
+    cycle_day: int = 1
 
     def day_of(self, time: Instant) -> date:
-        return (EPOCH + timedelta(microseconds=time)).astimezone(self.zone).date()
+        return (EPOCH + timedelta(microseconds=time)).astimezone(ZoneInfo(self.zone)).date()
+
+    def first_day(self, month: Month) -> date:
+        return day_in(month, self.cycle_day)
 
     def month_of(self, time: Instant) -> Month:
-        return month_of_day(self.day_of(time))
+        day = self.day_of(time)
+        return month_of_day(day) - (day < self.first_day(month_of_day(day)))
 
     def start_of_day(self, day: date) -> Instant:
         return midnight(day, self.zone)
@@ -83,21 +102,21 @@ class Calendar:
         return self.start_of_day(day + timedelta(days=1)) - 1
 
     def start(self, month: Month) -> Instant:
-        return self.start_of_day(day_in(month, 1))
+        return self.start_of_day(self.first_day(month))
 
     def days(self, month: Month) -> list[date]:
-        first = day_in(month, 1)
-        return [first + timedelta(days=n) for n in range((day_in(month + 1, 1) - first).days)]
+        first = self.first_day(month)
+        return [first + timedelta(days=n) for n in range((self.first_day(month + 1) - first).days)]
 
     def noon(self, month: Month, number: int) -> Instant:
-        return self.start_of_day(day_in(month, number)) + 12 * HOUR
+        """Of the cycle's day with that number, counted from 1."""
+        return self.start_of_day(self.days(month)[number - 1]) + 12 * HOUR
 
     def run_time(self, month: Month) -> Instant:
         return self.start(month + 1) + HOUR
 
-    def due_day(self, issued: Instant) -> date:
+    def overdue_time(self, issued: Instant, term_days: int | None = None) -> Instant:
         day = self.day_of(issued)
-        return day_in(month_of_day(day) + (day.day > DUE_DAY), DUE_DAY)
-
-    def overdue_time(self, issued: Instant) -> Instant:
-        return self.last_instant(self.due_day(issued)) + 1
+        if term_days is None:
+            return self.last_instant(day_in(month_of_day(day) + (day.day > DUE_DAY), DUE_DAY)) + 1
+        return self.last_instant(day + timedelta(days=term_days)) + 1

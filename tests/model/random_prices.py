@@ -6,37 +6,46 @@ import act_catalog
 import shelf
 from catalog import Product, Terms, TierFee
 from random_steps import RandomSteps
+from spells import holdings
 
 
 class RandomPrices:
     def __init__(self, steps: RandomSteps, changing: list[Product]) -> None:
         self.steps, self.changing = steps, changing
         self.driver, self.world, self.random = steps.driver, steps.world, steps.random
+        self.converted = [it for it in shelf.currencies(self.driver) if it.code != "USD"]
 
     def take(self) -> None:
         steps = {self.reprice: 3, self.restate: 3, self.take_off_sale: 1, self.price_tier: 3, self.price_model: 4}
         steps |= {self.enter_total: 5, self.change_fee_item: 1}
-        if self.world.currency.code != "USD":
+        if self.converted:
             steps[self.set_exchange_rate] = 3
         self.steps.weighted(steps)()
 
     def new_terms(self, product: Product) -> Terms:
-        terms = shelf.random_terms(self.random, product.kind)
-        return terms if self.steps.chance(0.5) else replace(product.terms(self.world.month), fee=terms.fee)
+        terms = shelf.random_terms(self.driver, product)
+        running = product.terms(self.world.calendar, self.world.month)
+        return terms if self.steps.chance(0.5) else replace(running, fee=terms.fee)
+
+    def product(self) -> Product:
+        """A catalog with plans in advance is large, and mostly what is held should change."""
+        held = {it.product for subject in self.world.subjects for it in holdings(subject)[-2:]}
+        in_use = [it for it in self.changing if it in held] if "plans" in self.driver.features else []
+        return self.random.choice(in_use or self.changing)
 
     def reprice(self) -> None:
-        product = self.random.choice(self.changing)
+        product = self.product()
         act_catalog.reprice(self.driver, product, self.new_terms(product))
 
     def restate(self) -> None:
-        product = self.random.choice(self.changing)
+        product = self.product()
         act_catalog.restate(self.driver, product, self.new_terms(product), self.steps.past_month())
 
     def take_off_sale(self) -> None:
         """Or puts back the one that is off."""
         product = self.random.choice([it for it in self.changing if not it.available] or self.changing)
         product.available = not product.available
-        act_catalog.reprice(self.driver, product, product.terms(self.world.month + 1))
+        act_catalog.reprice(self.driver, product, product.terms(self.world.calendar, self.world.month + 1))
 
     def price_tier(self) -> None:
         price = TierFee(self.random.choice([0, 499, 1000, 1550]), self.steps.chance(0.5))
@@ -53,11 +62,13 @@ class RandomPrices:
         return self.steps.past_month(), self.steps.chance(0.35)
 
     def price_model(self) -> None:
-        price = shelf.random_model_price(self.random)
+        price = shelf.random_model_price(self.driver)
         act_catalog.price_model(self.driver, self.random.choice(shelf.MODELS), price, *self.first_month())
 
     def set_exchange_rate(self) -> None:
-        act_catalog.set_exchange_rate(self.driver, shelf.random_exchange_rate(self.driver), *self.first_month())
+        currency = self.random.choice(self.converted) if len(self.converted) > 1 else self.converted[0]
+        per_usd = shelf.random_exchange_rate(self.driver, currency)
+        act_catalog.set_exchange_rate(self.driver, currency, per_usd, *self.first_month())
 
     def enter_total(self) -> None:
         month = self.steps.past_month()

@@ -1,54 +1,41 @@
 """Random steps for one line or customer, drawn towards the edges of the rules."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from typing import TypeVar
 
 import act_agreements
+import act_customers
 import act_lines
 import act_money
 import act_orders
+import act_plans
 import act_usage
 import observe
-from ai_prices import Tokens
 from bills import is_void, paying_accounts
-from catalog import ADD_ON, METERS, PACKAGE, PLAN, TOKENS, Product
+from catalog import ADD_ON, METERS, PACKAGE, PLAN, Product
+from chance import FURTHEST_BACK, Chance
 from driver import Driver
-from facts import Customer, Line, Premises, Record, Subject
-from periods import DAY, HOUR, NEVER, Instant, Month
-from shelf import FLOORS, MODELS, SCALES
-from spells import holdings
+from facts import Customer, Discount, Instalment, Line, Premises, Subject
+from periods import Month
+from plans import Choice
+from random_records import RandomRecords
 from verdict import LAW_2, require
 
-T = TypeVar("T")
 MOST_AGREEMENTS = 6
-# One bill corrects at most 36 months, which the model does not follow.
-FURTHEST_BACK = 18
 
 
-class RandomSteps:
+class RandomSteps(Chance):
     def __init__(self, driver: Driver, products: list[Product]) -> None:
-        self.driver, self.world, self.random, self.products = driver, driver.world, driver.random, products
-        self.first_month = self.world.month
-        self.held_back: list[Record] = []
+        super().__init__(driver)
+        self.products, self.records = products, RandomRecords(driver)
 
-    def chance(self, probability: float) -> bool:
-        return self.random.random() < probability
+    def product(self, kind: str, subject: Subject) -> Product:
+        """Seldom one in another currency."""
+        of_kind = [it for it in self.products if it.kind == kind]
+        fitting = [it for it in of_kind if self.world.currency_of(it) == subject.currency]
+        return self.random.choice(of_kind if fitting != of_kind and self.chance(0.04) else fitting)
 
-    def weighted(self, weights: dict[T, float]) -> T:
-        return self.random.choices(list(weights), list(weights.values()))[0]
-
-    def product(self, kind: str) -> Product:
-        return self.random.choice([it for it in self.products if it.kind == kind])
-
-    def past_month(self) -> Month:
-        back = self.random.choice([0, 1, 1, 2, 3, self.random.randint(0, FURTHEST_BACK)])
-        return max(self.first_month, self.world.month - back)
-
-    def recent(self, things: Sequence[T]) -> T:
-        return self.random.choice(things[-self.random.choice([1, 2, 6]) :])
-
-    def take(self, subject: Subject) -> None:
+    def take(self, subject: Subject, opens_lines: bool) -> None:
         """One step, or one short burst of them."""
         steps: dict[Callable, float] = {self.use: 24, self.void_record: 3, self.preview: 7, self.discount: 3}
         steps |= {self.withdraw: 3, self.void_bill: 4, self.pay: 3, self.cancel: 4}
@@ -58,49 +45,14 @@ class RandomSteps:
             steps |= {self.activate: 0.3 if subject.activated else 12, self.terminate: 1.5, self.bind: 3}
             steps |= {self.add_instalment: 1.5, self.sign: 2}
         else:
-            steps |= {self.order: 3 if subject.live_subscriptions else 10, self.order_again: 8, self.premises: 3}
-            steps |= {self.open_line: 15 if len(subject.owner.live_lines) < 2 else 2, self.tend_accounts: 5}
+            customer = subject.owner
+            steps |= {self.order_plan: 3 if customer.plan(self.world.now) else 10, self.order_plan_again: 8}
+            steps |= {self.premises: 3, self.open_line: opens_lines * (15 if len(customer.live_lines) < 2 else 2)}
+            steps |= {self.tend_accounts: 5}
         self.weighted(steps)(subject)
 
-    def record_time(self, subject: Subject) -> Instant:
-        now, calendar = self.world.now, self.world.calendar
-        edges = [time for _, start, end in holdings(subject) for time in (start, end) if time != NEVER] or [now]
-        month = self.past_month()
-        times = [
-            now,
-            now,
-            self.recent(edges) + self.random.choice([0, 0, -1, 1, -HOUR]),
-            now + self.random.choice([1, HOUR, DAY // 2, DAY, DAY + 1]),
-            self.random.randint(calendar.start(self.world.month), now),
-            self.random.randint(calendar.start(month), min(now, calendar.start(month + 1))),
-            calendar.start(month) - self.random.randint(0, 1),
-        ]
-        earliest = max(subject.created, calendar.start(self.world.month - FURTHEST_BACK))
-        return max(earliest, self.random.choice(times))
-
-    def record(self, subject: Subject) -> Record:
-        weights = {"voice": 5, "data": 2, TOKENS: 3, "users": 2, "storage": 1, "peak": 1}
-        meter = self.weighted(weights if isinstance(subject, Line) else weights | {TOKENS: 7, "water": 2})
-        time, scale = self.record_time(subject), SCALES.get(meter, 40)
-        if meter == TOKENS:
-            prompt, completion = self.random.randint(0, scale), self.random.randint(0, scale // 3)
-            cached = self.random.choice([0, self.random.randint(0, prompt)])
-            tokens = Tokens(self.random.choice(MODELS), prompt, completion, cached)
-            return act_usage.new_tokens(self.driver, subject, tokens, time)
-        most = scale if METERS[meter] == "SUM" else 3 * scale
-        quantity = 0 if self.chance(0.07) else FLOORS.get(meter, 0) + Fraction(self.random.randint(1, 100 * most), 100)
-        return act_usage.new_record(self.driver, subject, meter, quantity, time)
-
     def use(self, subject: Subject) -> None:
-        records = [self.record(subject) for _ in range(self.random.choice([1, 2, 4, 8]))]
-        self.held_back += [self.record(subject) for _ in range(self.random.randint(0, 1))]
-        self.random.shuffle(self.held_back)
-        if self.chance(0.15):
-            records += [self.held_back.pop() for _ in range(len(self.held_back) // 3)]
-        if subject.records and self.chance(0.2):
-            records.append(self.random.choice(subject.records))
-        self.random.shuffle(records)
-        act_usage.send(self.driver, records)
+        act_usage.send(self.driver, self.records.batch(subject))
 
     def void_record(self, subject: Subject) -> None:
         earliest = self.world.calendar.start(self.world.month - FURTHEST_BACK)
@@ -110,13 +62,15 @@ class RandomSteps:
 
     def preview(self, subject: Subject) -> None:
         observe.preview(self.driver, subject)
-        if subject.subscriptions and self.chance(0.5):
+        if isinstance(subject, Line) and subject.subscriptions and self.chance(0.5):
             observe.subscriptions(self.driver, subject)
+        if isinstance(subject, Customer) and subject.plans and self.chance(0.5):
+            observe.plans(self.driver, subject)
         if subject.discounts and self.chance(0.5):
             observe.discounts(self.driver, subject)
 
     def open_line(self, customer: Customer) -> None:
-        line = act_lines.open_line(self.driver, customer, self.product(PACKAGE))
+        line = act_lines.open_line(self.driver, customer, self.product(PACKAGE, customer))
         if line and self.chance(0.6):
             self.activate(line)
 
@@ -135,51 +89,72 @@ class RandomSteps:
         act_lines.terminate(self.driver, line, self.chance(0.7))
 
     def change(self, line: Line) -> None:
-        package = line.package if line.scheduled and self.chance(0.4) else self.product(PACKAGE)
-        at_once, start = self.chance(0.7), self.world.calendar.start(self.world.next_run)
+        package = line.package if line.scheduled and self.chance(0.4) else self.product(PACKAGE, line)
+        at_once, start = self.chance(0.7), line.calendar.start(line.customer.next_run)
         # Only while one product has had the whole month is its excess certain never to shrink.
         alone = line.takes[-1].at.time < start and all(it.time < self.world.now for it in line.records)
         before = observe.preview(self.driver, line) if at_once and alone and line.records else {}
+        terms = line.package.terms(line.calendar, line.customer.next_run)
         if act_lines.change_package(self.driver, line, package, at_once, self.chance(0.8)) and before:
             after = observe.preview(self.driver, line)
-            for key in [key for key in before if key.kind == "USAGE" and METERS[key.meter or ""] == "SUM"]:
+            # By volume, a larger excess may cost less.
+            meters = [it for it in METERS if all(rate.model != "VOLUME" for rate in terms.rates_on(it))]
+            for key in [it for it in before if it.kind == "USAGE" and it.meter in meters and METERS[it.meter] == "SUM"]:
                 rule, left = f"{LAW_2}: a change does not lower it", after.get(key, 0)
                 require(rule, line, left >= before[key], f"at least {before[key]} for {key.meter}", left)
         if any(it.product.requires for it in line.live_subscriptions):
             observe.subscriptions(self.driver, line)
 
     def up_and_down(self, line: Line) -> None:
-        packages = [self.product(PACKAGE), line.package]
-        for package in [*packages, self.random.choice([packages[0], self.product(PACKAGE)])]:
+        packages = [self.product(PACKAGE, line), line.package]
+        for package in [*packages, self.random.choice([packages[0], self.product(PACKAGE, line)])]:
             act_lines.change_package(self.driver, line, package)
             if self.chance(0.4):
                 self.use(line)
 
-    def order(self, subject: Subject) -> None:
-        product = self.product(ADD_ON if isinstance(subject, Line) else PLAN)
-        if isinstance(subject, Line) and self.chance(0.4):
-            held = {subject.package.id, (subject.scheduled or subject.package).id}
-            held |= {it.product.id for it in subject.live_subscriptions}
+    def order(self, line: Line) -> None:
+        product = self.product(ADD_ON, line)
+        if self.chance(0.4):
+            held = {line.package.id, (line.scheduled or line.package).id}
+            held |= {it.product.id for it in line.live_subscriptions}
             dependents = [it for it in self.products if it.kind == ADD_ON and held.intersection(it.requires)]
             product = self.random.choice(dependents or [product])
-        if act_orders.order(self.driver, subject, product, self.chance(0.7), self.chance(0.8)) and product.requires:
-            observe.subscriptions(self.driver, subject)
+        if act_orders.order(self.driver, line, product, self.chance(0.7), self.chance(0.8)) and product.requires:
+            observe.subscriptions(self.driver, line)
+
+    def order_plan(self, customer: Customer) -> None:
+        act_plans.order(self.driver, customer, Choice(self.product(PLAN, customer)), self.chance(0.7), self.chance(0.8))
 
     def cancel(self, subject: Subject) -> None:
-        if candidates := (subject.live_subscriptions if self.chance(0.9) else subject.subscriptions):
-            act_orders.cancel(self.driver, subject, self.random.choice(candidates), self.chance(0.8))
+        wants_a_live_one = self.chance(0.9)
+        if isinstance(subject, Line):
+            if add_ons := (subject.live_subscriptions if wants_a_live_one else subject.subscriptions):
+                act_orders.cancel(self.driver, subject, self.random.choice(add_ons), self.chance(0.8))
+        elif plans := [it for it in subject.owner.plans if it.end.time > self.world.now or not wants_a_live_one]:
+            act_plans.cancel(self.driver, subject.owner, self.random.choice(plans), self.chance(0.8))
 
-    def order_again(self, subject: Subject) -> None:
+    def order_again(self, line: Line) -> None:
         for _ in range(self.random.randint(1, 2)):
-            live = subject.live_subscriptions
+            live = line.live_subscriptions
             if live:
-                act_orders.cancel(self.driver, subject, live[-1])
+                act_orders.cancel(self.driver, line, live[-1])
             if live and self.chance(0.5):
-                act_orders.order(self.driver, subject, live[-1].product)
+                act_orders.order(self.driver, line, live[-1].product)
             else:
-                self.order(subject)
+                self.order(line)
             if self.chance(0.5):
-                self.use(subject)
+                self.use(line)
+
+    def order_plan_again(self, customer: Customer) -> None:
+        for _ in range(self.random.randint(1, 2)):
+            if plan := customer.plan(self.world.now):
+                act_plans.cancel(self.driver, customer, plan)
+            if plan and self.chance(0.5):
+                act_plans.order(self.driver, customer, Choice(plan.choice(self.world.now).product))
+            else:
+                self.order_plan(customer)
+            if self.chance(0.5):
+                self.use(customer)
 
     def change_tier(self, line: Line) -> None:
         if not line.terminated:
@@ -187,8 +162,9 @@ class RandomSteps:
             act_lines.change_tier(self.driver, line, tier, self.chance(0.8))
 
     def first(self, subject: Subject) -> Month | None:
-        past = max(self.past_month(), self.world.calendar.month_of(subject.created))
-        return self.random.choice([None, None, None, past, self.world.month, self.world.month + 1])
+        past = max(self.past_month(subject), subject.calendar.month_of(subject.created))
+        month = self.world.month_for(subject)
+        return self.random.choice([None, None, None, past, month, month + 1])
 
     def discount(self, subject: Subject) -> None:
         if sum(it.withdrawn_from is None for it in subject.discounts) < MOST_AGREEMENTS:
@@ -207,18 +183,20 @@ class RandomSteps:
         act_agreements.sign_contract(self.driver, line, self.random.choice([1, 2, 12, 24]), fee)
 
     def withdraw(self, subject: Subject) -> None:
+        agreements: list[Discount | Instalment] = [*subject.discounts]
+        agreements += subject.instalments if isinstance(subject, Line) else []
         if isinstance(subject, Line) and subject.signed and self.chance(0.5):
             act_agreements.withdraw_contract(self.driver, subject, self.random.choice(subject.signed))
-        elif agreements := [*subject.discounts, *(subject.instalments if isinstance(subject, Line) else [])]:
-            first = self.past_month() if self.chance(0.5) else None
+        elif agreements:
+            first = self.past_month(subject) if self.chance(0.5) else None
             act_agreements.withdraw(self.driver, subject, self.random.choice(agreements), first)
 
     def premises(self, customer: Customer) -> None:
         if customer.premises.at(self.world.month + 1) and self.chance(0.3):
-            act_lines.end_premises(self.driver, customer)
+            act_customers.end_premises(self.driver, customer)
         else:
             area, share = Fraction(self.random.randint(1000, 15000), 100), Fraction(self.random.randint(1, 3))
-            act_lines.set_premises(self.driver, customer, Premises(area, share))
+            act_customers.set_premises(self.driver, customer, Premises(area, share))
 
     def pay(self, subject: Subject) -> None:
         owed = sum(bill.open for it in subject.owner.subjects for bill in it.bills)
@@ -255,7 +233,7 @@ class RandomSteps:
         bills = [bill for bill in subject.bills if bill.month >= self.world.month - FURTHEST_BACK]
         for _ in range(self.random.choice([1, 1, 2]) if bills else 0):
             bill = self.recent(bills)
-            if not is_void(subject, bill.month) and not act_money.void(self.driver, subject, bill):
+            if not is_void(subject, bill.tab) and not act_money.void(self.driver, subject, bill):
                 continue
             if self.chance(0.6):
                 act_money.reissue(self.driver, subject, bill, through_run=self.chance(0.3))

@@ -1,38 +1,71 @@
-"""Rates one subject's month from scratch (docs/billing.md, "What is charged")."""
+"""Rates one subject's cycle, or one of its IMMEDIATE bills, from scratch (docs/billing.md, "What is charged")."""
 
 from collections import Counter
 from fractions import Fraction
 
+from advance import charge_prepayment, share_out
 from agreements import charge_discounts, charge_instalments, charge_termination
 from ai_prices import MonthPrices
-from catalog import Product
-from facts import Customer, Key, Line, Subject, World
+from catalog import METERS, Product
+from facts import Customer, Key, Line, Subject, Tab, World
 from fee_items import charge_fee_items
-from metering import charge_usage
-from periods import Month
+from levels import charge_levels
+from metering import match_records, on_meter
+from minimums import charge_minimums
+from pools import charge_pools, charge_tokens_outside_plans
 from sheet import Sheet
-from spells import spells_of
+from spells import Spell, spells_of
 
 
-def rate(world: World, subject: Subject, month: Month, prices: MonthPrices) -> Sheet:
-    sheet = Sheet(world, subject, month, prices)
+def rate(world: World, subject: Subject, tab: Tab, prices: MonthPrices | None) -> Sheet:
+    sheet = Sheet(world, subject, tab, prices)
+    if not tab.is_immediate:
+        charge_cycle(sheet, subject)
+    charge_prepayment(sheet)
+    sheet.charge_vat()
+    return sheet
+
+
+def charge_cycle(sheet: Sheet, subject: Subject) -> None:
     spells = spells_of(sheet)
     for spell in spells:
-        fee = Fraction(spell.terms.fee * len(spell.days), len(sheet.days))
-        sheet.charge(Key(spell.product.kind, spell.product.id), fee, spell.terms.taxed)
-    charge_discounts(sheet, fees=sheet.total, taxed_fees=sheet.taxed)
+        if not spell.product.in_advance:
+            charge_fee(sheet, spell)
+    charge_discounts(sheet, used_in_advance=share_out(subject, sheet.month)[1])
     add_ons = add_ons_of(sheet, subject) if isinstance(subject, Line) else []
     for product in add_ons:
-        sheet.charge(Key("ADD_ON", product.id), product.terms(month).fee, product.terms(month).taxed)
+        sheet.charge(Key("ADD_ON", product.id), sheet.terms(product).fee, sheet.terms(product).taxed)
     charge_usage(sheet, spells, add_ons)
+    charge_minimums(sheet, spells)
     charge_termination(sheet)
     if isinstance(subject, Line):
         charge_membership(sheet, subject)
         charge_instalments(sheet, subject)
     if isinstance(subject, Customer):
+        charge_tokens_outside_plans(sheet, spells)
         charge_fee_items(sheet, subject)
-    sheet.charge(Key("VAT"), world.vat_rate * sheet.taxed)
-    return sheet
+
+
+def charge_fee(sheet: Sheet, spell: Spell) -> None:
+    fee = spell.monthly_fee * spell.days_after_trial / len(sheet.days)
+    sheet.charge(Key(spell.product.kind, spell.product.id), fee, spell.terms.taxed)
+    sheet.note("trial in arrears", fee and spell.days_after_trial < len(spell.days))
+    sheet.note("seats in arrears", fee and spell.holding.choice.seats > 1)
+    sheet.note("own fee in arrears", fee and spell.holding.choice.own_fee)
+    if fee and sheet.calendar != sheet.world.calendar and spell.holding.choice.own_fee is None:
+        differs = spell.terms.fee != spell.product.terms(sheet.world.calendar, sheet.month).fee
+        sheet.note("new fee reaches a cycle before the month of its name", differs)
+
+
+def charge_usage(sheet: Sheet, spells: list[Spell], add_ons: list[Product]) -> None:
+    for spell in spells:
+        match_records(sheet, spell)
+    for meter, aggregation in METERS.items():
+        extra = sum(sheet.terms(product).allowance(meter, product.kind) for product in add_ons)
+        if aggregation not in ("SUM", "COUNT"):
+            charge_levels(sheet, spells, meter, extra)
+        elif on_meter(sheet.records, meter):
+            charge_pools(sheet, spells, meter, extra)
 
 
 def add_ons_of(sheet: Sheet, line: Line) -> list[Product]:
@@ -51,7 +84,7 @@ def add_ons_of(sheet: Sheet, line: Line) -> list[Product]:
         else:
             counted.append(order.product)
     sheet.note("hundreds of add-on orders", len(counted) >= 300)
-    sheet.note("add-on with prices", sheet.records and any(it.terms(sheet.month).rates for it in counted))
+    sheet.note("add-on with prices", sheet.records and any(sheet.terms(it).rates for it in counted))
     return counted
 
 
@@ -59,5 +92,8 @@ def charge_membership(sheet: Sheet, line: Line) -> None:
     ends = map(sheet.calendar.last_instant, sheet.days)
     days = Counter(line.tier_at(end) for end in ends if line.activated and end >= line.activated.time)
     for tier, count in days.items():
-        if price := sheet.world.tier_fee(tier, sheet.month):
+        price = sheet.world.tier_fee(line, tier, sheet.month)
+        if price and line.currency != sheet.world.currency:
+            sheet.note("tier that is never charged in another currency", price.fee)
+        elif price:
             sheet.charge(Key("MEMBERSHIP"), Fraction(price.fee * count, len(sheet.days)), price.taxed)

@@ -4,9 +4,9 @@
 The model is written from the manual alone. The server must run with its rate limits off. Amounts in a report are in
 minor units, except in the requests that it quotes.
 
-The rules are in periods, money, catalog, ai_prices, spells, metering, agreements, fee_items, rating, orders and bills,
-which work on the facts alone. The act_ modules take steps, and observe, issuing, clock and laws check what follows.
-The steps are chosen by history, random_steps, random_prices and the stories.
+The rules are in bills, rating, orders, plan_orders, settings and what they import, and work on the facts alone. The act_
+modules take steps, and observe, issuing, clock, runs and laws check what follows. The steps are chosen by history, cast,
+the random_ modules and the stories.
 """
 
 import argparse
@@ -16,8 +16,15 @@ from fractions import Fraction
 from client import Client
 from driver import Driver
 from history import History
-from situations import REQUIRED
+from situations import FEATURES, required
 from verdict import Disagreement
+
+
+def features(text: str) -> set[str]:
+    named = set(text.split(","))
+    if not named.issubset(FEATURES):
+        raise ValueError(text)
+    return named
 
 
 def arguments() -> argparse.Namespace:
@@ -25,8 +32,13 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--url", required=True, help="such as http://127.0.0.1:8080")
     parser.add_argument("--secret", required=True, help="the server's LEDGERLINE_JWT_SECRET")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--months", type=int, default=7, help="with steps in them; the stories need at least 5")
+    parser.add_argument(
+        "--months", type=int, default=7, help="with steps in them; the stories need 5, and the long ones 14"
+    )
     parser.add_argument("--customers", type=int, default=5, help="who take random steps; the stories bring their own")
+    parser.add_argument(
+        "--features", type=features, default=set(), help=f"any of {','.join(FEATURES)}; none by default"
+    )
     parser.add_argument("--vat-rate", type=Fraction, default=Fraction(1, 10), help="the server's, 0.1 by default")
     parser.add_argument("--require-coverage", action="store_true", help="fail if a situation was never reached")
     return parser.parse_args()
@@ -42,19 +54,19 @@ def report(driver: Driver, seed: int, disagreement: Disagreement) -> str:
 
 def summary(driver: Driver, seed: int) -> str:
     counts = ", ".join(f"{count} {what}" for what, count in sorted(driver.counts.items()))
-    reached = "; ".join(f"{situation} {driver.situations[situation]}" for situation in REQUIRED)
+    reached = "; ".join(f"{situation} {driver.situations[situation]}" for situation in required(driver.features))
     return f"seed {seed} agrees: {driver.client.requests} requests, {counts}. Reached: {reached}"
 
 
 def main() -> int:
     options = arguments()
-    driver = Driver(Client(options.url, options.secret), options.seed, options.vat_rate)
+    driver = Driver(Client(options.url, options.secret), options.seed, options.vat_rate, options.features)
     try:
         History(driver, options.months, options.customers).play()
     except Disagreement as disagreement:
         print(report(driver, options.seed, disagreement))
         return 1
-    missed = [situation for situation in REQUIRED if not driver.situations[situation]]
+    missed = [situation for situation in required(driver.features) if not driver.situations[situation]]
     if options.require_coverage and missed:
         print(f"Coverage: seed {options.seed} never reached: {'; '.join(missed)}")
         return 1

@@ -1,35 +1,48 @@
-"""The sheet on which one subject's month is rated."""
+"""The sheet on which one subject's cycle, or one of its IMMEDIATE bills, is rated."""
 
 from collections import Counter
+from functools import cached_property
 
 from ai_prices import MonthPrices
-from facts import Key, Subject, World
+from catalog import Product, Terms
+from facts import Key, Record, Span, Subject, Tab, World
 from money import Amount, Exact, rounded
-from periods import Month
 
 
 class Sheet:
-    def __init__(self, world: World, subject: Subject, month: Month, prices: MonthPrices) -> None:
-        self.world, self.subject, self.month, self.prices = world, subject, month, prices
-        self.calendar = world.calendar
-        self.start, self.end = self.calendar.start(month), self.calendar.start(month + 1)
-        self.days = self.calendar.days(month)
-        self.records = [it for it in subject.records if not it.void and self.start <= it.time < self.end]
+    def __init__(self, world: World, subject: Subject, tab: Tab, prices: MonthPrices | None = None) -> None:
+        self.world, self.subject, self.tab, self.month = world, subject, tab, tab.month
+        self.prices, self.calendar = prices or MonthPrices({}, None), subject.calendar
+        self.start, self.end = self.calendar.start(self.month), self.calendar.start(self.month + 1)
+        self.days = self.calendar.days(self.month)
         self.lines: Counter[Key] = Counter()
+        self.spans: set[tuple[Amount, Span]] = set()
         self.taxed: Amount = 0
-        self.lacks_a_price = False
+        self.lacks_a_price = self.has_unmatched_records = False
         self.situations: set[str] = set()
+
+    @cached_property
+    def records(self) -> list[Record]:
+        counting = [] if self.tab.is_immediate else self.subject.records
+        return [it for it in counting if not it.void and self.start <= it.time < self.end]
 
     @property
     def total(self) -> Amount:
         return sum(self.lines.values())
 
-    def charge(self, key: Key, value: Exact, taxed: bool = False) -> None:
+    def terms(self, product: Product) -> Terms:
+        return product.terms(self.calendar, self.month)
+
+    def charge(self, key: Key, value: Exact, taxed: bool = False, span: Span | None = None) -> None:
         """Adds one line of the bill, which is rounded on its own."""
         amount = rounded(value)
         if amount:
             self.lines[key] += amount
             self.taxed += amount if taxed else 0
+            self.spans |= {(amount, span)} if span else set()
+
+    def charge_vat(self) -> None:
+        self.charge(Key("VAT"), self.world.vat_rate * self.taxed)
 
     def note(self, situation: str, reached: object = True) -> None:
         if reached:

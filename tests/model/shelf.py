@@ -8,6 +8,7 @@ import act_catalog
 from ai_prices import ModelPrice
 from catalog import (
     ADD_ON,
+    COUNTING_METERS,
     DECLARED_METERS,
     GIGABYTE,
     METERS,
@@ -15,20 +16,22 @@ from catalog import (
     PLAN,
     TOKENS,
     Product,
-    Rate,
     Terms,
-    Tier,
-    flat,
 )
 from driver import Driver
 from facts import FeeTerms
 from fee_items import METHODS
+from money import Currency
+from random_rates import with_random_rates
+from rates import Rate, Tier, flat
 
 # Roughly a month's allowance on each meter. Prices and quantities are drawn to match, so that allowances run out.
 SCALES = {"voice": 300, "data": 5000, TOKENS: 1_000_000, "users": 10, "storage": GIGABYTE, "peak": 50}
 # A byte cannot be priced low enough for a hundred gigabytes, so storage varies just around a plan's default limit.
 FLOORS = {"storage": 99 * GIGABYTE}
 MODELS = ("small", "large", "new")
+OTHER_CURRENCIES = (Currency("JPY", 0), Currency("EUR", 2), Currency("KWD", 3))
+INTERVALS = (1, 1, 1, 3, 3, 6, 12, 12)
 FEES = (0, 999, 3000, 3000, 4550, 6000, 9000, 12345)
 
 SMALL = Terms(3000, {"voice": 300, "users": 5}, {"voice": flat(10), "users": flat(400), "peak": flat(7)})
@@ -70,7 +73,7 @@ def random_rate(random: Random, meter: str) -> Rate:
     return Rate(tuple(Tier(up_to, price()) for up_to in [*bounds, None]), carry_over)
 
 
-def random_terms(random: Random, kind: str) -> Terms:
+def basic_terms(random: Random, kind: str) -> Terms:
     included = {meter: scale * random.choice([2, 5, 10, 23]) // 10 for meter, scale in SCALES.items()}
     taxed = random.random() < 0.5
     if kind == ADD_ON:
@@ -82,14 +85,29 @@ def random_terms(random: Random, kind: str) -> Terms:
     return Terms(random.choice(FEES), included, rates, taxed, *term)
 
 
-def random_model_price(random: Random) -> ModelPrice:
+def random_terms(driver: Driver, product: Product) -> Terms:
+    random, terms = driver.random, basic_terms(driver.random, product.kind)
+    if "plans" in driver.features and product.kind != ADD_ON:
+        trial_days = random.choice([0, 0, 1, 10, 30, 45]) if product.kind == PLAN else 0
+        fee = terms.fee * product.interval - (terms.fee * 2 // 3 if product.interval > 1 else 0)
+        terms = replace(terms, fee=fee, trial_days=trial_days, minimum=random.choice([0, 0, 0, 5000, 19999]))
+    if "prices" in driver.features and product.kind != ADD_ON:
+        terms = with_random_rates(random, product.kind, terms)
+    elif "prices" in driver.features:
+        terms = replace(terms, included=terms.included | {random.choice(list(COUNTING_METERS)): 1})
+    return terms
+
+
+def random_model_price(driver: Driver) -> ModelPrice:
+    random = driver.random
     prompt, completion, cached = (Fraction(random.randint(1, 3000), 100) for _ in range(3))
-    return ModelPrice(prompt, completion, random.choice([None, cached / 10]))
+    cache_write = random.choice([None, prompt * 5 / 4]) if "prices" in driver.features else None
+    return ModelPrice(prompt, completion, random.choice([None, cached / 10]), cache_write)
 
 
-def random_exchange_rate(driver: Driver) -> Fraction:
+def random_exchange_rate(driver: Driver, currency: Currency) -> Fraction:
     """About 100 minor units for a dollar, in any currency."""
-    return Fraction(driver.random.randint(70_000, 140_000), 1000 * driver.world.currency.minor_units)
+    return Fraction(driver.random.randint(70_000, 140_000), 1000 * currency.minor_units)
 
 
 def random_fee_terms(random: Random, method: str) -> FeeTerms:
@@ -97,21 +115,37 @@ def random_fee_terms(random: Random, method: str) -> FeeTerms:
     return FeeTerms(price, random.random() < 0.5)
 
 
+def currencies(driver: Driver) -> list[Currency]:
+    """The deployment's, and one for each other number of decimals."""
+    own = driver.world.currency
+    return [own, *(it for it in OTHER_CURRENCIES if it.decimals != own.decimals and "cycles" in driver.features)]
+
+
+def changing_products(driver: Driver) -> list[Product]:
+    products: list[Product] = []
+    for currency in currencies(driver):
+        named = [Product(f"PACKAGE-{n}", PACKAGE) for n in range(5)] + [Product(f"PLAN-{n}", PLAN) for n in range(3)]
+        named += [Product(f"ADD-ON-{n}", ADD_ON, renews=n % 2 == 1) for n in range(4)]
+        for n, interval in enumerate(INTERVALS if "plans" in driver.features else []):
+            named.append(Product(f"ADVANCE-{n}", PLAN, in_advance=True, interval=interval))
+        if currency != driver.world.currency:
+            named = [replace(it, id=f"{it.id}-{currency.code}", currency=currency) for it in named]
+        products += named
+    return products
+
+
 def stock(driver: Driver) -> list[Product]:
-    """Gives the random products. The exchange rate, the last model and the tiers are left without a price."""
+    """Gives the random products. The exchange rates, the last model and the tiers are left without a price."""
     random, world = driver.random, driver.world
-    for meter, aggregation in DECLARED_METERS.items():
+    for meter, aggregation in (DECLARED_METERS | (COUNTING_METERS if "prices" in driver.features else {})).items():
         driver.administer(None, "POST meters", {"name": meter, "unit": "unit", "aggregation": aggregation})
     for product, terms in fixed_products():
         act_catalog.add_product(driver, product, terms)
-    products = [Product(f"PACKAGE-{n}", PACKAGE) for n in range(5)] + [Product(f"PLAN-{n}", PLAN) for n in range(3)]
-    products += [Product(f"ADD-ON-{n}", ADD_ON, renews=n % 2 == 1) for n in range(4)]
+    products = changing_products(driver)
     for product in products:
-        act_catalog.add_product(driver, product, random_terms(random, product.kind))
+        act_catalog.add_product(driver, product, random_terms(driver, product))
     for model in MODELS[:-1]:
-        act_catalog.price_model(driver, model, random_model_price(random), world.month)
-    if world.currency.code == "USD":
-        world.prices.per_usd.enter(act_catalog.ALWAYS, Fraction(1))
+        act_catalog.price_model(driver, model, random_model_price(driver), world.month)
     for method in METHODS:
         act_catalog.add_fee_item(driver, method, random_fee_terms(random, method))
     return products

@@ -2,45 +2,51 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from fractions import Fraction
 
 from catalog import Product, Terms
 from facts import Line, Record, Subject
-from periods import NEVER, Instant
+from periods import NEVER, NO_END, Instant
+from plans import Choice, Holding
 from sheet import Sheet
 
 
 @dataclass(eq=False)
 class Spell:
+    holding: Holding
     product: Product
     terms: Terms
+    monthly_fee: Fraction
     start: Instant
     end: Instant
     records_until: Instant
+    records: list[Record]
     days: list[date] = field(default_factory=list)
-    records: list[Record] = field(default_factory=list)
+    days_after_trial: int = 0
 
 
-def holdings(subject: Subject) -> list[tuple[Product, Instant, Instant]]:
-    """Every product with its first instant and the first after it, in order. The two may be the same."""
+def holdings(subject: Subject) -> list[Holding]:
+    """In order. Those of plans include what is scheduled."""
     if not isinstance(subject, Line):
-        plans = subject.subscriptions
-        return [(it.product, it.started.time, it.ended.time if it.ended else NEVER) for it in plans if it.started]
+        return [holding for plan in subject.owner.plans for holding in plan.holdings(subject.calendar)]
     if not subject.activated:
         return []
     first = [take for take in subject.takes if take.at < subject.activated][-1]
     takes = [first._replace(at=subject.activated), *(take for take in subject.takes if take.at > subject.activated)]
-    ends = [take.at.time for take in takes[1:]] + [subject.terminated.time if subject.terminated else NEVER]
-    return [(take.product, take.at.time, end) for take, end in zip(takes, ends)]
+    ends = [take.at for take in takes[1:]] + [subject.terminated or NO_END]
+    return [Holding(Choice(take.product), take.at, end) for take, end in zip(takes, ends)]
 
 
 def spells_of(sheet: Sheet) -> list[Spell]:
     held, spells = holdings(sheet.subject), []
-    for index, (product, start, end) in enumerate(held):
+    for index, holding in enumerate(held):
+        start, end = holding.start.time, holding.end.time
         # A line's last spell also takes what was sent ahead of a time that the line did not live to see.
         until = NEVER if isinstance(sheet.subject, Line) and index == len(held) - 1 else end
         records = [it for it in sheet.records if start <= it.time < until]
         if records or (start < sheet.end and (end > sheet.start or start == sheet.start)):
-            spells.append(Spell(product, product.terms(sheet.month), start, end, until, records=records))
+            terms, fee = sheet.terms(holding.product), holding.choice.monthly_fee(sheet.calendar, sheet.month)
+            spells.append(Spell(holding, holding.product, terms, fee, start, end, until, records))
             sheet.note("record after termination", any(it.time >= end for it in records))
             sheet.note("record in the instant of a change", index and any(it.time == start for it in records))
     if spells:
@@ -62,10 +68,11 @@ def give_days(sheet: Sheet, spells: list[Spell]) -> None:
         holder = next((spell for spell in spells if spell.start <= last_instant < spell.end), None)
         if day in begun_and_ended | later_endings:
             used = [spell for spell in spells if day in days_of_use(sheet, spell)]
-            dearest = max(reversed(used), key=lambda spell: spell.terms.fee, default=None)
-            if dearest and (not holder or dearest.terms.fee > holder.terms.fee):
-                sheet.note("day won by a free product", not dearest.terms.fee)
+            dearest = max(reversed(used), key=lambda spell: spell.monthly_fee, default=None)
+            if dearest and (not holder or dearest.monthly_fee > holder.monthly_fee):
+                sheet.note("day won by a free product", not dearest.monthly_fee)
                 holder = dearest
                 sheet.note("day won by a spell within it" if day in begun_and_ended else "day won at a later ending")
         if holder:
             holder.days.append(day)
+            holder.days_after_trial += last_instant >= holder.holding.trial_end

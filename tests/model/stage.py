@@ -2,14 +2,19 @@
 
 from collections.abc import Iterator
 
+import act_catalog
+import act_customers
 import act_lines
 import act_money
 import act_orders
-from catalog import Product
+import act_plans
+from catalog import PLAN, Product, Terms
 from driver import Driver
-from facts import Customer, Line, Subject, Subscription
-from money import Amount
-from periods import Instant
+from facts import Customer, Line, Settings, Subscription
+from money import Amount, Currency
+from periods import Calendar, Instant
+from plans import Choice, Plan
+from shelf import random_exchange_rate
 
 # A story yields each instant that it waits for, and other steps are taken meanwhile.
 Story = Iterator[Instant]
@@ -34,12 +39,34 @@ class Stage:
         return self.world.calendar.run_time(self.month + months_later)
 
     def customer(self, money: Amount = PLENTY) -> Customer:
-        customer = act_lines.add_customer(self.driver)
-        account = act_money.open_account(self.driver, customer)
+        customer = act_customers.add_individual(self.driver)
+        act_money.open_account(self.driver, customer)
+        return self.fund(customer, money)
+
+    def organization(self, settings: Settings, money: Amount = PLENTY) -> Customer:
+        return self.fund(act_customers.add_organization(self.driver, settings), money)
+
+    def fund(self, customer: Customer, money: Amount) -> Customer:
         if money:
-            act_money.recharge(self.driver, customer, account, money)
+            act_money.recharge(self.driver, customer, customer.accounts[0], money)
         self.customers.append(customer)
         return customer
+
+    def settings(self, cycle_day: int = 1) -> Settings:
+        return Settings(self.world.currency, Calendar(self.world.calendar.zone, cycle_day))
+
+    def product(self, kind: str, terms: Terms, currency: Currency | None = None) -> Product:
+        product = Product(f"{kind}-OF-A-STORY-{next(self.driver.serial)}", kind, currency=currency)
+        return act_catalog.add_product(self.driver, product, terms)
+
+    def in_advance(self, terms: Terms, interval: int = 1) -> Product:
+        product = Product(f"ADVANCE-OF-A-STORY-{next(self.driver.serial)}", PLAN, in_advance=True, interval=interval)
+        return act_catalog.add_product(self.driver, product, terms)
+
+    def need_exchange_rate(self, customer: Customer) -> None:
+        currency, month = customer.currency, self.world.month
+        if not self.world.known_prices(customer, month).per_usd:
+            act_catalog.set_exchange_rate(self.driver, currency, random_exchange_rate(self.driver, currency), month)
 
     def line(self, package: str, customer: Customer | None = None, active: bool = True) -> Line:
         line = act_lines.open_line(self.driver, customer or self.customer(), self[package])
@@ -52,15 +79,22 @@ class Stage:
         for package in packages:
             act_lines.change_package(self.driver, line, self[package], at_once)
 
-    def order(self, subject: Subject, product: str, at_once: bool = True) -> Subscription:
-        subscription = act_orders.order(self.driver, subject, self[product], at_once)
+    def order(self, line: Line, product: str, at_once: bool = True) -> Subscription:
+        subscription = act_orders.order(self.driver, line, self[product], at_once)
         assert subscription, "a story's order is accepted"
         return subscription
+
+    def plan(
+        self, customer: Customer, product: Product, seats: int = 1, own_fee: Amount | None = None, at_once: bool = True
+    ) -> Plan:
+        plan = act_plans.order(self.driver, customer, Choice(product, seats, own_fee), at_once, own_fee is None)
+        assert plan, "a story's order is accepted"
+        return plan
 
     def clear(self) -> None:
         """Ends what the story left running, so that later months have less to read."""
         for customer in self.customers:
             for line in customer.live_lines:
                 act_lines.terminate(self.driver, line)
-            for plan in customer.live_subscriptions:
-                act_orders.cancel(self.driver, customer, plan)
+            if plan := customer.plan(self.world.now):
+                act_plans.cancel(self.driver, customer, plan)

@@ -5,15 +5,18 @@ from fractions import Fraction
 
 import act_agreements
 import act_catalog
+import act_customers
 import act_lines
 import act_money
 import act_orders
+import act_plans
 import act_usage
 import observe
 import shelf
 from ai_prices import ModelPrice, Tokens
 from catalog import PACKAGE, Product
 from facts import FeeTerms, Premises
+from plans import Choice
 from stage import PLENTY, Stage, Story
 
 
@@ -48,13 +51,12 @@ def corrected_prices(stage: Stage) -> Story:
     item = act_catalog.add_fee_item(driver, "COMMON_TOTAL_PER_SHARE", FeeTerms(1, taxed=True))
     yield stage.day(5, 1)
     month = stage.month + 1
-    act_lines.set_premises(driver, customer, Premises(Fraction(80), Fraction(1)))
+    act_customers.set_premises(driver, customer, Premises(Fraction(80), Fraction(1)))
     act_catalog.enter_total(driver, item, month, 900_000)
     act_catalog.price_model(driver, model, ModelPrice(Fraction(200), Fraction(800)), month)
-    if not stage.world.prices.per_usd.at(month):
-        act_catalog.set_exchange_rate(driver, shelf.random_exchange_rate(driver), month)
+    stage.need_exchange_rate(customer)
     act_usage.send(driver, [act_usage.new_tokens(driver, customer, Tokens(model, 3_000_000, 500_000))])
-    act_lines.end_premises(driver, customer)
+    act_customers.end_premises(driver, customer)
     act_catalog.enter_total(driver, item, month, 9000)
     yield stage.day(5, 2)
     act_catalog.price_model(driver, model, ModelPrice(Fraction(2), Fraction(8)), month)
@@ -88,7 +90,7 @@ def arrears(stage: Stage) -> Story:
     act_lines.resume(driver, plain, by_customer=False)
     act_lines.activate(driver, unused)
     act_orders.order(driver, plain, stage["PACK"])
-    act_orders.order(driver, customer, stage["TEAM"], by_customer=False)
+    act_plans.order(driver, customer, Choice(stage["TEAM"]), by_customer=False)
     act_lines.open_line(driver, customer, stage["SMALL"])
     stage.change(plain, "LARGE", at_once=False)
     act_lines.change_tier(driver, plain, "PREMIUM")

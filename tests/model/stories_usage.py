@@ -2,12 +2,10 @@
 
 from fractions import Fraction
 
-import act_catalog
 import act_lines
-import act_orders
+import act_plans
 import act_usage
 import laws
-import shelf
 from act_usage import new_record, new_tokens, use
 from ai_prices import Tokens
 from periods import DAY, HOUR
@@ -50,22 +48,21 @@ def contested_days(stage: Stage) -> Story:
 
 def plan_and_levels(stage: Stage) -> Story:
     driver, customer = stage.driver, stage.customer()
-    if not stage.world.prices.per_usd.at(stage.month):
-        act_catalog.set_exchange_rate(driver, shelf.random_exchange_rate(driver), stage.month)
+    stage.need_exchange_rate(customer)
     yield stage.day(3)
-    free = stage.order(customer, "FREE")
+    free = stage.plan(customer, stage["FREE"])
     use(driver, customer, "voice", 40)
     yield stage.day(3) + HOUR
-    act_orders.cancel(driver, customer, free)
+    act_plans.cancel(driver, customer, free)
     yield stage.day(5)
     act_usage.send(driver, [new_tokens(driver, customer, Tokens("small", 900_000, 100_000, 500_000))])
     yield stage.day(11)
-    stage.order(customer, "TEAM")
+    stage.plan(customer, stage["TEAM"])
     use(driver, customer, "users", 25)
     act_usage.send(driver, [new_tokens(driver, customer, Tokens("large", 2_000_000, 100_000))])
     yield stage.day(5, 2)
     use(driver, customer, "users", 12, stage.day(20))
-    act_orders.cancel(driver, customer, customer.subscriptions[-1])
+    act_plans.cancel(driver, customer, customer.plans[-1])
 
 
 def level_sent_ahead(stage: Stage) -> Story:

@@ -3,6 +3,7 @@
 use crate::harness::{JWT_SECRET, Node, script};
 
 const LOCALES: [(&str, &str); 3] = [("UTC", "USD"), ("Asia/Seoul", "KRW"), ("America/New_York", "BHD")];
+const ALL_FEATURES: &str = "--features=cycles,plans,prices";
 
 async fn agrees(seed: u64, options: &[&str]) {
     let (zone, currency) = LOCALES[seed as usize % LOCALES.len()];
@@ -22,11 +23,17 @@ async fn a_random_history_agrees_with_the_reference_model() {
     agrees(1, &["--require-coverage"]).await;
 }
 
+/// Fourteen months renew a yearly plan, and reach a leap February.
+#[tokio::test]
+async fn a_history_of_cycles_plans_and_prices_agrees_with_the_reference_model() {
+    agrees(3, &["--require-coverage", "--months=14", "--customers=4", ALL_FEATURES]).await;
+}
+
 #[tokio::test]
 #[ignore = "takes minutes; `make soak` runs it"]
 async fn many_long_histories_agree_with_the_reference_model() {
     let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
     for round in 0..setting("SOAK_ROUNDS", 3) {
-        agrees(setting("SOAK_SEED", 1) + round, &["--months", "24", "--customers", "8"]).await;
+        agrees(setting("SOAK_SEED", 1) + round, &["--months=24", "--customers=8", ALL_FEATURES]).await;
     }
 }

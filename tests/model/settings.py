@@ -1,0 +1,33 @@
+"""When a customer's currency, time zone and cycle day are fixed, and what changing them does (docs/cycles.md)."""
+
+from facts import Customer, Settings, World
+from spells import holdings
+
+
+def has_usage_or_premises(customer: Customer) -> bool:
+    return any(subject.records for subject in customer.subjects) or bool(customer.premises.by_month)
+
+
+def currency_is_fixed(customer: Customer) -> bool:
+    has_money = any(account.recharged or account.credit_limit for account in customer.accounts)
+    return bool(has_money or customer.lines or customer.plans or customer.discounts or has_usage_or_premises(customer))
+
+
+def cycle_is_fixed(world: World, customer: Customer) -> bool:
+    for line in customer.lines:
+        if line.activated or line.terminated or line.instalments or line.scheduled or line.live_subscriptions:
+            return True
+    plan = customer.plan(world.now)
+    waits = plan and any(at.time > world.now for at, _ in plan.choices)
+    fee_has_started = any(it.has_a_fee and it.fee_start.time <= world.now for it in holdings(customer))
+    return bool(waits or fee_has_started or has_usage_or_premises(customer))
+
+
+def adopt(world: World, customer: Customer, settings: Settings) -> None:
+    """Nothing rests on the old currency or cycles, so under new ones the customer is as good as new."""
+    is_new = (settings.currency, settings.calendar) != (customer.currency, customer.calendar)
+    customer.settings = settings
+    if is_new:
+        customer.next_run = world.month_for(customer)
+        for subject in customer.subjects:
+            subject.created, subject.closed = world.now, {}

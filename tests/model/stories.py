@@ -1,0 +1,28 @@
+"""Which stories a history tells, by the features that it uses."""
+
+from collections.abc import Callable
+
+import stories_cycles
+import stories_money
+import stories_orders
+import stories_plans
+import stories_prepayments
+import stories_prices
+import stories_usage
+from stage import Stage, Story
+
+Stories = list[Callable[[Stage], Story]]
+
+
+def short(features: set[str]) -> Stories:
+    stories: Stories = [*stories_usage.STORIES, *stories_orders.STORIES, *stories_money.STORIES]
+    stories += stories_cycles.STORIES if "cycles" in features else []
+    stories += stories_plans.STORIES + stories_prepayments.STORIES if "plans" in features else []
+    stories += stories_plans.STORIES_WITH_CYCLES if features >= {"cycles", "plans"} else []
+    return stories + (stories_prices.STORIES if "prices" in features else [])
+
+
+def long(features: set[str]) -> Stories:
+    """These take over a year, so they start with the history."""
+    by_feature = {"cycles": stories_cycles.last_days_of_the_month, "plans": stories_plans.periods}
+    return [story for feature, story in by_feature.items() if feature in features]
