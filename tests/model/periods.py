@@ -80,13 +80,23 @@ def midnight(day: date, zone: str) -> Instant:
     return instant(datetime(day.year, day.month, day.day, tzinfo=ZoneInfo(zone)))
 
 
+@cache
+def local_day(time: Instant, zone: str) -> date:
+    return (EPOCH + timedelta(microseconds=time)).astimezone(ZoneInfo(zone)).date()
+
+
+@cache
+def days_between(first: date, after: date) -> tuple[date, ...]:
+    return tuple(first + timedelta(days=n) for n in range((after - first).days))
+
+
 @dataclass(frozen=True)
 class Calendar:
     zone: str
     cycle_day: int = 1
 
     def day_of(self, time: Instant) -> date:
-        return (EPOCH + timedelta(microseconds=time)).astimezone(ZoneInfo(self.zone)).date()
+        return local_day(time, self.zone)
 
     def first_day(self, month: Month) -> date:
         return day_in(month, self.cycle_day)
@@ -104,9 +114,8 @@ class Calendar:
     def start(self, month: Month) -> Instant:
         return self.start_of_day(self.first_day(month))
 
-    def days(self, month: Month) -> list[date]:
-        first = self.first_day(month)
-        return [first + timedelta(days=n) for n in range((self.first_day(month + 1) - first).days)]
+    def days(self, month: Month) -> tuple[date, ...]:
+        return days_between(self.first_day(month), self.first_day(month + 1))
 
     def noon(self, month: Month, number: int) -> Instant:
         """Of the cycle's day with that number, counted from 1."""

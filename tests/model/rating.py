@@ -60,9 +60,9 @@ def charge_fee(sheet: Sheet, spell: Spell) -> None:
 def charge_usage(sheet: Sheet, spells: list[Spell], add_ons: list[Product]) -> None:
     for spell in spells:
         match_records(sheet, spell)
-    for meter, aggregation in METERS.items():
+    for meter in {record.meter for record in sheet.subject.records}:
         extra = sum(sheet.terms(product).allowance(meter, product.kind) for product in add_ons)
-        if aggregation not in ("SUM", "COUNT"):
+        if METERS[meter] not in ("SUM", "COUNT"):
             charge_levels(sheet, spells, meter, extra)
         elif on_meter(sheet.records, meter):
             charge_pools(sheet, spells, meter, extra)
