@@ -36,8 +36,11 @@ def grant_discount(
     body |= {"percent": decimal_text(percent)} if percent else {"amount": subject.currency.text(amount or 0)}
     if granted := enter(driver, subject, "discounts", body, first):
         month = world.month_for(subject)
-        start, started = subject.calendar.start(month), [it for it in holdings(subject) if it.start < world.moment]
-        has_held = any(it.start.time >= start or it.end.time > start for it in started)
+        start, started = (
+            subject.calendar.start(month),
+            [it for it in holdings(subject) if it.fee_start < min(it.end, world.moment)],
+        )
+        has_held = any(it.fee_start.time >= start or it.end.time > start for it in started)
         first = first or (None if months and not has_held else month)
         subject.discounts.append(Discount(granted["discountId"], world.moment, amount, percent, first, months))
 

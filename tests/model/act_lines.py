@@ -104,7 +104,7 @@ def change_package(driver: Driver, line: Line, new: Product, at_once: bool = Tru
         line.upgrades.append(Upgrade(month, new, fee))
         take_upgrade_fee(driver, line, fee)
     if preview:
-        agree("The upgrade fee in a preview", line, fee, line.currency.read(preview["fee"]))
+        agree("The upgrade fee in a preview", line, fee, line.currency.read(preview["upgradeFee"]))
         observe.cycle_preview(driver, line, preview["cycleBill"])
     return True
 
@@ -123,7 +123,7 @@ def take_upgrade_fee(driver: Driver, line: Line, fee: Amount) -> None:
 def change_tier(driver: Driver, line: Line, tier: str, by_customer: bool = True) -> None:
     """To a tier other than the present one."""
     world = driver.world
-    price = world.tier_fee(line, tier, world.month_for(line))
+    price = world.tier_fee(tier, world.month_for(line))
     up = TIERS.index(tier) > TIERS.index(line.tier_at(world.now))
     verdict = Verdict("A step between membership tiers")
     verdict.refuse("CURRENCY_MISMATCH", up and price and price.fee and line.currency != world.currency)

@@ -18,7 +18,7 @@ def first_month(subject: Subject, discount: Discount) -> Month | None:
         return discount.first
     if isinstance(subject, Line):
         return calendar.month_of(subject.activated.time) if subject.activated else None
-    for plan in [it for it in subject.owner.plans if it.start > discount.granted and not it.is_called_off]:
+    for plan in [it for it in subject.owner.plans if it.end > discount.granted and not it.is_called_off]:
         fee_starts = [it.fee_start.time for it in plan.holdings(calendar) if it.has_a_fee]
         month = calendar.month_of(fee_starts[0] if fee_starts else plan.trial_end)
         if plan.end > Moment.scheduled(calendar.start(month)):

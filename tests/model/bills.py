@@ -62,9 +62,13 @@ def new_bill(own: Sheet, lines: dict[Key, Amount]) -> Bill:
 
 
 def draft(world: World, subject: Subject, tab: Tab) -> Draft:
-    """A cycle's bill, or the reissue of any."""
+    """A cycle's bill, or the reissue of any. That of an IMMEDIATE bill corrects only what it had given back for."""
     own = rate(world, subject, tab, world.known_prices(subject, tab.month))
-    earlier = [rate_again(world, subject, it) for it in closed_tabs(world, subject) if it < tab]
+    tabs = [it for it in closed_tabs(world, subject) if it < tab]
+    if tab.is_immediate:
+        credited = {key.corrects for bill in subject.bills if bill.tab == tab for key in bill.lines}
+        tabs = [it for it in tabs if it in credited]
+    earlier = [rate_again(world, subject, it) for it in tabs]
     lines = dict(own.lines)
     lines[Key("ADJUSTMENT", corrects=tab)] = -billed_for(subject, tab)
     for sheet in earlier:
@@ -80,7 +84,7 @@ def draft_at_once(world: World, customer: Customer, at: Moment) -> Draft:
     """The IMMEDIATE bill for what a plan does in that moment."""
     own, unused = lines_at_once(world, customer, at)
     charged_by = next((key.corrects for key in unused.lines), None)
-    if charged_by and -unused.total > billed_for(customer, charged_by):
+    if charged_by and billed_for(customer, charged_by) < max(1, -unused.total):
         own.note("unused days of a void bill", is_void(customer, charged_by))
         own.note("unused days in the hour before their bill", charged_by.month not in customer.closed)
     elif charged_by:

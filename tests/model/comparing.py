@@ -34,11 +34,12 @@ def lines_text(lines: dict[Key, Amount]) -> str:
     return ", ".join(sorted(f"{label(key)} {amount}" for key, amount in lines.items())) or "no lines"
 
 
-def by_month(lines: dict[Key, Amount]) -> dict[Key, Amount]:
-    """A bill names only the month of what it corrects."""
+def as_shown(bill: Bill) -> dict[Key, Amount]:
+    """A line names only the month of what it corrects, and none for the unused days of its own bill's prepayment."""
     sums: Counter[Key] = Counter()
-    for key, amount in lines.items():
-        sums[key._replace(corrects=key.corrects and Tab(key.corrects.month))] += amount
+    for key, amount in bill.lines.items():
+        corrects = None if key.corrects == bill.tab and key.kind != "ADJUSTMENT" else key.corrects
+        sums[key._replace(corrects=corrects and Tab(corrects.month))] += amount
     return {key: amount for key, amount in sums.items() if amount}
 
 
@@ -48,11 +49,11 @@ def lines_of(subject: Subject, shown: Json) -> dict[Key, Amount]:
         corrects = Tab(parse_month(line["corrects"])) if line.get("corrects") else None
         key = Key(line["kind"], line.get("productId"), line.get("meter"), corrects, line.get("rate"))
         sums[key] += subject.currency.read(line["amount"])
-    return by_month(sums)
+    return {key: amount for key, amount in sums.items() if amount}
 
 
 def compare(subject: Subject, bill: Bill, shown: Json, what: str) -> None:
-    expected, lines, what = by_month(bill.lines), lines_of(subject, shown), f"the {what} for {month_text(bill.month)}"
+    expected, lines, what = as_shown(bill), lines_of(subject, shown), f"the {what} for {month_text(bill.month)}"
     agree(f"The month of {what}", subject, month_text(bill.month), month_text(parse_month(shown["month"])))
     agree(f"The currency of {what}", subject, subject.currency.code, shown["currency"])
     kind = "IMMEDIATE" if bill.tab.is_immediate else "CYCLE"

@@ -334,5 +334,5 @@ class World:
     def known_prices(self, subject: Subject, month: Month) -> MonthPrices:
         return self.prices.known(month, subject.currency, subject.calendar == self.calendar)
 
-    def tier_fee(self, line: Line, tier: str, month: Month) -> TierFee | None:
-        return self.tier_fees.get(tier, Versions()).for_cycle(month, line.calendar == self.calendar)
+    def tier_fee(self, tier: str, month: Month) -> TierFee | None:
+        return self.tier_fees[tier].at(month) if tier in self.tier_fees else None

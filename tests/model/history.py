@@ -22,7 +22,6 @@ from random_steps import RandomSteps
 from stage import Stage, Story
 
 LONGEST_STORY = 4  # Months, but for the long ones.
-LONG_STORY = 14
 QUIET_MONTHS = 2
 STEPS_A_MONTH = 22  # For each customer.
 
@@ -44,7 +43,7 @@ class History:
             starts = range(first, min(first + 12, self.months.stop - LONGEST_STORY + 1))
             for story in stories.short(self.driver.features) if starts else []:
                 self.resume(self.staged(story, self.random.choice(starts)))
-        for story in stories.long(self.driver.features) if len(self.months) >= LONG_STORY else []:
+        for story in stories.long(self.driver.features):
             self.resume(self.staged(story, self.months.start))
         while self.waiting:
             time, _, waiting = heapq.heappop(self.waiting)

@@ -1,8 +1,12 @@
 """Which of a line's orders and changes are refused, and what starts and ends at a cycle's turn (docs/customers.md)."""
 
+from fractions import Fraction
+
 from agreements import contract_of, costs_of_leaving
 from catalog import Product
 from facts import Customer, Line, Subscription, Take, World
+from periods import Month
+from plans import Choice
 from verdict import LAW_4, Verdict
 
 CHANGES_BY_CUSTOMER, CHANGES_BY_STAFF = 100, 200
@@ -84,9 +88,13 @@ def judge_cancellation(line: Line, subscription: Subscription) -> Verdict:
     return verdict.tolerate("PRODUCT_STILL_NEEDED", wanted and not replaced)
 
 
+def rise_in_cost(line: Line, new: Product, month: Month) -> Fraction:
+    return Choice(new).monthly_cost(line.calendar, month) - Choice(line.package).monthly_cost(line.calendar, month)
+
+
 def lowers_fee_under_contract(world: World, line: Line, new: Product, at_once: bool) -> bool:
     calendar, month = line.calendar, world.month_for(line) + (not at_once)
-    is_lower = new.terms(calendar, month).fee < line.package.terms(calendar, month).fee
+    is_lower = rise_in_cost(line, new, month) < 0
     return is_lower and any(costs_of_leaving(calendar, line, max(world.now, calendar.start(month))))
 
 
@@ -109,7 +117,7 @@ def judge_change(world: World, line: Line, new: Product, at_once: bool, by_custo
     verdict.refuse("PRODUCT_UNAVAILABLE", not new.available).refuse("PRODUCT_EXCLUDED", clashes)
     if in_arrears(line.customer):
         months = [month] if at_once else [month, month + 1]
-        dearer = [new.terms(calendar, it).fee > old.terms(calendar, it).fee for it in months]
+        dearer = [rise_in_cost(line, new, it) > 0 for it in months]
         verdict.refuse("BILLS_OVERDUE", all(dearer)).tolerate("BILLS_OVERDUE", any(dearer))
     lasting = {it.product.id for it in staying(line, new) if it.product.renews and (it.started or not at_once)}
     verdict.refuse("PRODUCT_REQUIRED", not lasting.issuperset(new.requires))

@@ -88,7 +88,7 @@ def judge_change(world: World, customer: Customer, plan: Plan, new: Choice, at: 
     if verdict.refuse("PLAN_UNCHANGED", new == old).refusals:
         # The remaining rules compare what cannot be compared here.
         return verdict.tolerate("BILLS_OVERDUE", in_arrears(customer)).tolerate("FORBIDDEN", by_customer)
-    rise = new.monthly_fee(calendar, month) - old.monthly_fee(calendar, month)
+    rise = new.monthly_cost(calendar, month) - old.monthly_cost(calendar, month)
     verdict.refuse("BILLS_OVERDUE", rise > 0 and in_arrears(customer))
     verdict.refuse("FORBIDDEN", by_customer and rise < 0 and any(costs_of_leaving_plan(calendar, plan, world.now, at)))
     if not at.is_scheduled:

@@ -23,6 +23,10 @@ class Choice(NamedTuple):
     def monthly_fee(self, calendar: Calendar, month: Month) -> Fraction:
         return Fraction(self.fee(calendar, month), self.product.interval)
 
+    def monthly_cost(self, calendar: Calendar, month: Month) -> Fraction:
+        """What makes one choice dearer than another."""
+        return max(self.monthly_fee(calendar, month), Fraction(self.product.terms(calendar, month).minimum))
+
 
 class Holding(NamedTuple):
     """A choice from its first moment up to the first after it. The two may lie in one instant."""

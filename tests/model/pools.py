@@ -49,11 +49,11 @@ class Pool:
             allowance: Exact = self.allowance(spell)
             if self.is_priced(spell):
                 last_priced = spell
-            elif spell.monthly_fee >= last_priced.monthly_fee:
+            elif spell.monthly_cost >= last_priced.monthly_cost:
                 allowance = max(allowance, self.allowance(last_priced))
                 self.sheet.note("dearer spell without a price", spell.days and allowance > self.allowance(spell))
             else:
-                allowance = max(allowance, self.allowance(last_priced) * spell.monthly_fee / last_priced.monthly_fee)
+                allowance = max(allowance, self.allowance(last_priced) * spell.monthly_cost / last_priced.monthly_cost)
                 self.sheet.note("cheaper spell without a price", spell.days and allowance > self.allowance(spell))
             size += self.for_days(allowance, len(spell.days))
         return Fraction(size)

@@ -37,9 +37,7 @@ class RandomPlans:
     def order(self, customer: Customer) -> None:
         own_fee = self.own_fee() if self.chance(0.15) else None
         choice, at_once = Choice(self.steps.product(PLAN, customer), self.seats(), own_fee), self.chance(0.8)
-        anniversary = "cycles" in self.driver.features and at_once and self.chance(0.4)
-        # What a trial that has ended may have cost rests on the old cycle, though the rules do not fix it.
-        anniversary &= not customer.plans or bool(customer.records)
+        anniversary = "cycles" in self.driver.features and self.chance(0.4)
         act_plans.order(
             self.driver, customer, choice, at_once, self.chance(0.7 if own_fee is None else 0.1), anniversary
         )

@@ -7,7 +7,6 @@ import shelf
 from driver import Driver
 from facts import Customer, Settings
 from periods import Calendar
-from settings import cycle_is_fixed
 
 # Far to either side, off the hour, with clocks that change by half an hour, and with a midnight that is skipped.
 ZONES = (
@@ -41,10 +40,6 @@ def add_customer(driver: Driver, settings: Settings) -> Customer:
 def change_one(driver: Driver, customer: Customer) -> None:
     old, other, random = customer.settings, random_settings(driver), driver.random
     changes = [old._replace(currency=other.currency), old._replace(payment_term_days=random.choice(PAYMENT_TERMS))]
-    # The rules do not say what becomes of a trial in another zone, or of one that has ended.
-    is_fixed = cycle_is_fixed(driver.world, customer)
-    if is_fixed or not any(plan.end.time < plan.trial_end + 1 for plan in customer.plans):
-        changes.append(old._replace(calendar=replace(old.calendar, cycle_day=other.calendar.cycle_day)))
-    if is_fixed or not customer.plans:
-        changes.append(old._replace(calendar=other.calendar))
+    changes += [old._replace(calendar=replace(old.calendar, cycle_day=other.calendar.cycle_day))]
+    changes += [old._replace(calendar=other.calendar)]
     act_customers.change_settings(driver, customer, random.choice(changes))

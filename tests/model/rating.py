@@ -47,7 +47,7 @@ def charge_cycle(sheet: Sheet, subject: Subject) -> None:
 
 
 def charge_fee(sheet: Sheet, spell: Spell) -> None:
-    fee = spell.monthly_fee * spell.days_after_trial / len(sheet.days)
+    fee = spell.holding.choice.monthly_fee(sheet.calendar, sheet.month) * spell.days_after_trial / len(sheet.days)
     sheet.charge(Key(spell.product.kind, spell.product.id), fee, spell.terms.taxed)
     sheet.note("trial in arrears", fee and spell.days_after_trial < len(spell.days))
     sheet.note("seats in arrears", fee and spell.holding.choice.seats > 1)
@@ -92,7 +92,7 @@ def charge_membership(sheet: Sheet, line: Line) -> None:
     ends = map(sheet.calendar.last_instant, sheet.days)
     days = Counter(line.tier_at(end) for end in ends if line.activated and end >= line.activated.time)
     for tier, count in days.items():
-        price = sheet.world.tier_fee(line, tier, sheet.month)
+        price = sheet.world.tier_fee(tier, sheet.month)
         if price and line.currency != sheet.world.currency:
             sheet.note("tier that is never charged in another currency", price.fee)
         elif price:

@@ -1,6 +1,8 @@
 """When a customer's currency, time zone and cycle day are fixed, and what changing them does (docs/cycles.md)."""
 
+from agreements import contract_of
 from facts import Customer, Settings, World
+from plans import Plan
 from spells import holdings
 
 
@@ -13,14 +15,19 @@ def currency_is_fixed(customer: Customer) -> bool:
     return bool(has_money or customer.lines or customer.plans or customer.discounts or has_usage_or_premises(customer))
 
 
+def has_a_contract(customer: Customer, plan: Plan) -> bool:
+    return not plan.is_called_off and any(contract_of(customer.calendar, it.product, at).fee for at, it in plan.choices)
+
+
 def cycle_is_fixed(world: World, customer: Customer) -> bool:
     for line in customer.lines:
         if line.activated or line.terminated or line.instalments or line.scheduled or line.live_subscriptions:
             return True
     plan = customer.plan(world.now)
-    waits = plan and any(at.time > world.now for at, _ in plan.choices)
+    waits = plan and (plan.is_ending(world.now) or any(at.time > world.now for at, _ in plan.choices))
     fee_has_started = any(it.has_a_fee and it.fee_start.time <= world.now for it in holdings(customer))
-    return bool(waits or fee_has_started or has_usage_or_premises(customer))
+    left_a_contract = any(it.status(world.now) == "CANCELLED" and has_a_contract(customer, it) for it in customer.plans)
+    return bool(waits or fee_has_started or left_a_contract or has_usage_or_premises(customer))
 
 
 def adopt(world: World, customer: Customer, settings: Settings) -> None:

@@ -105,6 +105,8 @@ PLANS = (
     "trial after one that was called off",
     "discounts that wait for a trial",
     "seats in arrears",
+    "day won by seats without a record",
+    "day won by a minimum",
     "own fee in arrears",
     "own fee dropped by a change of product",
     "scheduled change replaced",

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from catalog import Product, Terms
 from facts import Line, Record, Subject
-from periods import NEVER, NO_END, Instant
+from periods import HOUR, NEVER, NO_END, Instant
 from plans import Choice, Holding
 from sheet import Sheet
 
@@ -16,7 +16,7 @@ class Spell:
     holding: Holding
     product: Product
     terms: Terms
-    monthly_fee: Fraction
+    monthly_cost: Fraction
     start: Instant
     end: Instant
     records_until: Instant
@@ -45,8 +45,8 @@ def spells_of(sheet: Sheet) -> list[Spell]:
         until = NEVER if isinstance(sheet.subject, Line) and index == len(held) - 1 else end
         records = [it for it in sheet.records if start <= it.time < until]
         if records or (start < sheet.end and (end > sheet.start or start == sheet.start)):
-            terms, fee = sheet.terms(holding.product), holding.choice.monthly_fee(sheet.calendar, sheet.month)
-            spells.append(Spell(holding, holding.product, terms, fee, start, end, until, records))
+            terms, cost = sheet.terms(holding.product), holding.choice.monthly_cost(sheet.calendar, sheet.month)
+            spells.append(Spell(holding, holding.product, terms, cost, start, end, until, records))
             sheet.note("record after termination", any(it.time >= end for it in records))
             sheet.note("record in the instant of a change", index and any(it.time == start for it in records))
     if spells:
@@ -58,6 +58,14 @@ def days_of_use(sheet: Sheet, spell: Spell) -> set[date]:
     return {sheet.calendar.day_of(min(it.time, spell.end)) for it in spell.records if it.quantity > 0}
 
 
+def has_seats_in(sheet: Sheet, spell: Spell, day: date, holder: Spell | None) -> bool:
+    """Whether it was used for more seats than those which end the day."""
+    if not holder or spell.product is not holder.product or spell.holding.choice.seats <= holder.holding.choice.seats:
+        return False
+    day_start, day_end = sheet.calendar.start_of_day(day), sheet.calendar.last_instant(day)
+    return day_start <= spell.start and spell.start + HOUR <= spell.end <= day_end
+
+
 def give_days(sheet: Sheet, spells: list[Spell]) -> None:
     day_of = sheet.calendar.day_of
     ending = [spell for spell in spells if spell.end < sheet.end]
@@ -67,10 +75,16 @@ def give_days(sheet: Sheet, spells: list[Spell]) -> None:
         last_instant = sheet.calendar.last_instant(day)
         holder = next((spell for spell in spells if spell.start <= last_instant < spell.end), None)
         if day in begun_and_ended | later_endings:
-            used = [spell for spell in spells if day in days_of_use(sheet, spell)]
-            dearest = max(reversed(used), key=lambda spell: spell.monthly_fee, default=None)
-            if dearest and (not holder or dearest.monthly_fee > holder.monthly_fee):
-                sheet.note("day won by a free product", not dearest.monthly_fee)
+            used = [
+                spell for spell in spells if day in days_of_use(sheet, spell) or has_seats_in(sheet, spell, day, holder)
+            ]
+            dearest = max(reversed(used), key=lambda spell: spell.monthly_cost, default=None)
+            if dearest and (not holder or dearest.monthly_cost > holder.monthly_cost):
+                sheet.note("day won by a free product", not dearest.monthly_cost)
+                sheet.note("day won by seats without a record", day not in days_of_use(sheet, dearest))
+                sheet.note(
+                    "day won by a minimum", holder and dearest.terms.fee <= holder.terms.fee < dearest.terms.minimum
+                )
                 holder = dearest
                 sheet.note("day won by a spell within it" if day in begun_and_ended else "day won at a later ending")
         if holder:

@@ -15,7 +15,8 @@ Stories = list[Callable[[Stage], Story]]
 
 
 def short(features: set[str]) -> Stories:
-    stories: Stories = [*stories_usage.STORIES, *stories_orders.STORIES, *stories_money.STORIES]
+    """Those of the basic rules are told without any feature, since none would change them."""
+    stories: Stories = [] if features else [*stories_usage.STORIES, *stories_orders.STORIES, *stories_money.STORIES]
     stories += stories_cycles.STORIES if "cycles" in features else []
     stories += stories_plans.STORIES + stories_prepayments.STORIES if "plans" in features else []
     stories += stories_plans.STORIES_WITH_CYCLES if features >= {"cycles", "plans"} else []
@@ -23,6 +24,6 @@ def short(features: set[str]) -> Stories:
 
 
 def long(features: set[str]) -> Stories:
-    """These take over a year, so they start with the history."""
+    """These take over a year, so they start with the history and may outlast its random steps."""
     by_feature = {"cycles": stories_cycles.last_days_of_the_month, "plans": stories_plans.periods}
     return [story for feature, story in by_feature.items() if feature in features]

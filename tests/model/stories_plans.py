@@ -13,6 +13,7 @@ from act_plans import call_off, change, end
 from act_usage import use
 from catalog import PACKAGE, PLAN, Terms
 from orders import CHANGES_BY_CUSTOMER
+from periods import HOUR
 from plans import Choice
 from stage import PLENTY, Stage, Story
 
@@ -87,15 +88,17 @@ def trials(stage: Stage) -> Story:
 
 def discounts_that_wait_for_a_trial(stage: Stage) -> Story:
     driver, product = stage.driver, stage.in_advance(replace(TRIAL, trial_days=20))
-    staying, switching, leaving = (stage.customer() for _ in range(3))
+    staying, switching, leaving, late = (stage.customer() for _ in range(4))
     yield stage.day(20)
+    stage.plan(late, product)
     for customer in stage.customers:
         grant_discount(driver, customer, percent=Fraction(50), months=1)
+    for customer in (staying, switching, leaving):
         stage.plan(customer, product)
     yield stage.day(25)
     change(driver, switching, switching.plans[0], stage["TEAM"])
     end(driver, leaving, leaving.plans[0], at_once=True)
-    for customer in (staying, switching, leaving):
+    for customer in stage.customers:
         observe.discounts(driver, customer)
     yield stage.run(1)
     driver.note("discounts that wait for a trial")
@@ -139,6 +142,19 @@ def flood_of_changes(stage: Stage) -> Story:
         change(stage.driver, customer, plan, seats=2 + count)
 
 
+def dear_by_day(stage: Stage) -> Story:
+    """Seats, and a minimum, that are taken in the morning and dropped at night."""
+    driver, customer = stage.driver, stage.customer()
+    plan, line = stage.plan(customer, stage["TEAM"]), stage.line("SMALL", customer)
+    yield stage.day(5)
+    change(driver, customer, plan, seats=1000)
+    stage.change(line, stage.product(PACKAGE, Terms(0, minimum=90000)).id)
+    use(driver, line, "voice", 500)
+    yield stage.day(5) + HOUR
+    change(driver, customer, plan, seats=1)
+    stage.change(line, "SMALL")
+
+
 def minimums(stage: Stage) -> Story:
     driver, terms, customer = stage.driver, replace(shelf.SMALL, minimum=10000, taxed=True), stage.customer()
     short, met = (stage.line(stage.product(PACKAGE, terms).id, customer) for _ in range(2))
@@ -151,5 +167,14 @@ def minimums(stage: Stage) -> Story:
     yield stage.run()
 
 
-STORIES = [changes, trials, discounts_that_wait_for_a_trial, contracts, arrears, flood_of_changes, minimums]
+STORIES = [
+    changes,
+    trials,
+    discounts_that_wait_for_a_trial,
+    contracts,
+    arrears,
+    flood_of_changes,
+    dear_by_day,
+    minimums,
+]
 STORIES_WITH_CYCLES = [anniversaries]
