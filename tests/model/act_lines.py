@@ -123,11 +123,13 @@ def take_upgrade_fee(driver: Driver, line: Line, fee: Amount) -> None:
 def change_tier(driver: Driver, line: Line, tier: str, by_customer: bool = True) -> None:
     """To a tier other than the present one."""
     world = driver.world
-    price = world.tier_fee(tier, world.month_for(line))
     up = TIERS.index(tier) > TIERS.index(line.tier_at(world.now))
-    verdict = Verdict("A step between membership tiers")
-    verdict.refuse("CURRENCY_MISMATCH", up and price and price.fee and line.currency != world.currency)
-    verdict.refuse("BILLS_OVERDUE", up and price and price.fee and orders.in_arrears(line.customer))
+    # The rules do not say whether a tier "has a fee" by the running cycle or by the deployment's month.
+    prices = [world.tier_fee(tier, month) for month in (world.month_for(line), world.month)]
+    has_a_fee, verdict = [price and price.fee for price in prices], Verdict("A step between membership tiers")
+    causes = {"CURRENCY_MISMATCH": line.currency != world.currency, "BILLS_OVERDUE": orders.in_arrears(line.customer)}
+    for code in [code for code, holds in causes.items() if up and holds]:
+        verdict.refuse(code, all(has_a_fee)).tolerate(code, any(has_a_fee))
     body = {"phone": line.phone, "channelId": 1, "type": tier}
     if driver.attempt(line, "POST subscribe" if up else "POST subscribe/cancel", body, verdict, by_customer):
         line.tiers.append((world.now, tier))

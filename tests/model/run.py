@@ -32,9 +32,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--url", required=True, help="such as http://127.0.0.1:8080")
     parser.add_argument("--secret", required=True, help="the server's LEDGERLINE_JWT_SECRET")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument(
-        "--months", type=int, default=7, help="with steps in them; the stories need at least 5"
-    )
+    parser.add_argument("--months", type=int, default=7, help="with steps in them; the stories need at least 5")
     parser.add_argument("--customers", type=int, default=5, help="who take random steps; the stories bring their own")
     parser.add_argument(
         "--features", type=features, default=set(), help=f"any of {','.join(FEATURES)}; none by default"

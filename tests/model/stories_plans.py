@@ -153,6 +153,7 @@ def dear_by_day(stage: Stage) -> Story:
     yield stage.day(5) + HOUR
     change(driver, customer, plan, seats=1)
     stage.change(line, "SMALL")
+    yield stage.day(11)
 
 
 def minimums(stage: Stage) -> Story:

@@ -24,14 +24,23 @@ def discounts(stage: Stage) -> Story:
     withdraw(driver, customer, customer.discounts[0], stage.month + 1)
 
 
-def discounted_late(stage: Stage) -> Story:
-    """Only the first cycle is paid for, and the days of a period are not spread evenly over its cycles."""
-    driver, product = stage.driver, stage.in_advance(Terms(120000), 12)
-    for first in (stage.month, stage.month + 1):
-        grant_discount(driver, stage.customer(), percent=Fraction(100), first=first)
-    yield stage.day(28)
-    for customer in stage.customers:
-        end(driver, customer, stage.plan(customer, product), at_once=True, by_customer=False)
+def short_month_for_free(stage: Stage) -> Story:
+    """Its days are less than a twelfth of the year's, so the others come to more than was paid."""
+    driver, customer = stage.driver, stage.customer()
+    later = next(it for it in range(3) if len(customer.calendar.days(stage.month + it)) < 31)
+    yield stage.day(5, later)
+    grant_discount(driver, customer, percent=Fraction(100), months=1)
+    plan = stage.plan(customer, stage.in_advance(Terms(120000), 12))
+    yield stage.day(1, later + 1)
+    end(driver, customer, plan, at_once=True, by_customer=False)
+
+
+def all_for_free(stage: Stage) -> Story:
+    driver, customer = stage.driver, stage.customer()
+    grant_discount(driver, customer, percent=Fraction(100))
+    plan = stage.plan(customer, stage.in_advance(Terms(9000), 3))
+    yield stage.day(11)
+    change(driver, customer, plan, seats=2)
 
 
 def restated_fee(stage: Stage) -> Story:
@@ -80,4 +89,4 @@ def hour_before_the_bill(stage: Stage) -> Story:
     yield stage.run(1)
 
 
-STORIES = [discounts, discounted_late, restated_fee, voids, hour_before_the_bill]
+STORIES = [discounts, short_month_for_free, all_for_free, restated_fee, voids, hour_before_the_bill]
