@@ -69,7 +69,7 @@ def restate_tier(driver: Driver, tier: str, price: TierFee, first: Month) -> Non
 def kept_within_reach(world: World, subject: Subject, versions: Versions, first: Month) -> list[MonthPrices]:
     """The prices that closed cycles keep, where a restatement from that month reaches them."""
     borrows = subject.calendar != world.calendar and not versions.at(first - 1)
-    return [kept for month, kept in subject.closed.items() if month >= first - borrows]
+    return [kept for month, kept in subject.closed.items() if kept and month >= first - borrows]
 
 
 def price_model(driver: Driver, model: str, price: ModelPrice, first: Month, restated: bool = False) -> None:

@@ -54,14 +54,18 @@ def order(
     plan = Plan(shown["subscriptionId"], [(start, choice)], trial_end)
     customer.plans.append(plan)
     agree("The status of a new subscription", customer, plan.status(world.now), shown["status"])
-    bill_at_once(driver, customer, bills.draft_at_once(world, customer, world.moment))
+    bill_at_once(driver, customer, bills.draft_at_once(world, customer, world.moment), shown)
     return plan
 
 
-def bill_at_once(driver: Driver, customer: Customer, draft: bills.Draft, refunded_before: Amount = 0) -> None:
+def bill_at_once(
+    driver: Driver, customer: Customer, draft: bills.Draft, answer: Json | None, refunded: Amount = 0
+) -> None:
     if not draft.is_empty:
         driver.set_clock()
-    observe_issue(driver, customer, {customer: draft}, refunded_before)
+    observe_issue(driver, customer, {customer: draft}, refunded)
+    if answer:
+        agree("A step answers with the bill that it got at once", customer, draft.bill.id, answer.get("billId") or 0)
 
 
 def take(
@@ -88,7 +92,7 @@ def take(
         return None
     plan.choices, plan.end = after.choices, after.end
     draft = bills.draft_at_once(world, customer, world.moment)
-    bill_at_once(driver, customer, draft, refunded)
+    bill_at_once(driver, customer, draft, None if body is None else answer, refunded)
     if preview:
         observe.plan_preview(driver, customer, draft, preview)
     return answer

@@ -51,7 +51,8 @@ def unbilled_upgrade_fees(subject: Subject, month: Month | None = None) -> Amoun
 def rate_again(world: World, subject: Subject, tab: Tab) -> Sheet:
     if tab.is_immediate:
         return rate(world, subject, tab, None)
-    return rate(world, subject, tab, subject.closed[tab.month].filled_from(world.known_prices(subject, tab.month)))
+    kept, known = subject.closed[tab.month], world.known_prices(subject, tab.month)
+    return rate(world, subject, tab, kept.filled_from(known) if kept else known)
 
 
 def new_bill(own: Sheet, lines: dict[Key, Amount]) -> Bill:
@@ -98,10 +99,13 @@ def draft_at_once(world: World, customer: Customer, at: Moment) -> Draft:
 def issue(subject: Subject, draft: Draft) -> None:
     """Closes its tab, with a bill unless there is nothing to put on one."""
     if not draft.bill.tab.is_immediate:
-        subject.closed[draft.bill.month] = draft.own.prices
-    for sheet in draft.corrected:
-        if not sheet.tab.is_immediate:
-            keep_prices_that_were_missing(subject.closed[sheet.month], sheet)
+        keeps_prices = not draft.is_empty or draft.own.world.is_in_monthly_run(subject)
+        subject.closed[draft.bill.month] = draft.own.prices if keeps_prices else None
+    for sheet in [it for it in draft.corrected if not it.tab.is_immediate]:
+        if kept := subject.closed[sheet.month]:
+            keep_prices_that_were_missing(kept, sheet)
+        else:
+            subject.closed[sheet.month] = sheet.prices
     if not draft.is_empty:
         subject.bills.append(draft.bill)
 

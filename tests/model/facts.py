@@ -181,7 +181,7 @@ class Subject:
     discounts: list[Discount] = field(default_factory=list)
     upgrades: list[Upgrade] = field(default_factory=list)
     bills: list[Bill] = field(default_factory=list)  # In the order of issue.
-    closed: dict[Month, MonthPrices] = field(default_factory=dict)  # With the prices that each month keeps.
+    closed: dict[Month, MonthPrices | None] = field(default_factory=dict)  # With the prices that it keeps, if any yet.
     recalled: bool = False  # Something since the last run is a reason for the next one to visit it.
 
     @property

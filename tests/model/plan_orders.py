@@ -65,7 +65,7 @@ def gives_money_back(world: World, customer: Customer, after: Plan, at: Moment) 
 def limit_plans(verdict: Verdict, world: World, customer: Customer, by_customer: bool) -> None:
     start = customer.calendar.start(world.month_for(customer))
     taken = [at for plan in customer.plans for at, _ in plan.choices if start <= at.time <= world.now]
-    limit_changes(verdict, len({at.time for at in taken if not at.is_scheduled}), len(taken), by_customer)
+    limit_changes(verdict, sum(not at.is_scheduled for at in taken), len(taken), by_customer)
 
 
 def judge_order(world: World, customer: Customer, choice: Choice, at_once: bool, by_customer: bool) -> Verdict:

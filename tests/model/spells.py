@@ -58,12 +58,10 @@ def days_of_use(sheet: Sheet, spell: Spell) -> set[date]:
     return {sheet.calendar.day_of(min(it.time, spell.end)) for it in spell.records if it.quantity > 0}
 
 
-def has_seats_in(sheet: Sheet, spell: Spell, day: date, holder: Spell | None) -> bool:
-    """Whether it was used for more seats than those which end the day."""
-    if not holder or spell.product is not holder.product or spell.holding.choice.seats <= holder.holding.choice.seats:
-        return False
-    day_start, day_end = sheet.calendar.start_of_day(day), sheet.calendar.last_instant(day)
-    return day_start <= spell.start and spell.start + HOUR <= spell.end <= day_end
+def uses_seats(sheet: Sheet, spell: Spell, day: date) -> bool:
+    """Seats are used without a record."""
+    is_within = sheet.calendar.start_of_day(day) <= spell.start and spell.end <= sheet.calendar.last_instant(day)
+    return is_within and spell.end - spell.start >= HOUR and spell.holding.choice.seats > 1
 
 
 def give_days(sheet: Sheet, spells: list[Spell]) -> None:
@@ -75,9 +73,7 @@ def give_days(sheet: Sheet, spells: list[Spell]) -> None:
         last_instant = sheet.calendar.last_instant(day)
         holder = next((spell for spell in spells if spell.start <= last_instant < spell.end), None)
         if day in begun_and_ended | later_endings:
-            used = [
-                spell for spell in spells if day in days_of_use(sheet, spell) or has_seats_in(sheet, spell, day, holder)
-            ]
+            used = [spell for spell in spells if day in days_of_use(sheet, spell) or uses_seats(sheet, spell, day)]
             dearest = max(reversed(used), key=lambda spell: spell.monthly_cost, default=None)
             if dearest and (not holder or dearest.monthly_cost > holder.monthly_cost):
                 sheet.note("day won by a free product", not dearest.monthly_cost)

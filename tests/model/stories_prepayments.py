@@ -24,6 +24,17 @@ def discounts(stage: Stage) -> Story:
     withdraw(driver, customer, customer.discounts[0], stage.month + 1)
 
 
+def discount_withdrawn_after_an_ending(stage: Stage) -> Story:
+    """What the unused days give back of it turns on every cycle of the period."""
+    driver, customer = stage.driver, stage.customer()
+    grant_discount(driver, customer, amount=5000)
+    plan = stage.plan(customer, stage.in_advance(Terms(103134), 12))
+    yield stage.day(19, 1)
+    end(driver, customer, plan, at_once=True, by_customer=False)
+    yield stage.day(5, 3)
+    withdraw(driver, customer, customer.discounts[0])
+
+
 def short_month_for_free(stage: Stage) -> Story:
     """Its days are less than a twelfth of the year's, so the others come to more than was paid."""
     driver, customer = stage.driver, stage.customer()
@@ -89,4 +100,12 @@ def hour_before_the_bill(stage: Stage) -> Story:
     yield stage.run(1)
 
 
-STORIES = [discounts, short_month_for_free, all_for_free, restated_fee, voids, hour_before_the_bill]
+STORIES = [
+    discounts,
+    discount_withdrawn_after_an_ending,
+    short_month_for_free,
+    all_for_free,
+    restated_fee,
+    voids,
+    hour_before_the_bill,
+]
