@@ -3,7 +3,6 @@
 import bills
 import observe
 import orders
-import plan_orders
 import runs
 from driver import Driver
 from facts import Customer, Line, World
@@ -42,13 +41,9 @@ def advance(driver: Driver, time: Instant) -> None:
 
 
 def turn_cycle(driver: Driver, customer: Customer) -> None:
-    world = driver.world
     for line in customer.lines:
         note_endings(driver, line)
-        orders.turn_month(world, line)
-    # A trial is that of the terms under which the plan starts, which may be newer than its order.
-    if (plan := customer.plan(world.now)) and plan.start.time == world.now:
-        plan.trial_end = plan_orders.trial_end(customer, plan.choice(world.now).product, plan.start)
+        orders.turn_month(driver.world, line)
 
 
 def start_fee(driver: Driver, customer: Customer) -> None:
