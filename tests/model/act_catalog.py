@@ -6,11 +6,12 @@ from ai_prices import ModelPrice, MonthPrices
 from catalog import ADD_ON, ALWAYS, Entry, Product, Terms, TierFee, Versions
 from client import Json
 from driver import Driver
-from facts import FeeItem, FeeTerms, Subject, World
+from facts import FeeItem, FeeTerms, Subject
 from money import Amount, Currency, decimal_text
 from periods import Month, month_text
 from product_body import product_body
 from verdict import LAW_4, LAW_5, Verdict, require
+from world import World
 
 PRICE_PARTS = ("prompt", "completion", "cached", "cacheWrite")
 

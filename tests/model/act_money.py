@@ -3,11 +3,12 @@
 import bills
 import observe
 from driver import Driver
-from facts import Account, Bill, Customer, Line, Subject
+from facts import Account, Customer, Line, Subject
 from issuing import gives_credit, observe_issue, refunded_now
 from money import Amount
 from noting import kind_of
 from periods import month_text
+from statements import Bill
 from verdict import LAW_1, LAW_5, Verdict
 
 

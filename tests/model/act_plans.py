@@ -78,14 +78,14 @@ def take(
     outcome: Outcome,
     by_customer: bool,
 ) -> Json | None:
+    """A change or an ending. A cancellation has no body, no preview, and an answer that names no bill."""
     world = driver.world
     is_running = plan.status(world.now) == "ACTIVE"
     later = Moment.scheduled(plan.period_end(customer.calendar, world.now)) if is_running and not at_once else None
     preview = None
     if body is not None and driver.random.random() < 0.5:
-        preview = driver.attempt(
-            customer, f"{request}/preview", body, outcome(later or world.next_moment)[0], by_customer
-        )
+        verdict, _ = outcome(later or world.next_moment)
+        preview = driver.attempt(customer, f"{request}/preview", body, verdict, by_customer)
     refunded = refunded_now(driver, customer) if at_once and plan.choice(world.now).product.in_advance else 0
     verdict, after = outcome(later or world.next_moment)
     if (answer := driver.attempt(customer, request, body, verdict, by_customer)) is None:

@@ -4,10 +4,11 @@ from ai_prices import Tokens
 from catalog import COUNTING_METERS, TOKENS
 from client import Json
 from driver import Driver
-from facts import Line, Record, Subject, World
+from facts import Line, Record, Subject
 from money import Exact, decimal_text
 from periods import DAY, Instant, instant_text
 from verdict import LAW_3, LAW_5, Verdict, agree, require
+from world import World
 
 SOURCE = "model"
 

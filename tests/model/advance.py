@@ -6,11 +6,12 @@ from datetime import timedelta
 from fractions import Fraction
 
 from agreements import discounts_in
-from facts import Discount, Key, Span, Subject
+from facts import Discount, Subject
 from money import Amount, Exact, rounded
 from periods import Month
 from prepayments import Prepayment, prepayments
 from sheet import Sheet
+from statements import Key, Span
 
 Parts = dict[Discount, Fraction]
 ONE_DAY = timedelta(days=1)

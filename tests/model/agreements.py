@@ -3,12 +3,14 @@
 from fractions import Fraction
 
 from catalog import Product
-from facts import Contract, Discount, Instalment, Key, Line, Subject, World
+from facts import Contract, Discount, Instalment, Line, Subject
 from money import Amount, Exact, rounded
 from periods import Calendar, Instant, Moment, Month, whole_months
 from plans import Plan
 from sheet import Sheet
 from spells import holdings
+from statements import Key
+from world import World
 
 
 def first_month(subject: Subject, discount: Discount) -> Month | None:

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 
 from ai_prices import MonthPrices
-from facts import Account, Bill, Customer, Key, Line, Subject, Tab, World
+from facts import Account, Customer, Line, Subject
 from money import Amount
 from periods import Moment, Month
 from plan_orders import lines_at_once
 from prepayments import prepayments
 from rating import rate
 from sheet import Sheet
+from statements import Bill, Key, Tab
+from world import World
 
 
 @dataclass

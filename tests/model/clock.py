@@ -5,9 +5,10 @@ import observe
 import orders
 import runs
 from driver import Driver
-from facts import Customer, Line, World
+from facts import Customer, Line
 from issuing import observe_issue
 from periods import Instant, Moment
+from world import World
 
 
 def overdue_times(customer: Customer) -> list[Instant]:

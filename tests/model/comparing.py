@@ -4,9 +4,10 @@ from collections import Counter
 from datetime import date
 
 from client import Json
-from facts import Bill, Key, Span, Subject, Tab
+from facts import Subject
 from money import Amount
 from periods import month_text, parse_month
+from statements import Bill, Key, Span, Tab
 from verdict import LAW_2, LAW_3, LAW_4, LAW_5, Disagreement, agree, require
 
 RULE_OF_KIND = {

@@ -7,10 +7,11 @@ from itertools import count
 from random import Random
 
 from client import Answer, Client, Json
-from facts import Subject, World
+from facts import Subject
 from money import Currency
 from periods import Calendar, instant_text, parse_instant
 from verdict import LAW_6, Disagreement, Verdict, require
+from world import World
 
 LONGEST_ENTRY = 400
 

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
 from dataclasses import dataclass, field
-from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from ai_prices import MonthPrices, PriceList, Tokens
-from catalog import Product, TierFee, Versions
+from ai_prices import MonthPrices, Tokens
+from catalog import Product, Versions
 from money import Amount, Currency, Exact
-from periods import NO_END, Calendar, Instant, Moment, Month
+from periods import Calendar, Instant, Moment, Month
 from plans import Plan
 from rates import Dimensions
+from statements import Bill
 
 
 @dataclass(eq=False)
@@ -113,62 +112,6 @@ class Account:
     balance: Amount = 0
     recharged: Amount = 0
     holds: dict[int, Amount] = field(default_factory=dict)
-
-
-class Tab(NamedTuple):
-    """What is rated and corrected as one: a cycle, or what was billed at once in a moment of it, which is older."""
-
-    month: Month
-    at: Moment = NO_END
-
-    @property
-    def is_immediate(self) -> bool:
-        return self.at != NO_END
-
-
-class Span(NamedTuple):
-    first: date
-    last: date
-
-
-class Key(NamedTuple):
-    """What the lines of a bill are added up by."""
-
-    kind: str
-    product: str | None = None
-    meter: str | None = None
-    corrects: Tab | None = None
-    rate: int | None = None
-
-
-@dataclass(eq=False)
-class Bill:
-    """`id`, `paid` and `status` are as the server last showed them."""
-
-    tab: Tab
-    lines: dict[Key, Amount]
-    upgrade_fees: Amount
-    overdue_time: Instant
-    spans: set[tuple[Amount, Span]]  # The days that prepayments and unused days are for.
-    void: bool = False
-    id: int = 0
-    paid: Amount = 0
-    status: str = ""
-
-    @property
-    def month(self) -> Month:
-        return self.tab.month
-
-    @property
-    def total(self) -> Amount:
-        return sum(self.lines.values())
-
-    @property
-    def open(self) -> Amount:
-        return 0 if self.void else self.total - self.paid
-
-    def charged_for(self, tab: Tab) -> Amount:
-        return sum(amount for key, amount in self.lines.items() if (key.corrects or self.tab) == tab)
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -272,67 +215,3 @@ class Line(Subject):
 
     def tier_at(self, time: Instant) -> str:
         return next((tier for since, tier in reversed(self.tiers) if since <= time), "NONE")
-
-
-@dataclass
-class Run:
-    """All cycles of one name that have been billed."""
-
-    may_visit: int = 0
-    issued: int = 0
-    totals: Counter[Currency] = field(default_factory=Counter)
-
-
-@dataclass(eq=False, repr=False)
-class World:
-    """The calendar, the currency and the next run are the deployment's."""
-
-    calendar: Calendar
-    currency: Currency
-    vat_rate: Fraction
-    now: Instant
-    first_month: Month
-    next_run: Month
-    step: int = 0
-    products: dict[str, Product] = field(default_factory=dict)
-    tier_fees: dict[str, Versions[TierFee]] = field(default_factory=dict)
-    prices: PriceList = field(default_factory=PriceList)
-    fee_items: list[FeeItem] = field(default_factory=list)
-    customers: list[Customer] = field(default_factory=list)
-    runs: dict[Month, Run] = field(default_factory=lambda: defaultdict(Run))
-
-    @property
-    def month(self) -> Month:
-        return self.calendar.month_of(self.now)
-
-    @property
-    def moment(self) -> Moment:
-        return Moment(self.now, self.step)
-
-    @property
-    def subjects(self) -> list[Subject]:
-        return [subject for customer in self.customers for subject in customer.subjects]
-
-    @property
-    def next_moment(self) -> Moment:
-        """That of the step which is about to be taken."""
-        return Moment(self.now, self.step + 1)
-
-    @property
-    def default_settings(self) -> Settings:
-        return Settings(self.currency, self.calendar)
-
-    def month_for(self, subject: Subject) -> Month:
-        return subject.calendar.month_of(self.now)
-
-    def currency_of(self, product: Product) -> Currency:
-        return product.currency or self.currency
-
-    def is_in_monthly_run(self, subject: Subject) -> bool:
-        return (subject.currency, subject.calendar) == (self.currency, self.calendar)
-
-    def known_prices(self, subject: Subject, month: Month) -> MonthPrices:
-        return self.prices.known(month, subject.currency, subject.calendar == self.calendar)
-
-    def tier_fee(self, tier: str, month: Month) -> TierFee | None:
-        return self.tier_fees[tier].at(month) if tier in self.tier_fees else None

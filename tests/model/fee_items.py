@@ -1,10 +1,12 @@
 """What a customer pays for its premises (docs/fee-items.md)."""
 
-from facts import Customer, FeeItem, Key, World
+from facts import Customer, FeeItem
 from metering import on_meter, quantity
 from money import Amount, split
 from periods import Month
 from sheet import Sheet
+from statements import Key
+from world import World
 
 METHODS = ("FIXED_AMOUNT", "PER_AREA", "PER_USAGE", "COMMON_TOTAL_PER_AREA", "COMMON_TOTAL_PER_SHARE")
 

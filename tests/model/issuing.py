@@ -5,10 +5,11 @@ import laws
 import observe
 import orders
 from driver import Driver
-from facts import Bill, Customer, Line, Subject
+from facts import Customer, Line, Subject
 from money import Amount
 from noting import note_situations
 from periods import parse_instant
+from statements import Bill
 
 
 def observe_issue(

@@ -9,10 +9,12 @@ from bills import (
     unbilled_upgrade_fees,
 )
 from client import Json
-from facts import Bill, Customer, Line, Subject, World
+from facts import Customer, Line, Subject
 from money import Amount
 from periods import Month, month_text
+from statements import Bill
 from verdict import LAW_1, LAW_3, LAW_4, LAW_5, LAW_6, agree, require
+from world import World
 
 
 def money_adds_up(world: World, customer: Customer) -> None:

@@ -3,11 +3,12 @@
 from fractions import Fraction
 
 from catalog import METERS, Product, Terms
-from facts import Key, Record
+from facts import Record
 from money import Exact
 from rates import Rate, matching
 from sheet import Sheet
 from spells import Spell
+from statements import Key
 
 
 def on_meter(records: list[Record], meter: str) -> list[Record]:

@@ -2,9 +2,9 @@
 
 from fractions import Fraction
 
-from facts import Key
 from sheet import Sheet
 from spells import Spell
+from statements import Key
 
 
 def charge_minimums(sheet: Sheet, spells: list[Spell]) -> None:

@@ -2,9 +2,10 @@
 
 from bills import Draft
 from driver import Driver
-from facts import Bill, Customer, Line, Subject
+from facts import Customer, Line, Subject
 from periods import DAY, HOUR
-from plans import Plan, keeps_period
+from plans import Plan
+from statements import Bill
 
 
 def kind_of(bill: Bill) -> str:
@@ -43,15 +44,11 @@ def note_change(driver: Driver, customer: Customer, before: Plan, after: Plan) -
     now, (at, new) = driver.world.now, after.choices[-1]
     held = before.holding(customer.calendar, now)
     old, when = held.choice, "at the period's end" if at.is_scheduled else "at once"
+    what = "seats" if new.product is old.product else "product"
     timings = ["advance" if it.product.in_advance else "arrears" for it in (old, new)]
     driver.note(f"change from {timings[0]} to {timings[1]} {when}")
-    driver.note(
-        "change of interval at once",
-        timings == ["advance"] * 2 and not at.is_scheduled and not keeps_period(old.product, new.product),
-    )
-    driver.note(
-        f"change of {'seats' if new.product is old.product else 'product'} {when} in a trial", now < held.trial_end
-    )
+    driver.note(f"change of interval {when}", "arrears" not in timings and old.product.interval != new.product.interval)
+    driver.note(f"change of {what} {when} in a trial", now < held.trial_end)
     driver.note("own fee dropped by a change of product", old.own_fee is not None and new.own_fee is None)
     driver.note(f"scheduled change {'replaced' if at.is_scheduled else 'dropped'}", before.choices[-1][0].time > now)
     driver.note("scheduled ending moved", after.is_ending(now) and after.end != before.end)

@@ -9,10 +9,11 @@ from bills import Draft, draft, paying_accounts
 from client import Json
 from comparing import compare, lines_of, lines_text
 from driver import Driver
-from facts import Bill, Customer, Key, Line, Subject, Tab
+from facts import Customer, Line, Subject
 from money import Amount
 from orders import staying
 from periods import NEVER, month_text, parse_instant
+from statements import Bill, Key, Tab
 from verdict import LAW_1, LAW_4, LAW_6, Disagreement, agree, require
 
 

@@ -4,10 +4,11 @@ from fractions import Fraction
 
 from agreements import contract_of, costs_of_leaving
 from catalog import Product
-from facts import Customer, Line, Subscription, Take, World
+from facts import Customer, Line, Subscription, Take
 from periods import Month
 from plans import Choice
 from verdict import LAW_4, Verdict
+from world import World
 
 CHANGES_BY_CUSTOMER, CHANGES_BY_STAFF = 100, 200
 

@@ -6,14 +6,16 @@ from datetime import timedelta
 from advance import Priced
 from agreements import costs_of_leaving_plan
 from catalog import Product
-from facts import Customer, Tab, World
+from facts import Customer
 from money import Amount
 from orders import in_arrears, limit_changes
 from periods import Instant, Moment
 from plans import Choice, Plan
 from prepayments import prepayments
 from sheet import Sheet
+from statements import Tab
 from verdict import Verdict
+from world import World
 
 
 def trial_end(customer: Customer, product: Product, start: Moment) -> Instant:

@@ -4,12 +4,13 @@ from collections import defaultdict
 from fractions import Fraction
 
 from catalog import PLAN, PLAN_DEFAULTS, TOKENS, Product
-from facts import Key, Record
+from facts import Record
 from metering import at_cost, at_unit_price, going_to, on_meter, quantity, usage_key
 from money import Exact
 from rates import PLAIN, Conditions, Rate
 from sheet import Sheet
 from spells import Spell
+from statements import Key
 
 
 class Pool:

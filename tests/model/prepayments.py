@@ -5,11 +5,12 @@ from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
-from facts import Subject, Tab
+from facts import Subject
 from money import Amount, rounded
 from periods import Calendar, Moment, Month
 from plans import Holding
 from spells import holdings
+from statements import Tab
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from advance import charge_prepayment, share_out
 from agreements import charge_discounts, charge_instalments, charge_termination
 from ai_prices import MonthPrices
 from catalog import METERS, Product
-from facts import Customer, Key, Line, Subject, Tab, World
+from facts import Customer, Line, Subject
 from fee_items import charge_fee_items
 from levels import charge_levels
 from metering import match_records, on_meter
@@ -15,6 +15,8 @@ from minimums import charge_minimums
 from pools import charge_pools, charge_tokens_outside_plans
 from sheet import Sheet
 from spells import Spell, spells_of
+from statements import Key, Tab
+from world import World
 
 
 def rate(world: World, subject: Subject, tab: Tab, prices: MonthPrices | None) -> Sheet:

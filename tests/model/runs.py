@@ -5,9 +5,10 @@ import laws
 import observe
 from client import Json
 from driver import Driver
-from facts import Customer, Subject, Tab
+from facts import Customer, Subject
 from issuing import observe_issue
 from periods import Month, month_text
+from statements import Tab
 from verdict import agree, require
 
 Drafts = dict[Subject, bills.Draft]

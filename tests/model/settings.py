@@ -1,9 +1,10 @@
 """When a customer's currency, time zone and cycle day are fixed, and what changing them does (docs/cycles.md)."""
 
 from agreements import contract_of
-from facts import Customer, Settings, World
+from facts import Customer, Settings
 from plans import Plan
 from spells import holdings
+from world import World
 
 
 def has_usage_or_premises(customer: Customer) -> bool:

@@ -5,8 +5,10 @@ from functools import cached_property
 
 from ai_prices import MonthPrices
 from catalog import Product, Terms
-from facts import Key, Record, Span, Subject, Tab, World
+from facts import Record, Subject
 from money import Amount, Exact, rounded
+from statements import Key, Span, Tab
+from world import World
 
 
 class Sheet:

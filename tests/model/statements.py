@@ -1,0 +1,64 @@
+"""A bill as the model keeps it, and what its lines are for."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from money import Amount
+from periods import NO_END, Instant, Moment, Month
+
+
+class Tab(NamedTuple):
+    """What is rated and corrected as one: a cycle, or what was billed at once in a moment of it, which is older."""
+
+    month: Month
+    at: Moment = NO_END
+
+    @property
+    def is_immediate(self) -> bool:
+        return self.at != NO_END
+
+
+class Span(NamedTuple):
+    first: date
+    last: date
+
+
+class Key(NamedTuple):
+    """What the lines of a bill are added up by."""
+
+    kind: str
+    product: str | None = None
+    meter: str | None = None
+    corrects: Tab | None = None
+    rate: int | None = None
+
+
+@dataclass(eq=False)
+class Bill:
+    """`id`, `paid` and `status` are as the server last showed them."""
+
+    tab: Tab
+    lines: dict[Key, Amount]
+    upgrade_fees: Amount
+    overdue_time: Instant
+    spans: set[tuple[Amount, Span]]  # The days that prepayments and unused days are for.
+    void: bool = False
+    id: int = 0
+    paid: Amount = 0
+    status: str = ""
+
+    @property
+    def month(self) -> Month:
+        return self.tab.month
+
+    @property
+    def total(self) -> Amount:
+        return sum(self.lines.values())
+
+    @property
+    def open(self) -> Amount:
+        return 0 if self.void else self.total - self.paid
+
+    def charged_for(self, tab: Tab) -> Amount:
+        return sum(amount for key, amount in self.lines.items() if (key.corrects or self.tab) == tab)
