@@ -90,7 +90,7 @@ def take(
     verdict, after = outcome(later or world.next_moment)
     if (answer := driver.attempt(customer, request, body, verdict, by_customer)) is None:
         return None
-    plan.choices, plan.end = after.choices, after.end
+    plan.choices, plan.end, plan.unbound = after.choices, after.end, after.unbound
     draft = bills.draft_at_once(world, customer, world.moment)
     bill_at_once(driver, customer, draft, None if body is None else answer, refunded)
     if preview:

@@ -24,7 +24,7 @@ def share_out(subject: Subject, month: Month) -> tuple[dict[Prepayment, Parts], 
     used: Parts = defaultdict(Fraction)
     for prepayment in [it for it in prepayments(subject, month) if month in it.cycles] if discounts else []:
         left = share = prepayment.share(month)
-        for it in discounts:
+        for it in [it for it in discounts if prepayment.is_reached_by(it, month)]:
             part = min(left, share * it.percent / 100 if it.percent else (it.amount or 0) - used[it])
             parts[prepayment][it] = part
             left -= part

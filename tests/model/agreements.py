@@ -103,12 +103,13 @@ def costs_of_leaving(calendar: Calendar, line: Line, end: Instant) -> list[Exact
 
 def costs_of_leaving_plan(calendar: Calendar, plan: Plan, entered_by: Instant, end: Moment) -> list[Exact]:
     """Under the contract of each product that it was ordered as or changed to, oldest first."""
-    costs, last = [], None
+    entered: list[tuple[Moment, Product]] = []
     for at, choice in plan.choices:
-        if at.time <= entered_by and choice.product is not last:
-            costs.append(cost_of_leaving(calendar, contract_of(calendar, choice.product, at), at.time, end.time))
-        last = choice.product
-    return costs
+        if at.time <= entered_by and not (entered and entered[-1][1] is choice.product):
+            entered.append((at, choice.product))
+    # A restatement gives no contract to a product that had none and has been left.
+    binding = [(at, product) for at, product in entered if at not in plan.unbound or at == entered[-1][0]]
+    return [cost_of_leaving(calendar, contract_of(calendar, it, at), at.time, end.time) for at, it in binding]
 
 
 def charge_termination(sheet: Sheet) -> None:

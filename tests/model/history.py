@@ -21,7 +21,7 @@ from random_prices import RandomPrices
 from random_steps import RandomSteps
 from stage import Stage, Story
 
-LONGEST_STORY = 4  # Months, but for the long ones.
+LONGEST_STORY = 4  # Months, but for those from the start.
 QUIET_MONTHS = 2
 STEPS_A_MONTH = 22  # For each customer.
 
@@ -43,7 +43,7 @@ class History:
             starts = range(first, min(first + 12, self.months.stop - LONGEST_STORY + 1))
             for story in stories.short(self.driver.features) if starts else []:
                 self.resume(self.staged(story, self.random.choice(starts)))
-        for story in stories.long(self.driver.features):
+        for story in stories.from_the_start(self.driver.features):
             self.resume(self.staged(story, self.months.start))
         while self.waiting:
             time, _, waiting = heapq.heappop(self.waiting)

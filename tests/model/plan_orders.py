@@ -4,7 +4,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from advance import Priced
-from agreements import costs_of_leaving_plan
+from agreements import contract_of, costs_of_leaving_plan
 from catalog import Product
 from facts import Customer
 from money import Amount
@@ -31,6 +31,8 @@ def changed(world: World, customer: Customer, plan: Plan, choice: Choice, at: Mo
     after = replace(plan, choices=list(plan.choices))
     after.call_off_scheduled(world.now)
     after.choices.append((at, choice))
+    if not at.is_scheduled and not contract_of(customer.calendar, choice.product, at).months:
+        after.unbound |= {at}
     if plan.is_ending(world.now) and not at.is_scheduled:
         after.end = Moment.scheduled(after.period_end(customer.calendar, world.now))
     return after

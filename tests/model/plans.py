@@ -63,6 +63,7 @@ class Plan:
     choices: list[tuple[Moment, Choice]]
     trial_end: Instant = 0  # As it was granted. A change of product ends the trial sooner.
     end: Moment = NO_END
+    unbound: frozenset[Moment] = frozenset()  # The changes at once to a product that had no contract then.
 
     @property
     def start(self) -> Moment:

@@ -5,7 +5,7 @@ from datetime import date
 from fractions import Fraction
 from functools import cached_property
 
-from facts import Subject
+from facts import Discount, Subject
 from money import Amount, rounded
 from periods import Calendar, Moment, Month
 from plans import Holding
@@ -66,6 +66,10 @@ class Prepayment:
         if month > self.cycles.start:
             return whole
         return max(Fraction(0), self.fee_from(self.first_day) - whole * (len(self.cycles) - 1))
+
+    def is_reached_by(self, discount: Discount, month: Month) -> bool:
+        """One that is granted after it was cut short does not reach the cycles after the cut's."""
+        return discount.granted < self.holding.end or self.calendar.start(month) <= self.holding.end.time
 
     def unused_part(self, month: Month) -> Fraction:
         days = [day for day in self.calendar.days(month) if day >= self.first_day]

@@ -23,7 +23,8 @@ def short(features: set[str]) -> Stories:
     return stories + (stories_prices.STORIES if "prices" in features else [])
 
 
-def long(features: set[str]) -> Stories:
-    """These take over a year, so they start with the history and may outlast its random steps."""
-    by_feature = {"cycles": stories_cycles.last_days_of_the_month, "plans": stories_plans.periods}
-    return [story for feature, story in by_feature.items() if feature in features]
+def from_the_start(features: set[str]) -> Stories:
+    """These need the cycle before the first month, or take over a year and may outlast the random steps."""
+    cycles: Stories = [stories_cycles.last_days_of_the_month, stories_cycles.borrowed_ai_price]
+    plans: Stories = [stories_plans.periods]
+    return (cycles if "cycles" in features else []) + (plans if "plans" in features else [])

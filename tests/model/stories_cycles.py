@@ -11,7 +11,7 @@ import act_plans
 import act_usage
 import shelf
 from act_usage import new_tokens, use
-from ai_prices import Tokens
+from ai_prices import ModelPrice, Tokens
 from catalog import PACKAGE, PLAN, TierFee
 from facts import Premises, Settings
 from periods import Calendar
@@ -49,6 +49,22 @@ def new_price(stage: Stage) -> Story:
     use(driver, line, "voice", 500, stage.day(12))
 
 
+def borrowed_ai_price(stage: Stage) -> Story:
+    """The running cycle is named after last month, in which the model had no price."""
+    driver, customer = stage.driver, stage.organization(stage.settings(cycle_day=25))
+    model = f"model-{next(driver.serial)}"
+    tokens = Tokens(model, 3_000_000, 0)
+    stage.need_exchange_rate(customer)
+    act_catalog.price_model(driver, model, ModelPrice(Fraction(1), Fraction(1)), stage.month)
+    yield stage.day(12)
+    act_usage.send(driver, [new_tokens(driver, customer, tokens)])
+    yield stage.day(27)
+    act_catalog.price_model(driver, model, ModelPrice(Fraction(5), Fraction(5)), stage.month)
+    act_usage.send(driver, [new_tokens(driver, customer, tokens, stage.day(12))])
+    yield stage.day(27, 1)
+    driver.note("borrowed AI price is kept")
+
+
 def other_currency(stage: Stage) -> Story:
     driver, currency = stage.driver, shelf.currencies(stage.driver)[-1]
     customer = stage.organization(stage.settings()._replace(currency=currency))
@@ -82,4 +98,4 @@ def changed_settings(stage: Stage) -> Story:
     yield stage.day(5, 2)
 
 
-STORIES = [new_price, other_currency, changed_settings]
+STORIES = [new_price, borrowed_ai_price, other_currency, changed_settings]

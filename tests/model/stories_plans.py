@@ -123,6 +123,20 @@ def contracts(stage: Stage) -> Story:
     yield stage.run(1)
 
 
+def restated_contract(stage: Stage) -> Story:
+    """It reaches the one who ordered the product and the one who holds it, and not the one who passed through."""
+    driver, product = stage.driver, stage.product(PLAN, Terms(3000))
+    ordering, holding, passing = (stage.customer() for _ in range(3))
+    stage.plan(ordering, product)
+    for customer in (holding, passing):
+        change(driver, customer, stage.plan(customer, stage["TEAM"]), product)
+    yield stage.day(11)
+    act_catalog.restate(driver, product, Terms(3000, term_months=3, termination_fee=9900), stage.month)
+    for customer in (ordering, passing):
+        change(driver, customer, customer.plans[0], stage["TEAM"])
+    driver.note("contract restated after a change")
+
+
 def arrears(stage: Stage) -> Story:
     driver, customer = stage.driver, stage.customer(0)
     plan = stage.plan(customer, stage.in_advance(Terms(3000)))
@@ -173,6 +187,7 @@ STORIES = [
     trials,
     discounts_that_wait_for_a_trial,
     contracts,
+    restated_contract,
     arrears,
     flood_of_changes,
     dear_by_day,

@@ -24,15 +24,21 @@ def discounts(stage: Stage) -> Story:
     withdraw(driver, customer, customer.discounts[0], stage.month + 1)
 
 
-def discount_withdrawn_after_an_ending(stage: Stage) -> Story:
-    """What the unused days give back of it turns on every cycle of the period."""
+def discounts_after_an_ending(stage: Stage) -> Story:
+    """What the unused days give back turns on every cycle of the period, but not on what is granted later."""
     driver, customer = stage.driver, stage.customer()
     grant_discount(driver, customer, amount=5000)
     plan = stage.plan(customer, stage.in_advance(Terms(103134), 12))
     yield stage.day(19, 1)
     end(driver, customer, plan, at_once=True, by_customer=False)
+    grant_discount(driver, customer, percent=Fraction(10))
+    yield stage.day(5, 2)
+    grant_discount(driver, customer, percent=Fraction(100), months=1)
+    grant_discount(driver, customer, amount=500)
     yield stage.day(5, 3)
     withdraw(driver, customer, customer.discounts[0])
+    yield stage.run(3)
+    driver.note("discounts granted and withdrawn after a cut")
 
 
 def short_month_for_free(stage: Stage) -> Story:
@@ -102,7 +108,7 @@ def hour_before_the_bill(stage: Stage) -> Story:
 
 STORIES = [
     discounts,
-    discount_withdrawn_after_an_ending,
+    discounts_after_an_ending,
     short_month_for_free,
     all_for_free,
     restated_fee,
