@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use domain::stored::Malformed;
 use domain::subscription::{Event, Status, Subscription, Subscriptions};
-use domain::{Entity, Subject};
+use domain::{Entity, Subject, SubscriptionId};
 use store::Columns;
 use tokio_postgres::Row;
 
@@ -62,6 +62,11 @@ async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
 /// The live ones, and those that ended recently.
 pub async fn of(reads: &Reads, subject: Subject) -> Result<Subscriptions> {
     Ok(reads.view(&PROJECTION).await?.state(Subscriptions::stream(&subject)).await?.unwrap_or_default())
+}
+
+pub async fn get(reads: &Reads, id: SubscriptionId) -> Result<Option<Subscription>> {
+    let sql = "select subscription from {s}.subscriptions where id = $1";
+    reads.view(&PROJECTION).await?.query(sql, &[&id.0]).await?.first().map(subscription).transpose()
 }
 
 /// All that a subject has ever had, newest first.

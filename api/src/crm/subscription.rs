@@ -30,6 +30,10 @@ pub fn routes(routes: &mut Routes) {
         .numbers(&[(LineNotFound, 40001)])
         .refuses(&[CustomerNotFound]);
     routes
+        .get("/api/v1/subscriptions/{subscriptionId}", Anyone, read)
+        .doc("Read a subscription")
+        .refuses(&[SubscriptionNotFound]);
+    routes
         .delete("/api/v1/subscriptions/{subscriptionId}", OwnerOrStaff, cancel)
         .doc("Cancel a subscription at once, or a plan in advance at the end of its period")
         .refuses(&[SubscriptionNotFound, SubscriptionEnded, ProductStillNeeded]);
@@ -91,6 +95,13 @@ async fn list(call: Call, (): (), query: SubscriptionQuery) -> Result<Reply<Page
     let page = projections::subscription::list(&call.reads, subject, query.status, paging).await?;
     let has_overdue = projections::bill::has_overdue(&call.reads, subject).await?;
     Ok(Reply::of(page.map(|it| SubscriptionView::listed(it, has_overdue)).into()))
+}
+
+async fn read(call: Call, id: SubscriptionId, _: Nothing) -> Result<Reply<SubscriptionView>> {
+    let found = projections::subscription::get(&call.reads, id).await?;
+    let found = call.caller.owned(found, |it| Some(it.order.customer_id), SubscriptionNotFound)?;
+    let has_overdue = projections::bill::has_overdue(&call.reads, found.order.subject).await?;
+    Ok(Reply::of(SubscriptionView::listed(found, has_overdue)))
 }
 
 #[derive(Serialize, ToSchema)]

@@ -70,6 +70,7 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("POST subscriptions/export", OWNER_ACTS, "?customerId={customerId}"),
     ("GET subscriptions/export/{exportId}", OWNER_READS, ""),
     ("GET subscriptions/export/{exportId}/download", OWNER_READS, ""),
+    ("GET subscriptions/{subscriptionId}", OWNER_READS, ""),
     ("POST subscriptions/{subscriptionId}/change/preview", OWNER_ACTS, r#"{"quantity": 2}"#),
     ("POST subscriptions/{subscriptionId}/change", OWNER_ACTS, r#"{"quantity": 2}"#),
     ("DELETE subscriptions/{subscriptionId}/pending", OWNER_ACTS, ""),

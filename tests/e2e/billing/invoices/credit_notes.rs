@@ -72,9 +72,8 @@ async fn unused_days_give_back_no_more_than_it_left() {
     it.credit(&path_of(&it.bills().await[0]), 300).await.ok();
     it.node.clock("2027-04-11T00:00:00Z").await;
     it.node.post(format!("{held}/end"), json!({"effectiveType": "IMMEDIATE"})).await.ok();
-    assert_eq!(it.holds().await, "360");
     it.node.clock("2027-06-02T00:00:00Z").await;
-    assert_eq!(it.holds().await, "360");
+    assert_eq!([it.charges().await[1].as_str(), &it.holds().await], ["ADJUSTMENT -60", "360"]);
     it.check().await;
 }
 

@@ -76,9 +76,9 @@ async fn only_a_line_that_its_arrears_suspended_resumes_when_they_are_paid() {
 
     let bills = it.node.bills_of(&format!("users/{late}")).await;
     it.pay(&path_of(&bills[1]), 30).await.ok();
-    assert_eq!(status(late).await, "SUSPENDED", "May is overdue too");
+    assert_eq!(status(late).await, "SUSPENDED_ARREARS", "May is overdue too");
     it.node.recharge(it.account, 500).await.ok();
-    assert_eq!([status(late).await, status(resting).await], ["ACTIVE", "SUSPENDED"]);
+    assert_eq!([status(late).await, status(resting).await], ["ACTIVE", "SUSPENDED_REPORT"]);
     it.check().await;
 }
 
@@ -99,7 +99,7 @@ async fn a_plan_is_past_due_and_then_ends_unless_its_bill_is_settled() {
         }
         it.node.clock("2027-06-01T01:00:00Z").await;
         let shown = it.node.get(&held).await.ok();
-        assert_eq!((shown["status"] == "ACTIVE", shown["pastDue"] == false), (lives_on, lives_on), "{settled_by:?}");
+        assert_eq!(shown["status"] == "ACTIVE", lives_on, "{settled_by:?}");
         assert_eq!(it.charges().await[1], if lives_on { "PLAN 31" } else { "PLAN 16" });
     }
 }

@@ -49,8 +49,8 @@ async fn a_correction_keeps_the_rate_of_its_bill_and_shows_its_tax() {
     assert_eq!(it.charges().await, ["PLAN 100, VAT 10", "PLAN 100, VAT 15, ADJUSTMENT 22"]);
     let may = &it.bills().await[1];
     assert_eq!(money(&may["lines"][2]["vat"]), dec("2"));
-    assert_eq!(by_rate(may), ["LOW 2 on 20", "LOW 15 on 100"]);
-    assert_eq!(Vec::from_iter(column(&may["taxes"], "rate").iter().map(money)), [dec("0.1"), dec("0.15")]);
+    assert_eq!(by_rate(may), ["LOW 15 on 100", "LOW 2 on 20"]);
+    assert_eq!(Vec::from_iter(column(&may["taxes"], "rate").iter().map(money)), [dec("0.15"), dec("0.1")]);
     it.check().await;
 }
 
