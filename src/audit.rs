@@ -1,6 +1,8 @@
 //! `ledgerline audit`: proving that the log is whole, and carrying it elsewhere.
 
 mod account;
+mod bill;
+mod books;
 mod chain;
 mod check;
 mod checkpoint;
@@ -12,6 +14,7 @@ mod keys;
 mod read_models;
 mod replay;
 mod spill;
+mod sums;
 mod tally;
 mod verify;
 
@@ -20,15 +23,22 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{Args, Subcommand};
 
+use self::read_models::Scope;
 use crate::settings::Settings;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Check the chain, replay every stream, and compare with the read models and snapshots; exits with 1 if not whole
+    /// Check the chain and the money, and compare snapshots and read models with a replay; exits with 1 if not whole
     Verify {
         /// Check an export instead; it needs no database
         #[arg(long)]
         file: Option<PathBuf>,
+        /// Leave out the read models, which take most of the time
+        #[arg(long, conflicts_with = "file")]
+        skip_read_models: bool,
+        /// Exit with 1 also if a read model could not be compared
+        #[arg(long, conflicts_with_all = ["file", "skip_read_models"])]
+        strict: bool,
         #[command(flatten)]
         options: CheckOptions,
     },
@@ -72,8 +82,15 @@ pub struct CheckOptions {
 
 pub async fn run(settings: &Settings, command: Command) -> Result<()> {
     match command {
-        Command::Verify { file: None, options } => verify::database(settings, &options).await,
-        Command::Verify { file: Some(file), options } => verify::export(&file, &options).await,
+        Command::Verify { file: None, skip_read_models, strict, options } => {
+            let scope = match (skip_read_models, strict) {
+                (true, _) => Scope::None,
+                (false, false) => Scope::Accessible,
+                (false, true) => Scope::All,
+            };
+            verify::database(settings, &options, scope).await
+        }
+        Command::Verify { file: Some(file), options, .. } => verify::export(&file, &options).await,
         Command::Keygen { key } => keys::generate(&key),
         Command::Checkpoint { file, key } => checkpoint::sign(settings, &key, file.as_deref()).await,
         Command::Export { file, personal_data } => export::run(settings, &file, personal_data).await,

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use store::{Database, Event, Exclusive, Lock};
 use tokio_postgres::Row;
 
+use crate::projection::Session;
 use crate::{ALL, Error, Projection, Reads, Result, Tables};
 
 const TABLE: &str = "
@@ -58,7 +59,7 @@ impl Target {
     }
 
     fn tables<'a>(&self, transaction: &'a Exclusive) -> Tables<'a> {
-        Tables { transaction, schema: self.schema.clone() }
+        Tables { session: Session::Exclusive(transaction), schema: self.schema.clone() }
     }
 
     /// Empty tables, and a checkpoint at 0.
@@ -66,7 +67,8 @@ impl Target {
         let sql = "insert into read_checkpoints values ($1, $2, 0, null)
                    on conflict (schema) do update set version = $2, position = 0, error = null, hash = null";
         transaction.query(sql, &[&self.schema, &self.projection.version()]).await?;
-        self.projection.create(&self.tables(transaction)).await
+        transaction.run(&format!("drop schema if exists {0} cascade; create schema {0}", self.schema)).await?;
+        self.projection.create_tables(&self.tables(transaction)).await
     }
 }
 

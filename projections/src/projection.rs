@@ -7,6 +7,7 @@ use domain::Entity;
 use domain::registry::kind_of;
 use domain::stored::{Malformed, STATE_FORMAT, State, decode};
 use futures_util::future::BoxFuture;
+use store::audit::Scratch;
 use store::{Columns, Event, Exclusive, Params, payload};
 use tokio_postgres::Row;
 
@@ -24,7 +25,8 @@ pub struct Projection {
     /// Whether `{s}.states` keeps those aggregates' current states, as JSON by stream.
     pub mirrors: bool,
     pub tables: &'static str,
-    /// Fills `tables`. It runs after the states are up to date.
+    /// Fills `tables`. It runs after the states are up to date. The rows must follow from the events alone, however
+    /// those are cut into batches, since `audit verify` compares them with a replay.
     pub fold: Option<Fold>,
 }
 
@@ -41,11 +43,13 @@ impl Projection {
         self.revision + STATE_FORMAT
     }
 
-    /// Makes the tables afresh.
-    pub(crate) async fn create(&self, tables: &Tables<'_>) -> Result<()> {
+    pub(crate) async fn create_tables(&self, tables: &Tables<'_>) -> Result<()> {
         let states = if self.mirrors { STATES } else { "" };
-        let sql = format!("drop schema if exists {{s}} cascade; create schema {{s}}; {states} {}", self.tables);
-        Ok(tables.transaction.run(&tables.sql(&sql)).await?)
+        let sql = tables.sql(&format!("{states} {}", self.tables));
+        Ok(match tables.session {
+            Session::Exclusive(transaction) => transaction.run(&sql).await?,
+            Session::Scratch(scratch) => scratch.run(&sql).await?,
+        })
     }
 
     pub(crate) async fn apply(&self, tables: &Tables<'_>, events: &[Arc<Event>]) -> Result<()> {
@@ -61,9 +65,17 @@ impl Projection {
     }
 }
 
-/// One projection's tables, inside the transaction that also moves its checkpoint.
+#[derive(Clone, Copy)]
+pub(crate) enum Session<'a> {
+    /// The transaction that also moves the checkpoint.
+    Exclusive(&'a Exclusive),
+    /// A replay that is only compared.
+    Scratch(&'a Scratch),
+}
+
+/// One projection's tables.
 pub struct Tables<'a> {
-    pub(crate) transaction: &'a Exclusive,
+    pub(crate) session: Session<'a>,
     pub(crate) schema: String,
 }
 
@@ -73,12 +85,18 @@ impl Tables<'_> {
     }
 
     pub async fn query(&self, sql: &str, params: Params<'_>) -> Result<Vec<Row>> {
-        Ok(self.transaction.query(&self.sql(sql), params).await?)
+        Ok(match self.session {
+            Session::Exclusive(transaction) => transaction.query(&self.sql(sql), params).await?,
+            Session::Scratch(scratch) => scratch.query(&self.sql(sql), params).await?,
+        })
     }
 
     /// Runs a statement over arrays, unless there is no row.
     pub async fn write<R>(&self, sql: &str, columns: Columns<'_, R>) -> Result<()> {
-        Ok(self.transaction.write(&self.sql(sql), columns).await?)
+        Ok(match self.session {
+            Session::Exclusive(transaction) => transaction.write(&self.sql(sql), columns).await?,
+            Session::Scratch(scratch) => scratch.write(&self.sql(sql), columns).await?,
+        })
     }
 }
 

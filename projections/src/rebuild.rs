@@ -1,7 +1,12 @@
-//! Making read models again from the log, beside the live ones, and swapping them in.
+//! Making read models again from the log, beside the live ones, and swapping them in or comparing the two.
+
+mod comparison;
+mod proof;
 
 use store::{Exclusive, Lock};
 
+pub use self::comparison::Difference;
+pub use self::proof::{Verdict, prove};
 use crate::checkpoint::{self, Checkpoints, SELECT, Target, advance, schemas};
 use crate::projector::BATCH;
 use crate::{Projection, Reads, Result};

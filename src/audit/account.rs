@@ -1,7 +1,7 @@
 //! Each account's events, checked against the sums of their own amounts.
 
 use anyhow::{Result, ensure};
-use domain::account::{Account, Entry, Event};
+use domain::account::{Account, Entry, Event, Purpose};
 use domain::stored::split_stream;
 use domain::{Entity, Money};
 use rust_decimal::Decimal;
@@ -24,8 +24,22 @@ fn check_entry(account: &Account, entry: &Entry, position: i64) -> Result<()> {
     plausible(entry.amount, false)
 }
 
+/// Counts a transaction into what refunds can give back. What bills and reversals move is checked with those.
+fn count_refundable(refundable: &mut Money, event: &Event) -> Result<()> {
+    match event {
+        Event::Deducted(Entry { purpose: None | Some(Purpose::Hold { .. }), amount, .. }) => {
+            *refundable = *refundable + *amount;
+        }
+        Event::Refunded(Entry { purpose: Some(Purpose::Bill { .. }), .. }) => {}
+        Event::Refunded(Entry { amount, .. }) => *refundable = *refundable - *amount,
+        _ => {}
+    }
+    ensure!(*refundable >= Money::ZERO, "its refunds are {} more than its deductions", -*refundable);
+    Ok(())
+}
+
 /// Applies an event that agrees with all before it.
-pub fn apply(account: &mut Account, event: Event, record: &Record) -> Result<()> {
+pub fn apply(account: &mut Account, refundable: &mut Money, event: Event, record: &Record) -> Result<()> {
     ensure!(matches!(event, Event::Opened { .. }) == (record.version == 1), "an account is opened first, and once");
     let (mut balance, mut frozen) = (None, None);
     match &event {
@@ -50,6 +64,7 @@ pub fn apply(account: &mut Account, event: Event, record: &Record) -> Result<()>
         Event::CurrencySet { .. } => ensure!(account.is_unused(), "the currency changes under money"),
         Event::ArrearsSet { .. } | Event::RechargeReversed { .. } => {}
     }
+    count_refundable(refundable, &event)?;
     account.evolve(event);
 
     for (what, stored, sum) in [("balance", balance, account.balance), ("frozen amount", frozen, account.frozen)] {

@@ -5,28 +5,34 @@ use store::{Event, Head};
 use tokio::sync::mpsc;
 use tokio::task::JoinHandle;
 
+use super::bill::OldFault;
 use super::chain::Chain;
-use super::finding::Finding;
-use super::replay::{self, Plan, Record, Yield};
+use super::replay::{self, Outcome, Record, Yield};
 
 const BATCH_EVENTS: usize = 1000;
 const BATCH_BYTES: usize = 1 << 20;
 const QUEUE: usize = 4;
+
+/// A log that has passed.
+pub struct Whole {
+    pub head: Head,
+    pub old_faults: Vec<OldFault>,
+}
 
 pub struct Check {
     pub chain: Chain,
     batch: Vec<Record>,
     bytes: usize,
     input: mpsc::Sender<Vec<Record>>,
-    replay: JoinHandle<Result<Option<Finding>>>,
+    replay: JoinHandle<Result<Outcome>>,
 }
 
 impl Check {
     /// The replay waits for what it yields to be taken, so the receiver must be drained or dropped.
-    pub fn start(chain: Chain, plan: Plan) -> (Self, mpsc::Receiver<Yield>) {
+    pub fn start(chain: Chain, streams_in_memory: u32) -> (Self, mpsc::Receiver<Yield>) {
         let ((input, mut batches), (output, yields)) = (mpsc::channel::<Vec<Record>>(QUEUE), mpsc::channel(QUEUE));
         let records = std::iter::from_fn(move || batches.blocking_recv()).flatten();
-        let replay = tokio::task::spawn_blocking(|| replay::run(plan, records, output));
+        let replay = tokio::task::spawn_blocking(move || replay::run(streams_in_memory as usize, records, output));
         (Self { chain, batch: Vec::new(), bytes: 0, input, replay }, yields)
     }
 
@@ -44,14 +50,16 @@ impl Check {
     }
 
     /// `fed` is how reading the log ended. The replay only sees events before that, so its finding comes first.
-    pub async fn finish(self, fed: Result<()>) -> Result<Head> {
+    pub async fn finish(self, fed: Result<()>) -> Result<Whole> {
         let Self { chain, batch, input, replay, .. } = self;
         let _ = input.send(batch).await;
         drop(input);
-        if let Some(finding) = replay.await?? {
+        let Outcome { finding, unsettled, old_faults } = replay.await??;
+        if let Some(finding) = finding {
             return Err(finding.into());
         }
         fed?;
-        Ok(chain.end()?)
+        let head = chain.end()?;
+        unsettled.map_or(Ok(Whole { head, old_faults }), |finding| Err(finding.into()))
     }
 }

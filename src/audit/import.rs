@@ -32,25 +32,25 @@ pub async fn run(settings: &Settings, path: &Path, options: &CheckOptions) -> Re
     projections::prepare(reads.database()).await?;
     let restore = Restore::begin(log.database()).await?;
 
-    let (mut check, yields) = Check::start(evidence.chain(), options.plan());
+    let (mut check, yields) = Check::start(evidence.chain(), options.streams_in_memory);
     let checking = async {
         let fed = copy(reader, &mut check, &restore).await;
         check.finish(fed).await
     };
-    let head = match tokio::join!(checking, derive(yields, &restore)) {
+    let whole = match tokio::join!(checking, derive(yields, &restore)) {
         // Whichever half fails first makes PostgreSQL refuse the other's statements too.
         (Err(one), Err(other)) if !one.is::<Finding>() => Err(one.context(other)),
-        (head, derived) => head.and_then(|head| derived.map(|()| head)),
+        (whole, derived) => whole.and_then(|whole| derived.map(|()| whole)),
     };
-    let head = head.context("nothing was imported")?;
+    let whole = whole.context("nothing was imported")?;
     restore.commit().await?;
 
-    let bar = progress::bar(head.position, "events");
+    let bar = progress::bar(whole.head.position, "events");
     projections::rebuild::rebuild(&reads, projections::ALL, |at| bar.set_position(at.unsigned_abs()))
         .await
         .context("the log is imported, but the read models are not filled; run `ledgerline projections rebuild`")?;
     drop(bar);
-    verify::report(head, &evidence);
+    verify::report(&whole, &evidence);
     println!("imported it, and filled the read models");
     Ok(())
 }

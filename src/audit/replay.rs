@@ -6,23 +6,23 @@
 use std::any::Any;
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 
 use anyhow::{Result, anyhow, ensure};
-use domain::Entity;
 use domain::account::Account;
+use domain::bill::Bill;
 use domain::registry::kind_of;
 use domain::stored::{Payload, State, decode};
+use domain::{Entity, Money};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use store::{Digest, Event, digest};
 use tokio::sync::mpsc;
 
 use super::account;
+use super::bill::{self, OldFault, OldFaults};
+use super::books::Books;
 use super::finding::Finding;
-use super::read_models::expect_account_rows;
 use super::spill::Spill;
-use super::tally::Tally;
 
 const BATCH: usize = 1000;
 
@@ -35,47 +35,38 @@ pub struct Record {
     pub customer_id: Option<i64>,
     pub version: i32,
     pub stream: String,
-    pub channel: Option<String>,
     pub data: String,
     schema_version: i16,
-    event_type: String,
+    pub event_type: String,
     /// The state that is stored for the stream as of this event.
     snapshot: Option<String>,
 }
 
 impl Record {
     pub fn new(event: Event, snapshot: Option<String>) -> Self {
-        let Event { position, time, customer_id, version, schema_version, stream, event_type, origin, data, .. } =
-            event;
-        let (time, channel) = (time.timestamp_micros(), Arc::unwrap_or_clone(origin).channel);
-        Self { position, time, customer_id, version, stream, channel, data, schema_version, event_type, snapshot }
+        let Event { position, time, customer_id, version, schema_version, stream, event_type, data, .. } = event;
+        let time = time.timestamp_micros();
+        Self { position, time, customer_id, version, stream, data, schema_version, event_type, snapshot }
     }
-}
 
-#[derive(Default)]
-pub struct Plan {
-    pub streams_in_memory: usize,
-    /// The positions that [`Replayed::as_of`] will be asked about.
-    pub marks: Vec<i64>,
-    pub account_rows: Option<Arc<Tally>>,
+    pub fn payload(&self) -> Payload<'_> {
+        Payload { event_type: &self.event_type, schema_version: self.schema_version, data: &self.data }
+    }
 }
 
 pub struct Replayed {
     pub state: Box<dyn State>,
     pub version: i32,
-    position: i64,
-    /// The states that stood at a mark, each with the positions for which it did.
-    earlier: Vec<(std::ops::Range<i64>, String)>,
+    /// Of an account: what it has paid that a refund could give back.
+    refundable: Money,
 }
 
-impl Replayed {
-    /// The position of the stream's last event up to a mark, and the state after it, as a read model keeps it.
-    pub fn as_of(&self, mark: i64) -> Result<Option<(i64, String)>> {
-        if self.position <= mark {
-            return Ok(Some((self.position, self.state.to_json_for_readers()?)));
-        }
-        Ok(self.earlier.iter().find(|(span, _)| span.contains(&mark)).map(|(span, json)| (span.start, json.clone())))
-    }
+/// What a replay has to say.
+pub struct Outcome {
+    pub finding: Option<Finding>,
+    /// It only counts if the records were the whole log.
+    pub unsettled: Option<Finding>,
+    pub old_faults: Vec<OldFault>,
 }
 
 /// What a replay gives, in batches.
@@ -86,35 +77,48 @@ pub enum Yield {
     Streams(Vec<(String, Replayed)>),
 }
 
-pub fn same_state(stored: &str, replayed: &str) -> bool {
+fn same_state(stored: &str, replayed: &str) -> bool {
     let parsed = |json| serde_json::from_str::<Value>(json).ok();
     stored == replayed || parsed(stored).is_some_and(|stored| Some(stored) == parsed(replayed))
 }
 
 struct Replay {
-    plan: Plan,
+    streams_in_memory: usize,
     output: mpsc::Sender<Yield>,
     keys: Vec<(i64, Digest)>,
+    books: Books,
+    old_faults: OldFaults,
     finding: Option<Finding>,
 }
 
 /// Blocks until the records end, or up to the first that is wrong.
-pub fn run(plan: Plan, records: impl Iterator<Item = Record>, output: mpsc::Sender<Yield>) -> Result<Option<Finding>> {
-    let mut replay = Replay { plan, output, keys: Vec::new(), finding: None };
-    replay.part(Box::new(records.map(Ok)))?;
+pub fn run(
+    streams_in_memory: usize,
+    records: impl Iterator<Item = Record>,
+    output: mpsc::Sender<Yield>,
+) -> Result<Outcome> {
+    let (books, old_faults) = (Books::new(streams_in_memory), OldFaults::default());
+    let mut replay = Replay { streams_in_memory, output, keys: Vec::new(), books, old_faults, finding: None };
+    replay.part(Box::new(records.map(Ok)), true)?;
     replay.give_keys();
-    Ok(replay.finding)
+    let unsettled = replay.books.close(&replay.old_faults);
+    Ok(Outcome { finding: replay.finding, unsettled, old_faults: replay.old_faults.in_order() })
+}
+
+/// Aggregates and sums trust their events, so a forged number can overflow in one.
+fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|_| anyhow!("the event cannot be applied"))?
 }
 
 impl Replay {
-    fn part(&mut self, records: Box<dyn Iterator<Item = Result<Record>> + '_>) -> Result<()> {
+    fn part(&mut self, records: Box<dyn Iterator<Item = Result<Record>> + '_>, is_whole_log: bool) -> Result<()> {
         let (mut streams, mut spill) = (HashMap::<String, Replayed>::new(), Spill::new());
         for record in records {
             let record = record?;
             if self.finding.as_ref().is_some_and(|finding| finding.position < record.position) {
                 break;
             }
-            let has_room = streams.len() < self.plan.streams_in_memory;
+            let has_room = streams.len() < self.streams_in_memory;
             let applied = match streams.get_mut(&record.stream) {
                 Some(stream) => self.apply(stream, &record),
                 None if has_room => {
@@ -122,8 +126,10 @@ impl Replay {
                 }
                 None => Ok(spill.put(&record)?),
             };
-            if let Err(problem) = applied {
-                Finding::at(record.position, format!("{}: {problem}", record.stream)).note(&mut self.finding);
+            self.note(&record, applied)?;
+            if is_whole_log {
+                let entered = guarded(|| self.books.enter(&record));
+                self.note(&record, entered)?;
             }
         }
 
@@ -133,12 +139,25 @@ impl Replay {
             let _ = self.output.blocking_send(Yield::Streams(streams.by_ref().take(BATCH).collect()));
         }
         drop(streams);
-        spill.into_parts().try_for_each(|records| self.part(Box::new(records?)))
+        spill.into_parts().try_for_each(|records| self.part(Box::new(records?), false))
+    }
+
+    /// A problem is the record's, unless it is a finding already, or one with our own temporary files.
+    fn note(&mut self, record: &Record, outcome: Result<()>) -> Result<()> {
+        match outcome.map_err(anyhow::Error::downcast::<Finding>) {
+            Ok(()) => {}
+            Err(Ok(finding)) => finding.note(&mut self.finding),
+            Err(Err(error)) if error.is::<std::io::Error>() => return Err(error),
+            Err(Err(problem)) => {
+                Finding::at(record.position, format!("{}: {problem}", record.stream)).note(&mut self.finding);
+            }
+        }
+        Ok(())
     }
 
     fn start(&mut self, record: &Record) -> Result<Replayed> {
         let state = (kind_of(&record.stream)?.blank)();
-        let mut stream = Replayed { state, version: 0, position: 0, earlier: Vec::new() };
+        let mut stream = Replayed { state, version: 0, refundable: Money::ZERO };
         self.apply(&mut stream, record)?;
         Ok(stream)
     }
@@ -146,15 +165,8 @@ impl Replay {
     fn apply(&mut self, stream: &mut Replayed, record: &Record) -> Result<()> {
         let (version, last) = (record.version, stream.version);
         ensure!(last.checked_add(1) == Some(version), "version {version} follows version {last}");
-        let span = stream.position..record.position;
-        if last > 0 && self.plan.marks.iter().any(|mark| span.contains(mark)) {
-            stream.earlier.push((span, stream.state.to_json_for_readers()?));
-        }
-        (stream.version, stream.position) = (version, record.position);
-
-        // Aggregates trust their events, so a forged number can overflow in one.
-        let key = catch_unwind(AssertUnwindSafe(|| self.evolve(stream.state.as_mut(), record)));
-        if let Some(key) = key.map_err(|_| anyhow!("the event cannot be applied"))?? {
+        stream.version = version;
+        if let Some(key) = guarded(|| self.evolve(stream, record))? {
             self.keys.push((record.position, digest(&[key.as_bytes()])));
             if self.keys.len() >= BATCH {
                 self.give_keys();
@@ -166,19 +178,22 @@ impl Replay {
         Ok(())
     }
 
-    fn evolve(&self, state: &mut dyn State, record: &Record) -> Result<Option<String>> {
-        let Record { event_type, schema_version, data, .. } = record;
-        let payload = Payload { event_type, schema_version: *schema_version, data };
-        let Some(account) = (&mut *state as &mut dyn Any).downcast_mut::<Account>() else {
-            return Ok(state.replay(payload)?);
-        };
-        let event = decode::<Account>(payload)?;
-        let key = Account::key(&event);
-        if let Some(tally) = &self.plan.account_rows {
-            expect_account_rows(tally, account.id, &event, record)?;
+    fn evolve(&mut self, stream: &mut Replayed, record: &Record) -> Result<Option<String>> {
+        let state = stream.state.as_mut() as &mut dyn Any;
+        if let Some(account) = state.downcast_mut::<Account>() {
+            let event = decode::<Account>(record.payload())?;
+            let key = Account::key(&event);
+            account::apply(account, &mut stream.refundable, event, record).map(|()| key)
+        } else if let Some(bill) = state.downcast_mut::<Bill>() {
+            let event = decode::<Bill>(record.payload())?;
+            let key = Bill::key(&event);
+            let old_faults = self.books.is_before_numbers(record.position).then_some(&mut self.old_faults);
+            bill::apply(bill, event, record, old_faults)?;
+            self.old_faults.follow(bill, record);
+            Ok(key)
+        } else {
+            Ok(stream.state.replay(record.payload())?)
         }
-        account::apply(account, event, record)?;
-        Ok(key)
     }
 
     fn give_keys(&mut self) {

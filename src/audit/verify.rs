@@ -3,27 +3,27 @@
 use std::collections::VecDeque;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use domain::stored::STATE_FORMAT;
-use store::Head;
+use store::Log;
 use store::audit::{Cursor, Frozen};
 use tokio::sync::mpsc;
 use tokio_postgres::Row;
 
 use super::CheckOptions;
-use super::check::Check;
+use super::check::{Check, Whole};
 use super::checkpoint::Evidence;
 use super::file::{Line, Reader};
 use super::finding::Finding;
-use super::read_models::ReadModels;
-use super::replay::{Plan, Yield};
+use super::read_models::{ReadModels, Scope};
+use super::replay::Yield;
 use super::tally::Tally;
 use crate::progress;
 use crate::settings::Settings;
 
 pub async fn export(path: &Path, options: &CheckOptions) -> Result<()> {
     let (evidence, mut reader) = (Evidence::read(options)?, Reader::open(path)?);
-    let (mut check, _) = Check::start(evidence.chain(), options.plan());
+    let (mut check, _) = Check::start(evidence.chain(), options.streams_in_memory);
     let reading = async {
         while let Some(line) = reader.next(&check.chain)? {
             if let Line::Event(event) = line {
@@ -33,50 +33,62 @@ pub async fn export(path: &Path, options: &CheckOptions) -> Result<()> {
         Ok(())
     };
     let fed = reading.await;
-    let head = check.finish(fed).await?;
+    let whole = check.finish(fed).await?;
     drop(reader);
-    report(head, &evidence);
+    report(&whole, &evidence);
     Ok(())
 }
 
-impl CheckOptions {
-    pub(super) fn plan(&self) -> Plan {
-        Plan { streams_in_memory: self.streams_in_memory as usize, ..Plan::default() }
-    }
-}
-
-pub fn report(head: Head, evidence: &Evidence) {
+pub fn report(Whole { head, old_faults }: &Whole, evidence: &Evidence) {
     println!("the log is whole: {} events, up to hash {}", head.position, hex::encode(head.hash));
     println!("{}", evidence.meaning());
+    let apart = if old_faults.is_empty() { "" } else { ", apart from what release 1 did:" };
+    println!("bills and credit notes are numbered without a gap, and the money adds up{apart}");
+    old_faults.iter().for_each(|fault| println!("  {fault}"));
 }
 
-pub async fn database(settings: &Settings, options: &CheckOptions) -> Result<()> {
+pub async fn database(settings: &Settings, options: &CheckOptions, scope: Scope) -> Result<()> {
     let (evidence, live) = (Evidence::read(options)?, settings.checked_log().await?);
-    let mut models = ReadModels::freeze(&settings.reads(&live)?).await?;
+    let models = ReadModels::find(settings, &live).await?;
+    let (whole, mut findings) = check_log(&live, &evidence, options).await?;
+    findings.extend(models.cut_tail(whole.head.position));
+
+    let mut compared = models.compare(scope).await?;
+    findings.append(&mut compared.findings);
+    findings.sort_by_key(|finding| finding.position);
+    if let Some((first, others)) = findings.split_first() {
+        compared.left_out.iter().for_each(|why| eprintln!("not compared: {why}"));
+        others.iter().for_each(|also| eprintln!("also at position {}: {}", also.position, also.problem));
+        return Err(first.clone().into());
+    }
+    report(&whole, &evidence);
+    match compared.right.join(", ").as_str() {
+        "" => println!("the replay agrees with the snapshots and the lookup keys"),
+        names => println!("the replay agrees with the snapshots, the lookup keys and the read models {names}"),
+    }
+    compared.remarks.iter().for_each(|remark| println!("{remark}"));
+    compared.left_out.iter().for_each(|why| println!("not compared: {why}"));
+    if !compared.left_out.is_empty() {
+        ensure!(scope != Scope::All, "not every read model was compared");
+        if scope == Scope::Accessible {
+            eprintln!("warning: not every read model was compared; with --strict that fails");
+        }
+    }
+    Ok(())
+}
+
+/// The log, its snapshots and its lookup keys, as of one moment.
+async fn check_log(live: &Log, evidence: &Evidence, options: &CheckOptions) -> Result<(Whole, Vec<Finding>)> {
     let log = Frozen::begin(live.database()).await?;
     let last = log.last_position().await?;
-    let (account_rows, keys) = (models.account_tally(last), Tally::until(last));
-    let plan = Plan { marks: models.checkpoints(), account_rows: account_rows.clone(), ..options.plan() };
-
-    let (mut check, yields) = Check::start(evidence.chain(), plan);
+    let (keys, (mut check, yields)) = (Tally::until(last), Check::start(evidence.chain(), options.streams_in_memory));
     let checking = async {
         let fed = feed(&log, last, &mut check).await;
         check.finish(fed).await
     };
-    let (head, ()) = tokio::try_join!(checking, compare(yields, &mut models, account_rows.as_deref(), &keys))?;
+    let whole = tokio::join!(checking, expect_keys(yields, &keys)).0?;
     count_keys(&log, &keys).await?;
-
-    let mut compared = models.conclude(head.position, account_rows.as_deref()).await?;
-    compared.findings.extend(keys.difference("the lookup keys differ from the log"));
-    compared.findings.sort_by_key(|finding| finding.position);
-    if let Some((first, others)) = compared.findings.split_first() {
-        others.iter().for_each(|also| eprintln!("also at position {}: {}", also.position, also.problem));
-        return Err(first.clone().into());
-    }
-    report(head, &evidence);
-    println!("the replay agrees with the snapshots, the lookup keys and the read models {}", compared.names.join(", "));
-    compared.skipped.iter().for_each(|why| println!("not compared: {why}"));
-    Ok(())
+    Ok((whole, Vec::from_iter(keys.difference("the lookup keys differ from the log"))))
 }
 
 /// The stored snapshots, in step with the events.
@@ -115,26 +127,12 @@ async fn feed(log: &Frozen, last: i64, check: &mut Check) -> Result<()> {
     Err(Finding::at(last + 1, format!("{stream} has a snapshot of an event that the log lacks")).into())
 }
 
-async fn compare(
-    mut yields: mpsc::Receiver<Yield>,
-    models: &mut ReadModels,
-    account_rows: Option<&Tally>,
-    keys: &Tally,
-) -> Result<()> {
-    let mut next_streams = async || loop {
-        match yields.recv().await? {
-            Yield::Keys(declared) => declared.iter().for_each(|(position, key)| keys.called_for(*position, &key[..])),
-            Yield::Streams(streams) => return Some(streams),
+async fn expect_keys(mut yields: mpsc::Receiver<Yield>, keys: &Tally) {
+    while let Some(yielded) = yields.recv().await {
+        if let Yield::Keys(declared) = yielded {
+            declared.iter().for_each(|(position, key)| keys.called_for(*position, &key[..]));
         }
-    };
-    // No stream is finished before the log ends, so until then the read database is free for the long tables.
-    let (counted, mut finished) = tokio::join!(models.count_account_rows(account_rows), next_streams());
-    counted?;
-    while let Some(streams) = finished {
-        models.compare(&streams).await?;
-        finished = next_streams().await;
     }
-    Ok(())
 }
 
 async fn count_keys(log: &Frozen, keys: &Tally) -> Result<()> {

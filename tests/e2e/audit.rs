@@ -1,8 +1,10 @@
 //! What auditors rely on: the history, its proof, and carrying it elsewhere.
 
+mod books;
 mod checkpoints;
 mod live;
 mod moving;
+mod read_models;
 mod search;
 mod tail;
 mod tampering;

@@ -3,10 +3,17 @@
 use super::Story;
 use crate::harness::{Node, new_database, serial};
 
-/// Tells a story, and then tries each change on a copy of its database.
-async fn each_is_found(recompute: bool, changes: impl Fn(&Story) -> Vec<(String, i64, &'static str)>) {
-    let mut node = Node::start().await;
+/// Some SQL, and the position and words of the finding that it leads to.
+type Change = (String, i64, &'static str);
+
+async fn each_is_found(recompute: bool, changes: impl Fn(&Story) -> Vec<Change>) {
+    let node = Node::start().await;
     let story = node.audit_story().await;
+    each_is_found_in(node, recompute, changes(&story)).await;
+}
+
+/// Tries each change on a copy of a database that verifies.
+pub(super) async fn each_is_found_in(mut node: Node, recompute: bool, changes: Vec<Change>) {
     node.kill();
     for memory in ["1", "200000"] {
         node.audit(&["verify", "--streams-in-memory", memory]).await.passed();
@@ -14,7 +21,7 @@ async fn each_is_found(recompute: bool, changes: impl Fn(&Story) -> Vec<(String,
 
     let url = node.setting("DATABASE_URL").to_owned();
     let ((server, original), admin) = (url.rsplit_once('/').unwrap(), new_database().await.connect().await);
-    for (sql, position, words) in changes(&story) {
+    for (sql, position, words) in changes {
         let copy = format!("copy{}", serial());
         admin.batch_execute(&format!("create database {copy} template {original}")).await.unwrap();
         node.set("DATABASE_URL", &format!("{server}/{copy}"));
@@ -84,9 +91,13 @@ async fn changed_read_models_snapshots_and_keys_are_found() {
                 head + 1,
                 accounts,
             ),
-            ("update read_usage.states set state = '{}'".into(), last_record, "differs from the replay of usage-"),
+            (
+                "update read_usage.states set state = '{}'".into(),
+                last_record,
+                r#"read_usage.states has another state in the row {"stream":"usage-"#,
+            ),
             ("insert into read_lines.states values ('line-1', '{}')".into(), head + 1, "no event calls for"),
-            ("drop table read_lines.states".into(), 1, "the lines read model cannot be read"),
+            ("drop table read_lines.states".into(), head + 1, "read_lines.states cannot be read"),
             ("update snapshots set state = replace(state, '70', '7')".into(), last_record, "its snapshot differs"),
             ("update snapshots set version = 71".into(), head + 1, "a snapshot of an event that the log lacks"),
             (format!("delete from event_keys where position = {at} + 1"), at + 1, "the lookup keys differ"),

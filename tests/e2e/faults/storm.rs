@@ -17,7 +17,8 @@ use rand::SeedableRng;
 use rand::rngs::StdRng;
 use tokio_util::sync::CancellationToken;
 
-use self::client::{Client, Trade};
+use self::client::{Client, Outcome, Sent, Trade};
+use self::command::Kind;
 use self::evidence::Evidence;
 use self::rig::Rig;
 
@@ -50,5 +51,9 @@ async fn nothing_is_lost_whatever_breaks() {
     println!("{}", evidence.summary());
     let violations = model::audit(&evidence);
     assert!(violations.is_empty(), "seed {seed}: {} violations: {:#?}", violations.len(), violations.chunks(20).next());
+    for kind in [Kind::BadBill, Kind::CreditNote] {
+        let is_refused = |sent: &Sent| sent.kind == kind && matches!(sent.outcome, Outcome::Refused { .. });
+        assert!(evidence.commands.iter().any(is_refused), "seed {seed}: no {kind:?} was refused");
+    }
     sabotage::each_guarantee(&rig, &evidence).await;
 }

@@ -23,9 +23,10 @@ const PATIENCE: Duration = Duration::from_millis(2500);
 const GIVE_UP: Duration = Duration::from_secs(180);
 
 /// The refusals that the rules have for these commands. Any other final answer is a fault.
-const REFUSALS: [&str; 10] = [
+const REFUSALS: [&str; 11] = [
     "INSUFFICIENT_BALANCE",
     "REFUND_EXCEEDED",
+    "CREDIT_EXCEEDED",
     "PAYMENT_DECLINED",
     "PROVISIONING_FAILED",
     "APPROVAL_DECLINED",
@@ -142,7 +143,8 @@ impl Client {
             }
             Outcome::Acknowledged { effects, position, replayed: reply.header("Idempotent-Replayed").is_some() }
         } else {
-            if !REFUSALS.contains(&reply.header("X-Error-Code").unwrap_or_default()) {
+            let is_meant = command.kind == Kind::BadBill && reply.status == 400;
+            if !is_meant && !REFUSALS.contains(&reply.header("X-Error-Code").unwrap_or_default()) {
                 self.diary.surprises.push(format!("{:?}: {reply:?}", reply.header("X-Error-Code")));
             }
             Outcome::Refused { floor }

@@ -8,11 +8,12 @@ use serde_json::{Value, json};
 use super::rig::Rig;
 use crate::harness::*;
 
-/// An event that a command is for: its type, and for money the account and the amount.
+/// An event that a command is for: its type, for money the account and the amount, and for a document its number.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Effect {
     pub kind: String,
     pub money: Option<(i64, Decimal)>,
+    pub number: Option<String>,
 }
 
 /// What a client has made and can go on with. Accounts are indexes into the rig's.
@@ -21,6 +22,7 @@ pub struct Belongings {
     holds: Vec<(usize, Value, Decimal)>,
     deductions: Vec<(usize, Value)>,
     customers: Vec<i64>,
+    bill: Option<Value>,
 }
 
 pub struct Command {
@@ -44,6 +46,10 @@ pub enum Kind {
     Release,
     Refund,
     Usage,
+    Bill,
+    /// With a tax code that does not exist, which only the writer can tell.
+    BadBill,
+    CreditNote,
     Pay,
     Register,
     OpenLine,
@@ -55,9 +61,26 @@ pub enum Kind {
 
 impl Kind {
     /// More goes out than comes in, so accounts stay near their limits.
-    pub const AT_A_TILL: [Self; 12] = {
+    pub const AT_A_TILL: [Self; 16] = {
         use Kind::*;
-        [Recharge, Recharge, Recharge, Deduct, Deduct, DeductThrice, Hold, Capture, Capture, Release, Refund, Usage]
+        [
+            Recharge,
+            Recharge,
+            Recharge,
+            Deduct,
+            Deduct,
+            DeductThrice,
+            Hold,
+            Capture,
+            Capture,
+            Release,
+            Refund,
+            Usage,
+            Bill,
+            BadBill,
+            CreditNote,
+            CreditNote,
+        ]
     };
 
     /// These call an outside system, or have a worker call one.
@@ -76,6 +99,7 @@ impl Command {
         match kind {
             Kind::Capture | Kind::Release => (account, named, amount) = own.holds.pop()?,
             Kind::Refund => (account, named) = own.deductions.last()?.clone(),
+            Kind::Bill | Kind::BadBill | Kind::CreditNote => amount = (amount / Decimal::TEN).ceil(),
             _ => {}
         }
         let (target, node) = (&rig.accounts[account], &rig.operator.node);
@@ -100,6 +124,15 @@ impl Command {
                 let record =
                     usage(format!("user:{}", target.line), "voice", "2027-01-10T12:00:00Z", json!({"quantity": 1}));
                 ("usage-records".into(), record, "usage.recorded")
+            }
+            Kind::Bill | Kind::BadBill => {
+                let tax_code = (kind == Kind::BadBill).then_some("UNKNOWN");
+                let line = json!({"description": "Goods", "amount": amount, "taxCode": tax_code});
+                ("billing/bills".into(), json!({"customerId": target.customer, "lines": [line]}), "bill.issued")
+            }
+            Kind::CreditNote => {
+                let path = format!("billing/bills/{}/credit-notes", own.bill.as_ref()?);
+                (path, json!({"amount": amount, "reason": "returned"}), "bill.credit_note_issued")
             }
             Kind::Register => ("customers/individual".into(), node.customer_request(), "customer.registered"),
             Kind::OpenLine => {
@@ -126,7 +159,8 @@ impl Command {
     /// What the log must hold, now that the command was answered with `data`.
     pub fn effects(&self, rig: &Rig, data: &Value) -> Vec<Effect> {
         let money = self.moves_money().then_some((rig.accounts[self.account].id, self.amount));
-        let effect = |kind: &str| Effect { kind: kind.into(), money };
+        let number = data["number"].as_str().filter(|_| self.event.starts_with("bill."));
+        let effect = |kind: &str| Effect { kind: kind.into(), money, number: number.map(Into::into) };
         match self.kind {
             Kind::DeductThrice => {
                 vec![effect(self.event); column(&data["items"], "code").iter().filter(|code| **code == 0).count()]
@@ -145,6 +179,8 @@ impl Command {
                 own.customers.push(data["customerId"].as_i64().unwrap());
                 return Some(format!("customers/{}", data["customerId"]));
             }
+            Kind::Bill => return Some(format!("billing/bills/{}", own.bill.insert(data["billId"].clone()))),
+            Kind::CreditNote => return Some(format!("billing/credit-notes/{}", data["creditNoteId"])),
             Kind::OpenLine => return Some(format!("users/{}", data["userId"])),
             _ => {}
         }

@@ -22,6 +22,18 @@ pub struct Row {
     pub hash: Vec<u8>,
 }
 
+impl Row {
+    /// The number of the bill or credit note that it issues, as that is printed.
+    pub fn number(&self) -> Option<String> {
+        let number = match self.kind.as_str() {
+            "bill.issued" => &self.data["number"],
+            "bill.credit_note_issued" => &self.data["note"]["number"],
+            _ => return None,
+        };
+        Some(format!("{}{:06}", number["prefix"].as_str()?, number["counter"].as_i64()?))
+    }
+}
+
 #[derive(Clone)]
 pub struct Published {
     pub event: Value,
@@ -105,20 +117,23 @@ impl Evidence {
         let positions =
             HashSet::<_>::from_iter(self.published.iter().map(|message| message.event["sequence"].as_str()));
         format!(
-            "{} commands ({} refused, {} retried, {} answered by a replay), {} reads, {} events, {} repeats in Kafka",
+            "{} commands ({} refused, {} retried, {} answered by a replay), {} reads, {} events, \
+             {} bills, {} credit notes, {} repeats in Kafka",
             self.commands.len(),
             count(|sent| matches!(sent.outcome, Outcome::Refused { .. })),
             count(|sent| sent.attempts > 1),
             count(|sent| matches!(sent.outcome, Outcome::Acknowledged { replayed: true, .. })),
             self.reads.len(),
             self.log.len(),
+            self.log.iter().filter(|row| row.kind == "bill.issued").count(),
+            self.log.iter().filter(|row| row.kind == "bill.credit_note_issued").count(),
             self.published.len() - positions.len(),
         )
     }
 }
 
 pub async fn complaint(rig: &Rig) -> Option<String> {
-    let verified = rig.operator.node.cli(&["audit", "verify"]).await;
+    let verified = rig.operator.node.cli(&["audit", "verify", "--strict"]).await;
     (verified.code != 0).then_some(verified.stdout + &verified.stderr)
 }
 

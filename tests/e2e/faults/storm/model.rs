@@ -18,6 +18,7 @@ pub enum Guarantee {
     MoneyAddsUp,
     NeverBelowTheLimit,
     BilledExactlyOnce,
+    NumbersHaveNoGap,
     ReadsAreFresh,
     ReadModelsEqualAReplay,
     KafkaHasEveryPosition,
@@ -29,7 +30,9 @@ pub enum Guarantee {
 use Guarantee::*;
 
 /// The events that commands are for, apart from those of accounts. The rest is their bookkeeping.
-const EFFECTS: [&str; 7] = [
+const EFFECTS: [&str; 9] = [
+    "bill.issued",
+    "bill.credit_note_issued",
     "usage.recorded",
     "customer.registered",
     "line.opened",
@@ -53,6 +56,7 @@ pub fn audit(evidence: &Evidence) -> Vec<(Guarantee, String)> {
     audit.accounts(&evidence.log);
     audit.commands(evidence);
     audit.bills(evidence);
+    audit.numbers(&evidence.log);
     audit.reads(evidence);
     audit.kafka(evidence);
     audit.chain(evidence);
@@ -103,7 +107,7 @@ impl Audit {
             // A recharge may pay a bill in passing, which is not what its client asked for.
             if row.data["purpose"]["kind"] != "BILL" {
                 let money = amount.map(|amount| (account, amount));
-                self.effects.insert(row.position, Effect { kind: row.kind.clone(), money });
+                self.effects.insert(row.position, Effect { kind: row.kind.clone(), money, number: None });
             }
         }
     }
@@ -125,7 +129,7 @@ impl Audit {
             };
             // An overdue bill suspends its line in the name of whichever command comes upon it first.
             let is_wanted = EFFECTS.contains(&row.kind.as_str()) && row.data["reason"] != "ARREARS";
-            let plain = is_wanted.then(|| Effect { kind: row.kind.clone(), money: None });
+            let plain = is_wanted.then(|| Effect { kind: row.kind.clone(), money: None, number: row.number() });
             if let Some(((key, attempt), effect)) =
                 request.split_once('/').zip(self.effects.remove(&row.position).or(plain))
             {
@@ -155,15 +159,32 @@ impl Audit {
         self.check(AcknowledgedExactlyOnce, by_key.is_empty(), || format!("nobody sent {by_key:?}"));
     }
 
-    /// Bills are paid what accounts gave for them, and never more than their totals.
+    /// Bills are paid what accounts gave for them, and never more than their totals less their credit notes.
     fn bills(&mut self, evidence: &Evidence) {
         let (mut issued, mut owed, mut on_its_way) = (HashMap::new(), HashMap::new(), Decimal::ZERO);
+        let mut creditable = HashMap::new();
         for row in &evidence.log {
             match (row.kind.as_str(), row.data["purpose"]["kind"].as_str()) {
                 ("bill.issued", _) => {
                     *issued.entry(&row.stream).or_insert(0) += 1;
                     owed.insert(&row.stream, money(&row.data["total"]));
+                    creditable.insert(&row.stream, money(&row.data["total"]));
                 }
+                ("bill.credit_note_issued", _) => {
+                    let (amount, left) =
+                        (money(&row.data["note"]["amount"]), creditable.entry(&row.stream).or_default());
+                    *left -= amount;
+                    *owed.entry(&row.stream).or_default() -= amount;
+                    self.check(MoneyAddsUp, *left >= Decimal::ZERO, || format!("{row:?} credits too much"));
+                }
+                ("bill.set_off", _) => *owed.entry(&row.stream).or_default() -= money(&row.data["amount"]),
+                ("bill.returned", _) => {
+                    let (amount, left) = (money(&row.data["transfer"]["amount"]), owed.entry(&row.stream).or_default());
+                    *left += amount;
+                    on_its_way += amount;
+                    self.check(MoneyAddsUp, *left <= Decimal::ZERO, || format!("{row:?} returns too much"));
+                }
+                ("account.refunded", Some("BILL")) => on_its_way -= money(&row.data["amount"]),
                 ("bill.paid", _) => {
                     let (amount, left) = (money(&row.data["transfer"]["amount"]), owed.entry(&row.stream).or_default());
                     (*left, on_its_way) = (*left - amount, on_its_way - amount);
@@ -177,6 +198,16 @@ impl Audit {
         for stream in evidence.bills_due.iter().chain(issued.keys().copied()) {
             let count = issued.get(stream).unwrap_or(&0);
             self.check(BilledExactlyOnce, *count == 1, || format!("{stream} has {count} bills"));
+        }
+    }
+
+    /// That each client was told the number which the log has is part of its command's effect.
+    fn numbers(&mut self, log: &[Row]) {
+        for (kind, prefix) in [("bill.issued", "INV-"), ("bill.credit_note_issued", "CN-")] {
+            for (row, counter) in log.iter().filter(|row| row.kind == kind).zip(1..) {
+                let due = format!("{prefix}{counter:06}");
+                self.check(NumbersHaveNoGap, row.number().as_ref() == Some(&due), || format!("{row:?} is not {due}"));
+            }
         }
     }
 

@@ -13,7 +13,7 @@ use crate::replay::read_models;
 
 type Sabotage = fn(&mut Evidence);
 
-const ON_PAPER: [(&str, Guarantee, Sabotage); 11] = [
+const ON_PAPER: [(&str, Guarantee, Sabotage); 14] = [
     ("an acknowledged command is lost", AcknowledgedExactlyOnce, |evidence| {
         let index = row_of(evidence, Kind::Recharge);
         evidence.log.remove(index);
@@ -37,6 +37,20 @@ const ON_PAPER: [(&str, Guarantee, Sabotage); 11] = [
     }),
     ("a month is billed twice", BilledExactlyOnce, |evidence| {
         evidence.log.push(evidence.log.iter().find(|row| row.kind == "bill.issued").unwrap().clone());
+    }),
+    ("a bill's number is skipped", NumbersHaveNoGap, |evidence| {
+        let last = evidence.log.iter_mut().rfind(|row| row.kind == "bill.issued").unwrap();
+        let counter = &mut last.data["number"]["counter"];
+        *counter = json!(counter.as_i64().unwrap() + 1);
+    }),
+    ("a credit note's number is given twice", NumbersHaveNoGap, |evidence| {
+        let second = evidence.log.iter_mut().filter(|row| row.kind == "bill.credit_note_issued").nth(1).unwrap();
+        second.data["note"]["number"]["counter"] = json!(1);
+    }),
+    ("a client is told another number", AcknowledgedExactlyOnce, |evidence| {
+        let index = accepted_at_once(evidence, Kind::Bill);
+        let Outcome::Acknowledged { effects, .. } = &mut evidence.commands[index].outcome else { unreachable!() };
+        effects[0].number = Some("INV-000000".into());
     }),
     ("a read misses later writes", ReadsAreFresh, |evidence| {
         // A till's first read, as if it had been asked for at the very end.
