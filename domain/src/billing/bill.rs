@@ -184,6 +184,7 @@ fn new_term(context: &Context) -> Instant {
     due(context.calendar.day(context.now), None, context.calendar).1
 }
 
+#[allow(clippy::large_enum_variant, reason = "commands are short-lived")]
 pub enum Command {
     Prepay(CustomerId, Transfer),
     Issue(Draft),

@@ -9,7 +9,7 @@ use super::{Bill, BillKey, BillRef, Event, Number};
 use crate::billing::charge::{Charge, DayRange, fit};
 use crate::billing::tax::{Taxes, Taxing};
 use crate::{
-    BillId, Calendar, Context, CurrencyCode, CustomerId, CycleDay, Instant, Money, Month, Slot, Subject, codes,
+    BillId, Calendar, Context, Currency, CurrencyCode, CustomerId, CycleDay, Instant, Money, Month, Slot, Subject, codes,
 };
 
 const DUE_DAY: u32 = 25;
@@ -197,7 +197,7 @@ pub struct Statement {
 impl Statement {
     pub fn open(&self) -> Money {
         let open = self.invoice.total - self.paid - self.credited - self.written_off;
-        if self.status == Status::Void { self.invoice.total - self.invoice.total } else { open }
+        if self.status == Status::Void { Currency::of(self.invoice.currency, self.invoice.total).zero() } else { open }
     }
 
     /// Takes in an event whose [`Event::standing`] is this bill's.
