@@ -14,6 +14,7 @@ pub mod catalog;
 pub mod customer;
 pub mod export;
 pub mod inquiry;
+pub mod journal;
 pub mod line;
 pub mod member;
 pub mod projector;
@@ -37,6 +38,7 @@ pub const ALL: &[&Projection] = &[
     &customer::PROJECTION,
     &export::PROJECTION,
     &inquiry::PROJECTION,
+    &journal::PROJECTION,
     &line::PROJECTION,
     &member::PROJECTION,
     &subscription::PROJECTION,
