@@ -10,6 +10,7 @@ mod outside;
 mod progress;
 mod read_models;
 mod relay;
+mod reports;
 mod serve;
 mod settings;
 
@@ -67,6 +68,9 @@ enum Command {
     /// Run and simulate bills
     #[command(subcommand)]
     Bills(bills::Command),
+    /// Print the journal, or a report from it
+    #[command(subcommand)]
+    Reports(reports::Command),
     /// Read customers or usage from CSV
     #[command(subcommand)]
     Import(import::Command),
@@ -139,6 +143,7 @@ async fn run(Cli { command, settings }: Cli) -> Result<()> {
         Command::Projections(command) => read_models::run(&settings, command).await,
         Command::Audit(command) => audit::run(&settings, command).await,
         Command::Bills(command) => bills::run(&settings, command).await,
+        Command::Reports(command) => reports::run(&settings, command).await,
         Command::Import(command) => import::run(&settings, command).await,
         Command::Relay(command) => relay::run(&settings, command).await,
         Command::Openapi => print(&serde_json::to_vec_pretty(&api::openapi())?),

@@ -10,6 +10,7 @@ mod inquiry;
 mod membership;
 mod operations;
 mod overview;
+pub mod reports;
 mod usage;
 mod web;
 
@@ -48,6 +49,7 @@ fn routes() -> Routes {
     overview::routes(&mut routes);
     fee_item::routes(&mut routes);
     billing::routes(&mut routes);
+    reports::routes(&mut routes);
     audit::routes(&mut routes);
     operations::routes(&mut routes);
     routes

@@ -14,6 +14,7 @@ use futures_util::stream::try_unfold;
 use store::archive::Archive;
 
 use self::bundle::Bundle;
+pub use self::sheet::{BYTE_ORDER_MARK, inert};
 use crate::{App, Caller, Done, Result, Unit, customer};
 
 pub async fn request(app: &App, caller: &Caller, customer: CustomerId) -> Result<Done<Export>> {

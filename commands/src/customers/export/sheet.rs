@@ -13,7 +13,7 @@ const AMOUNTS: &[&str] =
     &["amount", "area", "balance", "balanceAfter", "creditLimit", "frozen", "paid", "quantity", "share", "total"];
 
 /// Without it, spreadsheets read Korean and Chinese in the machine's legacy encoding.
-const BYTE_ORDER_MARK: &str = "\u{feff}";
+pub const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 pub struct Table {
     pub name: &'static str,
@@ -89,7 +89,7 @@ fn cell(row: &Value, column: &str) -> String {
 
 /// An apostrophe keeps a spreadsheet from running text as a formula, and from reading it as a number, which would
 /// drop a phone number's leading zero and the last digits of an ICCID.
-fn inert(text: &str) -> String {
+pub fn inert(text: &str) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     let is_number = parse_decimal(text).is_ok() || (!text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit()));
     if is_formula || is_number || text.starts_with(['\t', '\r', '\n', '\'']) { format!("'{text}") } else { text.into() }
