@@ -22,4 +22,5 @@ mod membership;
 mod overview;
 mod release;
 mod replay;
+mod reports;
 mod usage;

@@ -124,6 +124,7 @@ async fn assert_some_of_everything(dev: &Dev) {
 async fn the_demo_has_some_of_everything_and_is_the_same_however_often_it_is_started_or_killed() {
     let whole = Dev::demo().await;
     assert_some_of_everything(&whole).await;
+    whole.node.check_books().await;
     let events = whole.events().await;
     let verified = whole.node.cli(&["audit", "verify", "--database-url", &whole.database_url()]).await;
     assert_eq!(verified.code, 0, "{verified:?}");

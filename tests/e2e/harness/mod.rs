@@ -1,6 +1,7 @@
 //! Starts the program and all that surrounds it on loopback, and talks to it as a client would.
 #![allow(dead_code, unused_imports)]
 
+mod books;
 mod kafka;
 mod node;
 mod outside;
@@ -12,6 +13,7 @@ mod request;
 mod steps;
 mod wait;
 
+pub use books::hledger;
 pub use kafka::{Kafka, Message, SaslSsl};
 pub use nix::sys::signal::Signal;
 pub use node::{Node, Output};

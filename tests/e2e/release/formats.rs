@@ -39,6 +39,7 @@ async fn answers_as_before_and_goes_on(node: &Node, folder: &Path) {
     node.restart().await;
     node.projected().await;
     succeeds(node, &["audit", "verify"]).await;
+    node.check_books().await;
     let answers: BTreeMap<String, Value> =
         serde_json::from_slice(&fs::read(folder.join("answers.json")).unwrap()).unwrap();
     for (path, then) in &answers {
@@ -51,6 +52,7 @@ async fn answers_as_before_and_goes_on(node: &Node, folder: &Path) {
     node.clock(&(now + chrono::TimeDelta::days(30)).to_string()).await;
     let later = node.get("billing/runs").await.ok();
     assert_eq!((&later["total"], &later["items"][0]["failed"]), (&json!(runs + 1), &json!(0)));
+    node.check_books().await;
     succeeds(node, &["audit", "verify"]).await;
 }
 
