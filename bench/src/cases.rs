@@ -6,4 +6,5 @@ pub mod history;
 pub mod large;
 pub mod nodes;
 pub mod reads;
+pub mod reports;
 pub mod usage;

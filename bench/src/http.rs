@@ -37,8 +37,8 @@ impl Connection {
         Ok(Self { stream, buffer: Vec::with_capacity(4096) })
     }
 
-    /// With a body it is a POST, under a fresh idempotency key. Any answer but a success is an error.
-    pub async fn send(&mut self, path: &str, body: Option<&str>) -> Result<&[u8]> {
+    /// With a body it is a POST, under a fresh idempotency key.
+    async fn request(&mut self, path: &str, body: Option<&str>) -> Result<()> {
         self.buffer.clear();
         let method = if body.is_some() { "POST" } else { "GET" };
         write!(self.buffer, "{method} {path} HTTP/1.1\r\nhost: localhost\r\nauthorization: Bearer {}\r\n", *TOKEN)?;
@@ -52,11 +52,21 @@ impl Connection {
             None => self.buffer.extend_from_slice(b"\r\n"),
         }
         self.stream.write_all(&self.buffer).await?;
-
         self.buffer.clear();
+        Ok(())
+    }
+
+    async fn read_more(&mut self) -> Result<()> {
+        self.buffer.reserve(2048);
+        ensure!(self.stream.read_buf(&mut self.buffer).await? > 0, "the server closed the connection");
+        Ok(())
+    }
+
+    /// Any answer but a success is an error.
+    pub async fn send(&mut self, path: &str, body: Option<&str>) -> Result<&[u8]> {
+        self.request(path, body).await?;
         loop {
-            self.buffer.reserve(2048);
-            ensure!(self.stream.read_buf(&mut self.buffer).await? > 0, "the server closed the connection");
+            self.read_more().await?;
             let mut headers = [httparse::EMPTY_HEADER; 16];
             let mut response = httparse::Response::new(&mut headers);
             let httparse::Status::Complete(start) = response.parse(&self.buffer)? else { continue };
@@ -67,6 +77,45 @@ impl Connection {
                 return Ok(&self.buffer[start..]);
             }
         }
+    }
+
+    /// Reads an answer that may come in chunks, and returns the length of its body.
+    pub async fn download(&mut self, path: &str) -> Result<usize> {
+        self.request(path, None).await?;
+        let (start, length) = loop {
+            self.read_more().await?;
+            let mut headers = [httparse::EMPTY_HEADER; 16];
+            let mut response = httparse::Response::new(&mut headers);
+            let httparse::Status::Complete(start) = response.parse(&self.buffer)? else { continue };
+            ensure!(response.code == Some(200), "{path}: {}", String::from_utf8_lossy(&self.buffer));
+            let length = response.headers.iter().find(|header| header.name == "content-length");
+            break (start, length.map(|header| String::from_utf8_lossy(header.value).parse()).transpose()?);
+        };
+        self.skip(start).await?;
+        if let Some(length) = length {
+            return self.skip(length).await.map(|()| length);
+        }
+        let mut length = 0;
+        loop {
+            match httparse::parse_chunk_size(&self.buffer).ok().context("a chunk has no size")? {
+                httparse::Status::Partial => self.read_more().await?,
+                httparse::Status::Complete((start, size)) => {
+                    self.skip(start + size as usize + "\r\n".len()).await?;
+                    if size == 0 {
+                        return Ok(length);
+                    }
+                    length += size as usize;
+                }
+            }
+        }
+    }
+
+    async fn skip(&mut self, bytes: usize) -> Result<()> {
+        while self.buffer.len() < bytes {
+            self.read_more().await?;
+        }
+        self.buffer.drain(..bytes);
+        Ok(())
     }
 
     /// The `data` of a call under `/api/v1`.

@@ -37,6 +37,8 @@ enum Case {
     Cold,
     Bills,
     LongLog,
+    /// A month's reports, alone and among ten months
+    Reports,
 }
 
 #[derive(Parser)]
@@ -51,6 +53,9 @@ pub struct Options {
     /// The length of each run
     #[arg(long, default_value_t = 5)]
     seconds: u64,
+    /// The lines of the case `reports`, each of which gets ten bills
+    #[arg(long, default_value_t = 100_000)]
+    report_lines: usize,
     /// Leave the baseline out, for profiling
     #[arg(long)]
     alone: bool,
@@ -101,6 +106,7 @@ async fn run(rig: &Rig, wanted: &[Case], report: &mut Report) -> Result<()> {
             Case::Cold => cases::large::cold(&pair.ours, report).await?,
             Case::Bills => cases::usage::bill_run(rig, rate, report).await?,
             Case::LongLog => cases::large::long_log(rig, report).await?,
+            Case::Reports => cases::reports::one_month_of_ten(rig, report).await?,
         }
     }
     report.memory("Recharge and deduct", pair.ours.server.peak_megabytes(), 300.0);

@@ -30,7 +30,7 @@ pub async fn open_line(connection: &mut Connection) -> Result<i64> {
     Ok(line)
 }
 
-fn one_price(included_minutes: u32) -> Value {
+pub fn one_price(included_minutes: u32) -> Value {
     json!([{"meter": "voice", "included": included_minutes, "unitPrice": "0.1"}])
 }
 
