@@ -77,24 +77,24 @@ fn format<'de, D: Deserializer<'de>>(text: D) -> Result<Option<Format>, D::Error
     domain::parse_code(&String::deserialize(text)?).map(Some).map_err(serde::de::Error::custom)
 }
 
-#[derive(Debug, Default, Deserialize, ToSchema)]
-#[serde(default, rename_all = "camelCase")]
+#[derive(Debug, Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
 #[schema(as = ReportQuery)]
 pub struct Query {
     /// The first month, day or instant that counts. Not for the trial balance and ageing.
-    #[serde(deserialize_with = "parsed")]
+    #[serde(default, deserialize_with = "parsed")]
     #[schema(value_type = Option<String>, example = "2027-01")]
     pub from: Option<Bound>,
     /// The last month or day that counts, or the first instant that does not. Not for the trial balance and ageing.
-    #[serde(deserialize_with = "parsed")]
+    #[serde(default, deserialize_with = "parsed")]
     #[schema(value_type = Option<String>, example = "2027-01")]
     pub to: Option<Bound>,
     /// Counts what was entered up to and with this month, day, instant or log position. The present by default.
-    #[serde(deserialize_with = "parsed")]
+    #[serde(default, deserialize_with = "parsed")]
     #[schema(value_type = Option<String>, example = "2027-01")]
     pub as_of: Option<AsOf>,
     /// `json`, `csv`, or for the journal `ledger`. The journal is `csv` by default, and the others `json`.
-    #[serde(deserialize_with = "format")]
+    #[serde(default, deserialize_with = "format")]
     #[schema(value_type = Option<String>, example = "csv")]
     pub format: Option<Format>,
 }
