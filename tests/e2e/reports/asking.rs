@@ -115,7 +115,9 @@ async fn a_wrong_query_is_refused_with_its_field() {
         ("trial-balance?asOf=5000", "asOf must be from 1 to"),
     ] {
         let reply = node.get(format!("reports/{query}")).await;
-        assert!(reply.status == 400 && reply.text.contains(words), "{reply:?}");
+        let [field, message] =
+            ["field", "message"].map(|part| reply.body["errors"][0][part].as_str().unwrap_or_default());
+        assert!(reply.status == 400 && format!("{field} {message}").contains(words), "{reply:?}");
     }
     let refused = node.cli(&["reports", "revenue", "--as-of", "2027-05"]).await;
     assert!(refused.code == 1 && refused.stderr.contains("must not be in the future"), "{refused:?}");
