@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
+use api::billing::Printer;
 use api::{Authenticator, RateLimits, Services};
 use clap::{Args, ValueEnum};
 use commands::App;
@@ -68,6 +69,7 @@ impl Node {
         let has = |role: Role| roles.is_empty() || roles.contains(&role);
         let metrics = record_metrics()?;
         let (auth, cluster, outside) = (settings.auth()?, settings.kafka()?, settings.outside.connect()?);
+        let fonts = settings.fonts()?;
         let can_authenticate = auth.secret.is_some() || outside.keys.is_some();
         ensure!(
             can_authenticate || !has(Role::Api),
@@ -107,6 +109,7 @@ impl Node {
             reads,
             authenticator: Authenticator::new(&auth, outside.keys),
             limits: RateLimits::new(settings.rates()),
+            printer: Printer::new(fonts),
             metrics: Box::new(move || metrics.render()),
             breakers: Box::new(move || {
                 outside.clients.iter().map(|client| (client.name, client.is_breaker_open())).collect()

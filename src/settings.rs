@@ -1,6 +1,7 @@
 //! The settings: each is a flag and a `LEDGERLINE_*` variable.
 
 use std::net::{IpAddr, SocketAddr};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use api::{AuthSettings, RateSettings};
@@ -8,6 +9,7 @@ use clap::{Arg, Args};
 use commands::App;
 use commands::outside::Outside;
 use connectors::kafka::Cluster;
+use documents::Fonts;
 use domain::{Calendar, CountryCode, Currency, Instant, Price, parse_decimal};
 use ipnet::IpNet;
 use projections::Reads;
@@ -79,6 +81,13 @@ pub struct Settings {
     /// Makes an empty database a sandbox, whose clock stands at this instant until it is moved
     #[arg(long, env = "LEDGERLINE_TEST_CLOCK")]
     pub test_clock: Option<Instant>,
+
+    /// Font files or folders for PDFs, which go before the system's fonts
+    #[arg(long, env = "LEDGERLINE_FONTS", value_name = "PATHS", value_delimiter = ',')]
+    pub fonts: Vec<PathBuf>,
+    /// Leave the system's fonts out, so that a PDF is the same on every machine
+    #[arg(long, env = "LEDGERLINE_NO_SYSTEM_FONTS", value_parser = clap::builder::BoolishValueParser::new())]
+    pub no_system_fonts: bool,
 
     /// Anonymous and CUSTOMER requests a minute from one address; 0 for no limit
     #[arg(long, env = "LEDGERLINE_RATE_LIMIT_IP", default_value_t = 100)]
@@ -178,6 +187,13 @@ impl Settings {
             audience: self.jwt_audience.clone(),
             customer_claim: self.jwt_customer_claim.clone(),
         })
+    }
+
+    pub fn fonts(&self) -> Result<Fonts> {
+        for path in &self.fonts {
+            std::fs::File::open(path).with_context(|| format!("LEDGERLINE_FONTS: cannot read {}", path.display()))?;
+        }
+        Ok(Fonts { own: self.fonts.clone(), use_system: !self.no_system_fonts })
     }
 
     pub fn rates(&self) -> RateSettings {

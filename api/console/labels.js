@@ -25,6 +25,7 @@ const LABELS = {
   UNPAID: ["Unpaid", "미납", "warn"],
   OVERDUE: ["Overdue", "연체", "bad"],
   VOID: ["Void", "무효"],
+  WRITTEN_OFF: ["Written off", "대손 처리"],
   PREVIEW: ["Preview", "예상", "info"],
 
   INDIVIDUAL: ["Individual", "개인"],
@@ -41,6 +42,7 @@ const LABELS = {
   RECHARGE: ["Recharge", "충전", "good"],
   DEDUCTION: ["Deduction", "차감"],
   REFUND: ["Refund", "환불", "info"],
+  REVERSAL: ["Reversal", "결제 취소", "warn"],
 
   NONE: ["None", "미가입"],
   BASIC: ["Basic", "일반", "info"],
@@ -63,6 +65,7 @@ const LABELS = {
   MINIMUM: ["Minimum", "최소 요금"],
   VAT: ["VAT", "부가세"],
   ADJUSTMENT: ["Adjustment", "정산"],
+  ONE_OFF: ["One-off charge", "일회성 요금"],
 
   FIXED_AMOUNT: ["Fixed amount", "정액"],
   PER_AREA: ["By area", "면적 비례"],

@@ -209,6 +209,10 @@ declare namespace Wire {
   }
   interface Bill extends Preview {
     billId: string;
+    number?: string | null;
+    open: Decimal;
+    credited?: Decimal;
+    writtenOff?: Decimal;
     subject: string;
     customerId: string;
     status: string;

@@ -31,6 +31,7 @@ pub struct Services {
     pub reads: Reads,
     pub authenticator: Authenticator,
     pub limits: RateLimits,
+    pub printer: billing::Printer,
     /// The metrics, as Prometheus reads them.
     pub metrics: Box<dyn Fn() -> String + Send + Sync>,
     /// Each outside system that is set up, and whether its breaker is open.

@@ -25,6 +25,7 @@ pub struct Changes {
     pub remembered: Vec<(Digest, idempotency::Record)>,
     pub forgotten: Vec<Digest>,
     pub profiles: Vec<personal::Row>,
+    pub former_addressees: Vec<personal::FormerAddressee>,
     pub secrets: Vec<(i64, personal::Secret)>,
     pub erased: Vec<i64>,
 }
@@ -59,6 +60,7 @@ const REMEMBERED: &str = "
 
 const ERASED: &str = "
     with profiles as (delete from personal_data where customer_id = any($1)),
+         addressees as (delete from former_addressees where customer_id = any($1)),
          secrets as (delete from customer_secrets where customer_id = any($1)),
          exports as (delete from export_chunks where customer_id = any($1))
     delete from idempotency where customer_id = any($1)";
@@ -68,6 +70,9 @@ const PROFILES: &str = "
     select customer, nullif(number, ''), profile
     from unnest($1::bigint[], $2::text[], $3::text[]) kept(customer, number, profile)
     on conflict (customer_id) do update set id_number = excluded.id_number, profile = excluded.profile";
+
+const FORMER_ADDRESSEES: &str =
+    "insert into former_addressees select unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::text[])";
 
 const SECRETS: &str = "insert into customer_secrets select unnest($1::bigint[]), unnest($2::bytea[])";
 
@@ -111,6 +116,10 @@ impl Changes {
         let erased = Columns::of(&self.erased).with(|customer| customer);
         let profiles =
             Columns::of(&self.profiles).with(|row| row.customer_id).with(|row| &row.id_number).with(|row| &row.profile);
+        let addressees = Columns::of(&self.former_addressees)
+            .with(|row| row.customer_id)
+            .with(|row| row.replaced_at)
+            .with(|row| &row.addressee);
 
         let all = [
             (EVENTS, events.is_empty(), events.params()),
@@ -123,6 +132,7 @@ impl Changes {
             (SECRETS, secrets.is_empty(), secrets.params()),
             (REMEMBERED, remembered.is_empty(), remembered.params()),
             (PROFILES, profiles.is_empty(), profiles.params()),
+            (FORMER_ADDRESSEES, addressees.is_empty(), addressees.params()),
         ];
         let mut writes: Vec<(_, Params<'_>)> = Vec::new();
         for (sql, is_empty, params) in &all {

@@ -16,6 +16,37 @@ pub struct Row {
     pub profile: String,
 }
 
+/// Who a customer's documents were addressed to, until a change.
+#[derive(Clone)]
+pub struct FormerAddressee {
+    pub customer_id: i64,
+    /// The log position of the change.
+    pub replaced_at: i64,
+    /// JSON: some of a profile's fields.
+    pub addressee: String,
+}
+
+/// The addressee at a log position: one that has been replaced since, or else the whole profile.
+pub async fn addressee_at(database: &Database, customer: i64, position: i64) -> Result<Option<String>> {
+    // In one statement, so that a change cannot come between the two.
+    let sql = "
+        select coalesce(
+            (select addressee from former_addressees
+             where customer_id = $1 and replaced_at > $2 order by replaced_at limit 1),
+            profile)
+        from personal_data where customer_id = $1";
+    database.query(sql, &[&customer, &position]).await?.first().map(|row| Ok(row.try_get(0)?)).transpose()
+}
+
+/// The oldest first.
+pub async fn former_addressees(database: &Database, customer_id: i64) -> Result<Vec<FormerAddressee>> {
+    let sql = "select replaced_at, addressee from former_addressees where customer_id = $1 order by replaced_at";
+    let rows = database.query(sql, &[&customer_id]).await?;
+    rows.iter()
+        .map(|row| Ok(FormerAddressee { customer_id, replaced_at: row.try_get(0)?, addressee: row.try_get(1)? }))
+        .collect()
+}
+
 /// The profiles of those of the customers who have one.
 pub async fn profiles(database: &Database, customers: &[i64]) -> Result<HashMap<i64, String>> {
     let sql = "select customer_id, profile from personal_data where customer_id = any($1)";

@@ -7,6 +7,8 @@ import { label } from "../labels.js";
 import { t } from "../language.js";
 import { brand } from "../parts/brand.js";
 import { customerLink, facts, heading, status } from "../parts/card.js";
+import { action } from "../parts/command.js";
+import { save } from "../parts/download.js";
 import { empty } from "../parts/region.js";
 import { table } from "../parts/table.js";
 
@@ -71,12 +73,20 @@ function sheet(bill, line, customerId) {
   };
   const actions = [
     h("button", { type: "button", click: openAll }, t("Open or close all", "모두 펼치기·접기")),
-    h("button", { type: "button", class: "primary", click: () => print() }, t("Print", "인쇄")),
+    h("button", { type: "button", click: () => print() }, t("Print", "인쇄")),
   ];
-  const left = difference(bill.total, bill.paid);
+  if (bill.billId) {
+    const download = () => save(`billing/bills/${bill.billId}/pdf`);
+    actions.push(action(t("Download PDF", "PDF 내려받기"), download, "primary"));
+  }
+  /** @param {Wire.Decimal | undefined} amount */
+  const ifAny = (amount) => amount !== undefined && /[1-9]/.test(amount) && money(amount, bill.currency);
+  const left = bill.open ?? difference(bill.total, bill.paid);
   const totals = facts(
     [t("Total", "청구 금액"), money(bill.total, bill.currency)],
     [t("Paid", "납부액"), money(bill.paid, bill.currency)],
+    [t("Credited", "감액"), ifAny(bill.credited)],
+    [label("WRITTEN_OFF"), ifAny(bill.writtenOff)],
     [t("Left to pay", "남은 금액"), bill.status !== "VOID" && money(left, bill.currency)],
   );
   totals.className = "totals figure";
@@ -88,7 +98,7 @@ function sheet(bill, line, customerId) {
       [t("Billed to", "청구 대상"), customerLink(customerId)],
       [t("Line", "회선"), line && h("a", { href: `/lines/${line.userId}` }, line.phoneNumber)],
       [t("Month", "청구월"), month(bill.month)],
-      [t("Bill number", "청구서 번호"), bill.billId],
+      [t("Bill number", "청구서 번호"), bill.number ?? bill.billId],
       [t("Issued", "발행일"), bill.issuedAt && day(bill.issuedAt)],
       [t("Due", "납부 기한"), day(bill.dueDate)],
     ),

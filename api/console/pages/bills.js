@@ -16,9 +16,10 @@ export function billsCard(title, path, preview) {
   /** @type {Column<Wire.Bill>[]} */
   const columns = [
     [t("Month", "청구월"), (row) => h("a", { href: `/bill/${row.billId}` }, month(row.month))],
+    [t("Number", "번호"), (row) => row.number ?? row.billId],
     [t("Status", "상태"), (row) => status(row.status)],
     [t("Due", "납부 기한"), (row) => day(row.dueDate)],
-    [t("Paid", "납부액"), (row) => money(row.paid, row.currency), "figure"],
+    [t("Left to pay", "남은 금액"), (row) => money(row.open, row.currency), "figure"],
     [t("Total", "청구 금액"), (row) => money(row.total, row.currency), "figure"],
   ];
   const link = h("a", { class: "button", href: preview }, t("Preview this month", "이번 달 예상 요금"));

@@ -1,26 +1,13 @@
 // A copy of a customer's data: asked for, waited for, and saved.
 
-import { get, request, send, untilDone, withQuery } from "../api.js";
+import { get, send, untilDone, withQuery } from "../api.js";
 import { h } from "../dom.js";
 import { t } from "../language.js";
 import { action, command } from "../parts/command.js";
+import { save } from "../parts/download.js";
 import { failed } from "../parts/region.js";
 
 /** @import { Form } from "../parts/command.js" */
-
-const KEEP_MS = 60_000;
-
-/**
- * A plain link could not carry the CSRF token.
- * @param {string} url
- */
-async function save(url) {
-  const response = await request("GET", url);
-  const name = /filename="(.+)"/.exec(response.headers.get("Content-Disposition") ?? "")?.[1];
-  const href = URL.createObjectURL(await response.blob());
-  h("a", { href, download: name ?? "export.zip" }).click();
-  setTimeout(() => URL.revokeObjectURL(href), KEEP_MS);
-}
 
 /** @param {string} customerId */
 export function exportButton(customerId) {

@@ -7,8 +7,8 @@ use domain::profile::{Address, Gender, PersonalData, Profile};
 use domain::{AccountId, CustomerId, Instant, Money, Name, Reason, Remark, Subject, ensure};
 use serde::{Deserialize, Serialize};
 
-pub use super::details::DetailsChange;
 use super::details::today;
+pub use super::details::{Addressee, DetailsChange, addressee_at};
 pub use super::external_id::{customer_with_external_id, find_by_external_id};
 pub use super::locale::LocaleChange;
 pub use super::terms::{Terms, TermsChange};

@@ -3,9 +3,33 @@
 use chrono::NaiveDate;
 use domain::customer::{Command, Customer, CustomerType};
 use domain::profile::{Address, Gender, Metadata, PersonalData};
+use domain::stored::Malformed;
 use domain::{Code, CustomerId, Name, Reason, Refusal, Remark};
+use serde::{Deserialize, Serialize};
 
-use crate::{Decision, Unit};
+use crate::{App, Decision, Unit};
+
+/// The part of a customer's personal data that its documents show, in the same JSON.
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Addressee {
+    pub name: Name,
+    pub address: Option<Address>,
+    pub tax_id: Option<Code>,
+}
+
+impl Addressee {
+    fn of(data: &PersonalData) -> Self {
+        Self { name: data.name.clone(), address: data.address.clone(), tax_id: data.tax_id.clone() }
+    }
+}
+
+/// As it was at a log position. `None` once the customer is erased.
+pub async fn addressee_at(app: &App, id: CustomerId, position: i64) -> crate::Result<Option<Addressee>> {
+    let stored = store::personal::addressee_at(app.log.database(), id.0, position).await?;
+    let addressee = stored.map(|json| serde_json::from_str(&json)).transpose();
+    Ok(addressee.map_err(|_| Malformed::new("a profile", "it is damaged"))?)
+}
 
 /// What is `None` stays as it is, and `Some(None)` removes. The ID number never changes.
 #[derive(Clone, Default, PartialEq)]
@@ -44,7 +68,11 @@ impl DetailsChange {
         if self.customer_type == Some(CustomerType::Organization) && old.id_number.is_some() {
             return Err(Refusal::invalid("customerType", "a customer with an ID number is an INDIVIDUAL").into());
         }
+        let former = Addressee::of(&old);
         let data = self.clone().applied_to(old).checked(today(unit))?;
+        if Addressee::of(&data) != former {
+            unit.keep_former_addressee(id, &former)?;
+        }
         unit.keep_personal_data(id, &data)?;
         if let Some(customer_type) = self.customer_type {
             unit.execute::<Customer>(&id, Command::SetType(customer_type))?;

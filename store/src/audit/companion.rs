@@ -23,6 +23,12 @@ pub const COMPANIONS: &[Companion] = &[
         batch: 500,
     },
     Companion { table: "personal_data", columns: "customer_id, id_number, profile", impersonal: "false", batch: 1000 },
+    Companion {
+        table: "former_addressees",
+        columns: "customer_id, replaced_at, addressee",
+        impersonal: "false",
+        batch: 1000,
+    },
     Companion { table: "customer_secrets", columns: "customer_id, secret", impersonal: "false", batch: 1000 },
     Companion {
         table: "export_chunks",

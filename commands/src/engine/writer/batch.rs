@@ -30,6 +30,7 @@ enum Undo {
     State(String, Option<Versioned>),
     Key(Digest, Option<Option<i64>>),
     Secret(i64),
+    FormerAddressee,
 }
 
 #[derive(Clone, Copy)]
@@ -54,6 +55,7 @@ pub(super) struct Batch<'a> {
     keys: Vec<(Digest, i64)>,
     /// In order; `None` erases.
     profiles: Vec<(i64, Option<personal::Row>)>,
+    former_addressees: Vec<personal::FormerAddressee>,
     /// Secrets for customers who had none. They outlast a roll-back, so that a unit that runs again gets the same one.
     drawn_secrets: HashMap<i64, personal::Secret>,
     /// Those of them that what is decided rests on.
@@ -88,6 +90,7 @@ impl<'a> Batch<'a> {
             events: Vec::new(),
             keys: Vec::new(),
             profiles: Vec::new(),
+            former_addressees: Vec::new(),
             drawn_secrets: HashMap::new(),
             new_secrets: HashMap::new(),
             remembered: HashMap::new(),
@@ -228,6 +231,11 @@ impl<'a> Batch<'a> {
         self.profiles.push((customer, row));
     }
 
+    pub fn add_former_addressee(&mut self, row: personal::FormerAddressee) {
+        self.former_addressees.push(row);
+        self.undo.push(Undo::FormerAddressee);
+    }
+
     pub fn secret(&mut self, customer: i64) -> Decision<personal::Secret> {
         match self.found.secrets.get(&customer) {
             Some(Some(stored)) => Ok(*stored),
@@ -274,6 +282,7 @@ impl<'a> Batch<'a> {
                 Undo::Key(key, Some(before)) => drop(self.found.keys.insert(key, before)),
                 Undo::Key(key, None) => drop(self.found.keys.remove(&key)),
                 Undo::Secret(customer) => drop(self.new_secrets.remove(&customer)),
+                Undo::FormerAddressee => drop(self.former_addressees.pop()),
             }
         }
         self.events.truncate(savepoint.events);
@@ -298,6 +307,8 @@ impl<'a> Batch<'a> {
                 None => changes.erased.push(customer),
             }
         }
+        changes.former_addressees =
+            self.former_addressees.into_iter().filter(|row| !changes.erased.contains(&row.customer_id)).collect();
         changes.secrets = self.new_secrets.into_iter().filter(|(owner, _)| !changes.erased.contains(owner)).collect();
         let erased = |record: &Record| record.personal_to.is_some_and(|customer| changes.erased.contains(&customer));
         changes.remembered = self.remembered.into_iter().filter(|(_, record)| !erased(record)).collect();

@@ -8,6 +8,7 @@ use domain::profile::{PersonalData, Profile};
 use domain::registry::{Visitor, visit_all};
 use domain::stored::{Malformed, SCHEMA_VERSION, State, decode, encode, split_stream};
 use domain::{Context, CustomerId, Entity, Instant, Reason, Refusal};
+use serde::Serialize;
 use store::{Event, Hash, MAX_EVENT_BYTES, Origin, digest, payload, personal};
 
 use super::batch::{Batch, downcast};
@@ -274,6 +275,14 @@ impl<'u, 'b> Unit<'u, 'b> {
         Ok(())
     }
 
+    /// Keeps, beside the log, who the customer's documents were addressed to until the unit's last event.
+    pub(crate) fn keep_former_addressee(&mut self, customer: CustomerId, former: &impl Serialize) -> Decision<()> {
+        let addressee = serde_json::to_string(former).map_err(|error| Malformed::new("an addressee", error))?;
+        let replaced_at = self.batch.position();
+        self.batch.add_former_addressee(personal::FormerAddressee { customer_id: customer.0, replaced_at, addressee });
+        Ok(())
+    }
+
     /// The customer's own random key, which is made when it is first used and lies beside the log. `None` once the
     /// customer is erased, or if there is no such customer. It must reach no event, answer or log line.
     pub fn secret_of(&mut self, customer: CustomerId) -> Decision<Option<[u8; 32]>> {
@@ -283,7 +292,8 @@ impl<'u, 'b> Unit<'u, 'b> {
         }
     }
 
-    /// Deletes the profile, the secret, the exports, and the idempotency records of requests that held personal data.
+    /// Deletes the profile, the former addressees, the secret, the exports, and the idempotency records of requests that
+    /// held personal data.
     pub fn erase_profile(&mut self, customer: CustomerId) {
         self.batch.set_profile(customer.0, None);
     }
