@@ -4,6 +4,7 @@ mod agreement;
 mod bill;
 pub(crate) mod change_preview;
 mod credit_note;
+mod document;
 mod list;
 mod locale;
 mod membership_fee;
@@ -13,6 +14,7 @@ mod settlement;
 mod simulation;
 mod tax_rate;
 
+pub use self::document::Printer;
 pub use self::simulation::read_prices;
 use crate::web::Routes;
 
@@ -22,6 +24,7 @@ pub(crate) fn routes(routes: &mut Routes) {
     list::routes(routes);
     settlement::routes(routes);
     credit_note::routes(routes);
+    document::routes(routes);
     policy::routes(routes);
     tax_rate::routes(routes);
     agreement::routes(routes);

@@ -4,6 +4,7 @@ mod collection;
 mod corrections;
 mod credits;
 mod cycles;
+mod documents;
 mod long_histories;
 mod plans;
 mod prices;

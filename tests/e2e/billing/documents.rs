@@ -109,16 +109,21 @@ async fn a_cycles_bill_has_periods_unit_prices_and_the_tax_of_its_corrections() 
     let node = Node::with([("TEST_CLOCK", "2027-04-21T00:00:00Z")]).await;
     let customer = node.open_shop().await;
     let rates = json!([{"meter": "calls", "included": 10, "unitPrice": "0.5"}]);
-    let package = node.product(30, "PACKAGE", json!({"productName": "Basic", "vatApplicable": true, "rates": rates})).await;
+    let package =
+        node.product(30, "PACKAGE", json!({"productName": "Basic", "vatApplicable": true, "rates": rates})).await;
     let line = node.line_with_phone(customer, &package, "01055550123").await;
     let calls = |count: u32| usage(format!("user:{line}"), "calls", "2027-04-22T00:00:00Z", json!({"quantity": count}));
-    let path_of = async |month| format!("billing/bills/{}", node.bill_for(&format!("users/{line}"), month).await["billId"]);
+    let path_of =
+        async |month| format!("billing/bills/{}", node.bill_for(&format!("users/{line}"), month).await["billId"]);
 
     node.clock("2027-04-23T00:00:00Z").await;
     node.record([calls(30)]).await;
     node.clock("2027-05-02T00:00:00Z").await;
     let april = node.pdf(&path_of("2027-04").await, "en").await;
-    shows(&april, &["Line 01055550123", "Basic 10/30 30.00 10% 10.00", "2027-04-21 – 2027-04-30", " 0.50 10% ", "30 used"]);
+    shows(
+        &april,
+        &["Line 01055550123", "Basic 10/30 30.00 10% 10.00", "2027-04-21 – 2027-04-30", " 0.50 10% ", "30 used"],
+    );
 
     node.record([calls(20)]).await;
     node.clock("2027-06-02T00:00:00Z").await;
