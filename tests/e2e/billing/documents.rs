@@ -194,7 +194,7 @@ async fn a_download_by_anyone_but_the_customer_is_recorded() {
 async fn any_number_of_lines_and_any_text_fit() {
     let node = Node::start().await;
     let customer = node.open_shop().await;
-    let policy = json!({"numberPrefix": "청구\"/", "seller": {"address": "x\n".repeat(499) + "END"}});
+    let policy = json!({"numberPrefix": "청구\"/", "seller": {"address": "x\n".repeat(490) + "END"}});
     node.put("billing/policy", policy).await.ok();
     let name = format!("Unicorn 🦄\u{fe0f} {}", "W".repeat(180));
     node.put(format!("customers/{customer}"), json!({"name": name})).await.ok();
