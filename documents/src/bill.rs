@@ -171,18 +171,22 @@ impl Writer<'_> {
             Status::Overdue => language.pick([
                 format!("{open} was due on {due}. Please pay it now, quoting {number}."),
                 format!(
-                    "납부 기한({due})이 지났습니다. 청구서 번호({number})를 적어 {open}을(를) 바로 납부해 주십시오."
+                    "납부 기한({due})이 지났습니다. 청구서 번호({number})를 적어 남은 금액({open})을 바로 납부해 주십시오."
                 ),
                 format!("付款期限 {due} 已过，请尽快支付 {open}，并注明 {number}。"),
             ]),
             _ => language.pick([
                 format!("Please pay {open} by {due}, quoting {number}."),
-                format!("{due}까지 청구서 번호({number})를 적어 {open}을(를) 납부해 주십시오."),
+                format!("{due}까지 청구서 번호({number})를 적어 남은 금액({open})을 납부해 주십시오."),
                 format!("请于 {due} 前支付 {open}，并注明 {number}。"),
             ]),
         };
         let instructions = self.parties.seller.payment_instructions.as_ref().filter(|_| bill.status != Status::Void);
-        let paragraphs = [request].into_iter().chain(instructions.map(ToString::to_string)).collect();
+        let mut paragraphs = vec![request];
+        if instructions.is_some() && !bill.open().is_positive() {
+            paragraphs.push(language.say(["For later invoices:", "이후 청구서의 납부 방법:", "后续账单的付款方式："]));
+        }
+        paragraphs.extend(instructions.map(ToString::to_string));
         Note { heading: language.say(["Payment", "납부 안내", "付款说明"]), paragraphs }
     }
 }

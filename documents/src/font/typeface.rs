@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::Display;
-use std::fs;
-use std::io::Cursor;
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use memmap2::MmapMut;
 use subsetter::GlyphRemapper;
 use unicode_normalization::UnicodeNormalization;
 
@@ -51,10 +52,19 @@ impl Subset {
     /// The only time that a whole font is in memory.
     pub fn outlines(&self) -> Result<Outlines, Error> {
         let unusable = |cause: &dyn Display| Error::FontUnusable { name: self.name().into(), cause: cause.to_string() };
-        let whole = fs::read(&self.face.file).map_err(|error| unusable(&error))?;
+        let whole = read_whole(&self.face.file).map_err(|error| unusable(&error))?;
         let font = subsetter::subset(&whole, self.face.index, &self.numbers).map_err(|error| unusable(&error))?;
         Ok(face::table(&mut Cursor::new(&font), 0, b"CFF ").map_or(Outlines::TrueType(font), Outlines::Compact))
     }
+}
+
+/// Into pages of its own, which go back to the system when they are dropped. The allocator would keep them.
+fn read_whole(path: &Path) -> io::Result<MmapMut> {
+    let mut file = File::open(path)?;
+    let length = usize::try_from(file.metadata()?.len()).map_err(io::Error::other)?;
+    let mut pages = MmapMut::map_anon(length)?;
+    file.read_exact(&mut pages)?;
+    Ok(pages)
 }
 
 struct Family {

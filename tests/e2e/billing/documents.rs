@@ -108,11 +108,11 @@ async fn an_invoice_and_its_credit_note_say_what_is_owed_until_they_are_void() {
 async fn a_cycles_bill_has_periods_unit_prices_and_the_tax_of_its_corrections() {
     let node = Node::with([("TEST_CLOCK", "2027-04-21T00:00:00Z")]).await;
     let customer = node.open_shop().await;
-    let rates = json!([{"meter": "calls", "included": 10, "unitPrice": "0.5"}]);
+    let rates = json!([{"meter": "voice", "included": 10, "unitPrice": "0.5"}]);
     let package =
         node.product(30, "PACKAGE", json!({"productName": "Basic", "vatApplicable": true, "rates": rates})).await;
     let line = node.line_with_phone(customer, &package, "01055550123").await;
-    let calls = |count: u32| usage(format!("user:{line}"), "calls", "2027-04-22T00:00:00Z", json!({"quantity": count}));
+    let calls = |count: u32| usage(format!("user:{line}"), "voice", "2027-04-22T00:00:00Z", json!({"quantity": count}));
     let path_of =
         async |month| format!("billing/bills/{}", node.bill_for(&format!("users/{line}"), month).await["billId"]);
 
@@ -179,10 +179,12 @@ async fn a_download_by_anyone_but_the_customer_is_recorded() {
     let note = node.post(format!("{bill}/credit-notes"), json!({"amount": 12, "reason": "Goodwill"})).await.ok();
     let (bill, note) = (format!("{bill}/pdf"), format!("billing/credit-notes/{}/pdf", note["creditNoteId"]));
 
-    for (path, missing) in [(&bill, "BILL_NOT_FOUND"), (&note, "CREDIT_NOTE_NOT_FOUND")] {
-        node.get(path).customer(stranger).await.refused(404, missing);
+    for path in [&bill, &note] {
+        node.get(path).customer(stranger).await.refused(403, "FORBIDDEN");
         shows(&node.get(path).customer(customer).await, &["한빛"]);
     }
+    node.get("billing/bills/1/pdf").await.refused(404, "BILL_NOT_FOUND");
+    node.get("billing/credit-notes/1/pdf").await.refused(404, "CREDIT_NOTE_NOT_FOUND");
     assert!(node.events("customer.revealed").await.is_empty());
     shows(&node.get(&bill).role("EMPLOYEE").await, &["한빛"]);
     shows(&node.get(&note).role("AUDITOR").await, &["한빛"]);
