@@ -9,7 +9,8 @@ use super::{Bill, BillKey, BillRef, Event, Number};
 use crate::billing::charge::{Charge, DayRange, fit};
 use crate::billing::tax::{Taxes, Taxing};
 use crate::{
-    BillId, Calendar, Context, Currency, CurrencyCode, CustomerId, CycleDay, Instant, Money, Month, Slot, Subject, codes,
+    BillId, Calendar, Context, Currency, CurrencyCode, CustomerId, CycleDay, Instant, Money, Month, Slot, Subject,
+    codes,
 };
 
 const DUE_DAY: u32 = 25;
