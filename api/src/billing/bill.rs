@@ -89,11 +89,11 @@ struct BillLine {
 impl BillLine {
     /// A line of the bill, or one that another of its subject's months was rated at.
     fn of(charge: &Charge, invoice: &Invoice, month: Month, call: &Call) -> Self {
-        let _ = call;
-        let vat = charge.vat().map(|vat| Number::of(vat));
+        let description = super::document::description(charge, &call.exchange);
+        let vat = charge.vat().map(Number::of);
         let tax_code = invoice.taxing.customer_code.clone().filter(|_| charge.taxed).or(charge.tax_code.clone());
         let DayRange { first: period_start, last: period_end } = invoice.period_of(charge, month);
-        let Charge { kind, description, product_id, meter, quantity, amount, formula, corrects, .. } = charge.clone();
+        let Charge { kind, product_id, meter, quantity, amount, formula, corrects, .. } = charge.clone();
         let (quantity, amount) = (quantity.map(Number::of), Number::of(amount));
         let rate = charge.rate.map(|rate| rate.index);
         Self {

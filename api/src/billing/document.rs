@@ -59,7 +59,6 @@ fn language(exchange: &Exchange) -> Language {
 }
 
 /// A line's description in the reader's language.
-#[allow(dead_code, reason = "the bill's view calls it")]
 pub(super) fn description(line: &Charge, exchange: &Exchange) -> String {
     documents::description(line, language(exchange))
 }

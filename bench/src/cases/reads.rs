@@ -25,14 +25,14 @@ where a.id >= :id order by a.id limit 1;";
 
 pub async fn replay(ledger: &Ledger<'_>, command_rate: f64, report: &mut Report) -> Result<()> {
     let events = ledger.server.position().await?;
-    for (command, target) in [(["projections", "rebuild"], 4.0), (["audit", "verify"], 8.0)] {
+    for (command, target) in [("projections rebuild", 4.0), ("audit verify", 8.0), ("audit verify --skip-read-models", 8.0)] {
         let mut rates = Vec::new();
         for _ in 0..ledger.rig.options.rounds.min(3) {
             let started = Instant::now();
-            ledger.rig.cli(&ledger.database, &command).await?;
+            ledger.rig.cli(&ledger.database, &Vec::from_iter(command.split(' '))).await?;
             rates.push(events / started.elapsed().as_secs_f64());
         }
-        let work = format!("`{}` of {:.1} million events: events/s", command.join(" "), events / 1e6);
+        let work = format!("`{command}` of {:.1} million events: events/s", events / 1e6);
         report.compare(&work, &Sample::from_iter(rates), ("commands", &Sample::one(command_rate)), AtLeast(target));
     }
     ledger.check().await

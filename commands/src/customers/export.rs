@@ -55,11 +55,12 @@ async fn write(app: &App, export: &Export) -> Result<u64> {
     let (database, archive) = (app.log.database(), archive(export));
     let (history, survey) = contents::survey(&app.log, export).await?;
     let profile = store::personal::profiles(database, &[export.customer.0]).await?.into_values().next();
+    let former = store::personal::former_addressees(database, export.customer.0).await?;
     if let Some(draft) = archive.create(database).await? {
         let profile = profile.map(|json| serde_json::from_str(&json)).transpose();
         let profile = profile.map_err(|_| Malformed::new("a profile", "it is damaged"))?;
         let mut bundle = Bundle::new(draft, export.requested_at, history.bytes > 1 << 30);
-        contents::write(&mut bundle, &history, &survey, profile).await?;
+        contents::write(&mut bundle, &history, &survey, profile, &former).await?;
         bundle.commit().await?;
     }
     Ok(archive.size(database).await?)

@@ -119,6 +119,8 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("GET billing/customers/{customerId}/preview", OWNER_READS, ""),
     ("GET billing/bills/{billId}", OWNER_READS, ""),
     ("GET billing/bills/{billId}/explanation", OWNER_READS, ""),
+    ("GET billing/bills/{billId}/pdf", OWNER_READS, ""),
+    ("GET billing/credit-notes/{creditNoteId}/pdf", OWNER_READS, ""),
     ("GET billing/bills", OWNER_READS, "?customerId={customerId}"),
     ("POST billing/bills", STAFF_ACTS, ""),
     ("POST billing/bills/{billId}/payments", STAFF_ACTS, ""),
@@ -153,6 +155,13 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("GET billing/runs/{month}", STAFF_READS, ""),
     ("POST billing/runs/{month}/bills", ADMIN, ""),
     ("POST billing/simulations", ADMIN, ""),
+
+    ("GET reports/journal", STAFF_READS, ""),
+    ("GET reports/trial-balance", STAFF_READS, ""),
+    ("GET reports/revenue", STAFF_READS, ""),
+    ("GET reports/tax", STAFF_READS, ""),
+    ("GET reports/ageing", STAFF_READS, ""),
+    ("GET reports/mrr", STAFF_READS, ""),
 
     ("GET audit/events", AUDITOR, ""),
     ("GET audit/streams/{stream}/state", AUDITOR, ""),

@@ -70,6 +70,7 @@ impl Company {
 
     /// The log, the read models and the books all agree.
     async fn check(&self) {
+        self.node.check_books().await;
         let verified = self.node.cli(&["audit", "verify"]).await;
         assert_eq!(verified.code, 0, "{}{}", verified.stdout, verified.stderr);
     }

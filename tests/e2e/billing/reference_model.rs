@@ -15,7 +15,9 @@ async fn agrees(seed: u64, options: &[&str]) {
     let printed = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).concat();
     assert!(output.status.success(), "seed {seed} in {zone} and {currency}: {printed}");
     println!("{printed}");
-    assert_eq!(node.cli(&["audit", "verify"]).await.code, 0);
+    node.check_books().await;
+    let verified = node.cli(&["audit", "verify", "--strict"]).await;
+    assert_eq!(verified.code, 0, "{}{}", verified.stdout, verified.stderr);
 }
 
 #[tokio::test]

@@ -15,6 +15,7 @@ use domain::subscription::{self, Plan, Subscription, Subscriptions};
 use domain::usage::{self, Record, Usage};
 use domain::{BillId, Entity, Instant, SubscriptionId};
 use serde_json::{Value, json};
+use store::personal::FormerAddressee;
 use store::{Digest, Event, Log, digest};
 
 use super::bundle::Bundle;
@@ -31,6 +32,11 @@ const PROFILE: Table = Table {
               address.district address.street address.detailAddress address.postalCode premises.area premises.share
               createdAt customerType externalId taxId address.country metadata currency timeZone cycleDay
               paymentTermDays taxCode",
+};
+const FORMER_ADDRESSES: Table = Table {
+    name: "former_addresses",
+    columns: "replacedAt name taxId address.province address.city address.district address.street address.detailAddress
+              address.postalCode address.country",
 };
 const LINES: Table = Table {
     name: "lines",
@@ -130,10 +136,17 @@ pub async fn survey<'a>(log: &'a Log, export: &Export) -> Result<(History<'a>, S
     Ok((History::survey(log, export.customer, export.id.0, |event| survey.notice(event)).await?, survey))
 }
 
-pub async fn write(bundle: &mut Bundle, history: &History<'_>, survey: &Survey, profile: Option<Value>) -> Result<()> {
+pub async fn write(
+    bundle: &mut Bundle,
+    history: &History<'_>,
+    survey: &Survey,
+    profile: Option<Value>,
+    former: &[FormerAddressee],
+) -> Result<()> {
     let customers = survey.customers.all.iter().map(|customer| profile_row(customer, profile.clone()));
     let listed: [(Table, Vec<Value>); _] = [
         (PROFILE, customers.collect()),
+        (FORMER_ADDRESSES, former.iter().map(former_row).collect::<Result<_>>()?),
         (LINES, survey.lines.all.iter().filter(|line| line.was_opened()).map(line_row).collect()),
         (ACCOUNTS, survey.accounts.all.iter().map(account_row).collect()),
         (SUBSCRIPTIONS, survey.subscriptions.values().map(subscription_row).collect()),
@@ -240,6 +253,13 @@ fn profile_row(customer: &Customer, profile: Option<Value>) -> Value {
         "cycleDay": own.map(|it| it.cycle_day), "paymentTermDays": customer.payment_term_days, "taxCode": customer.tax_code,
     });
     with(row, profile.unwrap_or_default())
+}
+
+/// `replacedAt` is the log position of the change.
+fn former_row(former: &FormerAddressee) -> Result<Value> {
+    let row =
+        serde_json::from_str(&former.addressee).map_err(|_| Malformed::new("a former address", "it is damaged"))?;
+    Ok(with(row, json!({"replacedAt": former.replaced_at})))
 }
 
 fn line_row(line: &Line) -> Value {
