@@ -10,6 +10,7 @@ mod inquiry;
 mod membership;
 mod operations;
 mod overview;
+pub mod reports;
 mod usage;
 mod web;
 
@@ -31,6 +32,7 @@ pub struct Services {
     pub reads: Reads,
     pub authenticator: Authenticator,
     pub limits: RateLimits,
+    pub printer: billing::Printer,
     /// The metrics, as Prometheus reads them.
     pub metrics: Box<dyn Fn() -> String + Send + Sync>,
     /// Each outside system that is set up, and whether its breaker is open.
@@ -48,6 +50,7 @@ fn routes() -> Routes {
     overview::routes(&mut routes);
     fee_item::routes(&mut routes);
     billing::routes(&mut routes);
+    reports::routes(&mut routes);
     audit::routes(&mut routes);
     operations::routes(&mut routes);
     routes

@@ -15,6 +15,7 @@ pub mod credit;
 pub mod customer;
 pub mod export;
 pub mod inquiry;
+pub mod journal;
 pub mod line;
 pub mod member;
 pub mod projector;
@@ -39,6 +40,7 @@ pub const ALL: &[&Projection] = &[
     &customer::PROJECTION,
     &export::PROJECTION,
     &inquiry::PROJECTION,
+    &journal::PROJECTION,
     &line::PROJECTION,
     &member::PROJECTION,
     &subscription::PROJECTION,

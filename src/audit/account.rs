@@ -1,7 +1,7 @@
 //! Each account's events, checked against the sums of their own amounts.
 
 use anyhow::{Result, ensure};
-use domain::account::{Account, Entry, Event};
+use domain::account::{Account, Entry, Event, Purpose};
 use domain::stored::split_stream;
 use domain::{Entity, Money};
 use rust_decimal::Decimal;
@@ -24,8 +24,22 @@ fn check_entry(account: &Account, entry: &Entry, position: i64) -> Result<()> {
     plausible(entry.amount, false)
 }
 
+/// Counts a transaction into what refunds can give back. What bills, tabs and reversals move is checked with those.
+fn count_refundable(refundable: &mut Money, event: &Event) -> Result<()> {
+    match event {
+        Event::Deducted(Entry { purpose: None | Some(Purpose::Hold { .. }), amount, .. }) => {
+            *refundable = *refundable + *amount;
+        }
+        Event::Refunded(Entry { purpose: Some(Purpose::Bill { .. } | Purpose::RealTime), .. }) => {}
+        Event::Refunded(Entry { amount, .. }) => *refundable = *refundable - *amount,
+        _ => {}
+    }
+    ensure!(*refundable >= Money::ZERO, "its refunds are {} more than its deductions", -*refundable);
+    Ok(())
+}
+
 /// Applies an event that agrees with all before it.
-pub fn apply(account: &mut Account, event: Event, record: &Record) -> Result<()> {
+pub fn apply(account: &mut Account, refundable: &mut Money, event: Event, record: &Record) -> Result<()> {
     ensure!(matches!(event, Event::Opened { .. }) == (record.version == 1), "an account is opened first, and once");
     let (mut balance, mut frozen) = (None, None);
     match &event {
@@ -47,9 +61,16 @@ pub fn apply(account: &mut Account, event: Event, record: &Record) -> Result<()>
             ensure!(account.holds.iter().any(|hold| hold.id == *hold_id), "hold {hold_id} is not open");
             frozen = Some(*frozen_after);
         }
+        Event::Reserved { amount, frozen_after } => {
+            plausible((*amount).max(-*amount), false)?;
+            let held: Money = account.holds.iter().map(|hold| hold.amount).sum();
+            ensure!(*frozen_after >= held, "more is set free than sessions had frozen");
+            frozen = Some(*frozen_after);
+        }
         Event::CurrencySet { .. } => ensure!(account.is_unused(), "the currency changes under money"),
-        Event::ArrearsSet { .. } | Event::RechargeReversed { .. } => {}
+        Event::ArrearsSet { .. } | Event::RechargeReversed { .. } | Event::AlertSet { .. } | Event::RanLow { .. } => {}
     }
+    count_refundable(refundable, &event)?;
     account.evolve(event);
 
     for (what, stored, sum) in [("balance", balance, account.balance), ("frozen amount", frozen, account.frozen)] {

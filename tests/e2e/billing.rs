@@ -1,9 +1,11 @@
 //! Bills: what they charge, how they are collected and corrected, and the run that issues them.
 
+mod charging;
 mod collection;
 mod corrections;
 mod credits;
 mod cycles;
+mod documents;
 mod invoices;
 mod long_histories;
 mod plans;

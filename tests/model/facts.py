@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from ai_prices import MonthPrices, PriceList, Tokens
-from catalog import Product, TierFee, Versions
+from ai_prices import MonthPrices, Tokens
+from catalog import Product, Versions
 from money import Amount, Currency, Exact
 from periods import Calendar, Instant, Moment, Month
+from plans import Plan
+from rates import Dimensions
+from statements import Bill
 
 
 @dataclass(eq=False)
@@ -20,6 +23,8 @@ class Record:
     time: Instant
     quantity: Exact
     tokens: Tokens | None = None
+    dimensions: Dimensions = field(default_factory=dict)
+    value: str = ""
     void: bool = False
 
 
@@ -39,6 +44,8 @@ class Upgrade(NamedTuple):
 
 @dataclass(eq=False)
 class Subscription:
+    """An order of an add-on."""
+
     id: int
     product: Product
     ordered: Moment
@@ -107,40 +114,6 @@ class Account:
     holds: dict[int, Amount] = field(default_factory=dict)
 
 
-class Key(NamedTuple):
-    """What the lines of a bill are added up by."""
-
-    kind: str
-    product: str | None = None
-    meter: str | None = None
-    corrects: Month | None = None
-
-
-@dataclass(eq=False)
-class Bill:
-    """`id`, `paid` and `status` are as the server last showed them."""
-
-    month: Month
-    lines: dict[Key, Amount]
-    upgrade_fees: Amount
-    overdue_time: Instant
-    void: bool = False
-    id: int = 0
-    paid: Amount = 0
-    status: str = ""
-
-    @property
-    def total(self) -> Amount:
-        return sum(self.lines.values())
-
-    @property
-    def open(self) -> Amount:
-        return 0 if self.void else self.total - self.paid
-
-    def charged_for(self, month: Month) -> Amount:
-        return sum(amount for key, amount in self.lines.items() if (key.corrects or self.month) == month)
-
-
 @dataclass(eq=False, repr=False, kw_only=True)
 class Subject:
     """A line or a customer: whatever gets bills."""
@@ -148,11 +121,10 @@ class Subject:
     id: int
     created: Instant
     records: list[Record] = field(default_factory=list)  # In the order of arrival.
-    subscriptions: list[Subscription] = field(default_factory=list)
     discounts: list[Discount] = field(default_factory=list)
     upgrades: list[Upgrade] = field(default_factory=list)
     bills: list[Bill] = field(default_factory=list)  # In the order of issue.
-    closed: dict[Month, MonthPrices] = field(default_factory=dict)  # With the prices that each month keeps.
+    closed: dict[Month, MonthPrices | None] = field(default_factory=dict)  # With the prices that it keeps, if any yet.
     recalled: bool = False  # Something since the last run is a reason for the next one to visit it.
 
     @property
@@ -168,16 +140,30 @@ class Subject:
         raise NotImplementedError
 
     @property
-    def live_subscriptions(self) -> list[Subscription]:
-        return [it for it in self.subscriptions if not it.ended]
+    def calendar(self) -> Calendar:
+        return self.owner.settings.calendar
+
+    @property
+    def currency(self) -> Currency:
+        return self.owner.settings.currency
 
     @property
     def overdue(self) -> bool:
         return any(bill.status == "OVERDUE" for bill in self.bills)
 
 
+class Settings(NamedTuple):
+    currency: Currency
+    calendar: Calendar
+    payment_term_days: int | None = None
+
+
 @dataclass(eq=False, repr=False, kw_only=True)
 class Customer(Subject):
+    settings: Settings
+    next_run: Month  # The oldest of its cycles that is not billed.
+    is_organization: bool = False
+    plans: list[Plan] = field(default_factory=list)
     lines: list[Line] = field(default_factory=list)
     accounts: list[Account] = field(default_factory=list)  # Oldest first.
     premises: Versions[Premises | None] = field(default_factory=Versions)
@@ -194,12 +180,16 @@ class Customer(Subject):
     def live_lines(self) -> list[Line]:
         return [line for line in self.lines if not line.terminated]
 
+    def plan(self, now: Instant) -> Plan | None:
+        return next((plan for plan in self.plans if plan.end.time > now), None)
+
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Line(Subject):
     customer: Customer
     phone: str
     takes: list[Take]
+    subscriptions: list[Subscription] = field(default_factory=list)
     scheduled: Product | None = None
     activated: Moment | None = None
     terminated: Moment | None = None
@@ -219,35 +209,9 @@ class Line(Subject):
     def package(self) -> Product:
         return self.takes[-1].product
 
+    @property
+    def live_subscriptions(self) -> list[Subscription]:
+        return [it for it in self.subscriptions if not it.ended]
+
     def tier_at(self, time: Instant) -> str:
         return next((tier for since, tier in reversed(self.tiers) if since <= time), "NONE")
-
-
-@dataclass(eq=False, repr=False)
-class World:
-    calendar: Calendar
-    currency: Currency
-    vat_rate: Fraction
-    now: Instant
-    next_run: Month
-    step: int = 0
-    products: dict[str, Product] = field(default_factory=dict)
-    tier_fees: dict[str, Versions[TierFee]] = field(default_factory=dict)
-    prices: PriceList = field(default_factory=PriceList)
-    fee_items: list[FeeItem] = field(default_factory=list)
-    customers: list[Customer] = field(default_factory=list)
-
-    @property
-    def month(self) -> Month:
-        return self.calendar.month_of(self.now)
-
-    @property
-    def moment(self) -> Moment:
-        return Moment(self.now, self.step)
-
-    @property
-    def subjects(self) -> list[Subject]:
-        return [subject for customer in self.customers for subject in customer.subjects]
-
-    def tier_fee(self, tier: str, month: Month) -> TierFee | None:
-        return self.tier_fees[tier].at(month) if tier in self.tier_fees else None

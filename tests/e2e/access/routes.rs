@@ -70,6 +70,7 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("POST subscriptions/export", OWNER_ACTS, "?customerId={customerId}"),
     ("GET subscriptions/export/{exportId}", OWNER_READS, ""),
     ("GET subscriptions/export/{exportId}/download", OWNER_READS, ""),
+    ("GET subscriptions/{subscriptionId}", OWNER_READS, ""),
     ("POST subscriptions/{subscriptionId}/change/preview", OWNER_ACTS, r#"{"quantity": 2}"#),
     ("POST subscriptions/{subscriptionId}/change", OWNER_ACTS, r#"{"quantity": 2}"#),
     ("DELETE subscriptions/{subscriptionId}/pending", OWNER_ACTS, ""),
@@ -95,6 +96,18 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("POST usage-records", STAFF_ACTS, ""),
     ("POST usage-records/void", STAFF_ACTS, ""),
     ("GET usage", OWNER_READS, "?subject=user:{userId}"),
+    ("POST usage-charges", STAFF_ACTS, ""),
+    ("POST usage-sessions", STAFF_ACTS, ""),
+    ("GET usage-sessions/{sessionId}", OWNER_READS, ""),
+    ("POST usage-sessions/{sessionId}/update", STAFF_ACTS, ""),
+    ("POST usage-sessions/{sessionId}/end", STAFF_ACTS, ""),
+    ("PUT usage-limits", STAFF_ACTS, ""),
+    ("GET entitlements", OWNER_READS, "?subject=user:{userId}"),
+    ("GET accounts/{accountId}/alert", OWNER_READS, ""),
+    ("PUT accounts/{accountId}/alert", OWNER_ACTS, r#"{"below": 1}"#),
+    ("POST customers/{customerId}/credits", STAFF_ACTS, ""),
+    ("GET customers/{customerId}/credits", OWNER_READS, ""),
+    ("DELETE customers/{customerId}/credits/{creditId}", STAFF_ACTS, ""),
     ("POST meters", ADMIN, ""),
     ("GET meters", EVERYONE, ""),
     ("PUT ai-models/{model}", ADMIN, ""),
@@ -118,6 +131,8 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("GET billing/customers/{customerId}/preview", OWNER_READS, ""),
     ("GET billing/bills/{billId}", OWNER_READS, ""),
     ("GET billing/bills/{billId}/explanation", OWNER_READS, ""),
+    ("GET billing/bills/{billId}/pdf", OWNER_READS, ""),
+    ("GET billing/credit-notes/{creditNoteId}/pdf", OWNER_READS, ""),
     ("GET billing/bills", OWNER_READS, "?customerId={customerId}"),
     ("POST billing/bills", STAFF_ACTS, ""),
     ("POST billing/bills/{billId}/payments", STAFF_ACTS, ""),
@@ -153,6 +168,13 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("POST billing/runs/{month}/bills", ADMIN, ""),
     ("POST billing/simulations", ADMIN, ""),
 
+    ("GET reports/journal", STAFF_READS, ""),
+    ("GET reports/trial-balance", STAFF_READS, ""),
+    ("GET reports/revenue", STAFF_READS, ""),
+    ("GET reports/tax", STAFF_READS, ""),
+    ("GET reports/ageing", STAFF_READS, ""),
+    ("GET reports/mrr", STAFF_READS, ""),
+
     ("GET audit/events", AUDITOR, ""),
     ("GET audit/streams/{stream}/state", AUDITOR, ""),
     ("GET audit/tail", AUDITOR, ""),
@@ -174,7 +196,9 @@ async fn belongings(node: &Node) -> Value {
     let bill = node.get(format!("billing/users/{line}/bills")).await.ok()["items"][0]["billId"].take();
     let note =
         node.post(format!("billing/bills/{bill}/credit-notes"), json!({"amount": 1, "reason": "Late"})).await.ok();
+    let call = json!({"source": "s", "id": "1", "subject": format!("user:{line}"), "type": "voice", "requested": {"quantity": 1}});
     json!({
+        "sessionId": node.post("usage-sessions", call).await.ok()["sessionId"],
         "customerId": customer, "userId": line, "accountId": account, "phone": phone, "productId": package,
         "subscriptionId": subscription["subscriptionId"],
         "billId": bill, "creditNoteId": note["creditNoteId"],

@@ -94,7 +94,10 @@ async fn a_repeat_takes_nothing_and_a_refusal_leaves_its_id_free() {
     assert_eq!(outcome(it.node.post("usage-charges", first.clone()).await.ok()), "3 of 2");
     let again = it.node.post("usage-charges", first.clone()).await.ok();
     assert_eq!((again["duplicate"].clone(), outcome(again)), (json!(true), "0 of 2".into()));
-    it.node.post("usage-charges", merged(first, json!({"data": {"quantity": 1}}))).await.refused(409, "RECORD_CONFLICT");
+    it.node
+        .post("usage-charges", merged(first, json!({"data": {"quantity": 1}})))
+        .await
+        .refused(409, "RECORD_CONFLICT");
 
     it.node.post("usage-charges", second.clone()).await.refused(409, "INSUFFICIENT_BALANCE");
     it.node.recharge(it.account, 1).await.ok();
@@ -183,7 +186,8 @@ async fn a_batch_makes_one_transaction_on_an_account_that_pays_for_many_lines() 
 #[tokio::test]
 async fn a_charge_on_any_other_product_takes_nothing_and_says_what_it_adds() {
     let it = debtor().await;
-    it.order(&it.plan(10, json!({"rates": voice("2", json!({"included": 3})), "taxCode": "LOW"})).await, json!({})).await;
+    it.order(&it.plan(10, json!({"rates": voice("2", json!({"included": 3})), "taxCode": "LOW"})).await, json!({}))
+        .await;
     assert_eq!([outcome(it.charge(2).await.ok()), outcome(it.charge(6).await.ok())], ["0 of 0", "11 of 0"]);
     assert_eq!(it.node.previewed(&it.path).await, "PLAN 10, USAGE 10, VAT 2");
 }

@@ -15,7 +15,7 @@ use crate::harness::{Node, Request, column, money};
 const APRIL: &str = "2027-04-01T00:00:00Z";
 
 /// A sandbox on 1 April, with an organization whose account is empty, and the tax rates LOW (10%) and HIGH (20%).
-async fn debtor() -> Company {
+pub(super) async fn debtor() -> Company {
     let node = Node::with([("TEST_CLOCK", APRIL), ("VAT_RATE", "0.05")]).await;
     for (code, rate) in [("LOW", "0.1"), ("HIGH", "0.2")] {
         node.put(format!("tax-rates/{code}"), json!({"name": format!("{code} tax"), "rate": rate})).await.ok();
@@ -35,19 +35,19 @@ impl Company {
     }
 
     /// Returns the bill's path.
-    async fn one_off(&self, amount: u32, tax_code: Option<&str>) -> String {
+    pub(super) async fn one_off(&self, amount: u32, tax_code: Option<&str>) -> String {
         path_of(&self.billing([item(amount, tax_code)]).await.ok())
     }
 
-    fn pay(&self, bill: &str, amount: impl serde::Serialize) -> Request {
+    pub(super) fn pay(&self, bill: &str, amount: impl serde::Serialize) -> Request {
         self.node.post(format!("{bill}/payments"), json!({"amount": amount}))
     }
 
-    fn credit(&self, bill: &str, amount: impl serde::Serialize) -> Request {
+    pub(super) fn credit(&self, bill: &str, amount: impl serde::Serialize) -> Request {
         self.node.post(format!("{bill}/credit-notes"), json!({"amount": amount, "reason": "Late delivery"}))
     }
 
-    fn act(&self, path: &str, action: &str) -> Request {
+    pub(super) fn act(&self, path: &str, action: &str) -> Request {
         self.node.post(format!("{path}/{action}"), json!({}))
     }
 
@@ -56,7 +56,7 @@ impl Company {
     }
 
     /// Such as `UNPAID: 50 paid, 12 credited, 58 open`. What is 0 is left out.
-    async fn stands(&self, bill: &str) -> String {
+    pub(super) async fn stands(&self, bill: &str) -> String {
         let bill = self.node.get(bill).await.ok();
         let amounts = ["paid", "credited", "writtenOff", "open"].map(|field| (money(&bill[field]).normalize(), field));
         let shown =
@@ -64,18 +64,19 @@ impl Company {
         format!("{}: {}", bill["status"].as_str().unwrap(), Vec::from_iter(shown).join(", "))
     }
 
-    async fn holds(&self) -> String {
+    pub(super) async fn holds(&self) -> String {
         self.node.balance(self.account).await.normalize().to_string()
     }
 
     /// The log, the read models and the books all agree.
-    async fn check(&self) {
+    pub(super) async fn check(&self) {
+        self.node.check_books().await;
         let verified = self.node.cli(&["audit", "verify"]).await;
         assert_eq!(verified.code, 0, "{}{}", verified.stdout, verified.stderr);
     }
 }
 
-fn path_of(bill: &Value) -> String {
+pub(super) fn path_of(bill: &Value) -> String {
     format!("billing/bills/{}", bill["billId"])
 }
 

@@ -3,6 +3,7 @@
 use crate::harness::{JWT_SECRET, Node, script};
 
 const LOCALES: [(&str, &str); 3] = [("UTC", "USD"), ("Asia/Seoul", "KRW"), ("America/New_York", "BHD")];
+const ALL_FEATURES: &str = "--features=cycles,plans,prices";
 
 async fn agrees(seed: u64, options: &[&str]) {
     let (zone, currency) = LOCALES[seed as usize % LOCALES.len()];
@@ -14,7 +15,9 @@ async fn agrees(seed: u64, options: &[&str]) {
     let printed = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned()).concat();
     assert!(output.status.success(), "seed {seed} in {zone} and {currency}: {printed}");
     println!("{printed}");
-    assert_eq!(node.cli(&["audit", "verify"]).await.code, 0);
+    node.check_books().await;
+    let verified = node.cli(&["audit", "verify", "--strict"]).await;
+    assert_eq!(verified.code, 0, "{}{}", verified.stdout, verified.stderr);
 }
 
 #[tokio::test]
@@ -23,10 +26,17 @@ async fn a_random_history_agrees_with_the_reference_model() {
 }
 
 #[tokio::test]
+async fn a_history_of_cycles_plans_and_prices_agrees_with_the_reference_model() {
+    agrees(3, &["--require-coverage", "--months=6", "--customers=4", ALL_FEATURES]).await;
+}
+
+#[tokio::test]
 #[ignore = "takes minutes; `make soak` runs it"]
 async fn many_long_histories_agree_with_the_reference_model() {
     let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
     for round in 0..setting("SOAK_ROUNDS", 3) {
-        agrees(setting("SOAK_SEED", 1) + round, &["--months", "24", "--customers", "8"]).await;
+        let seed = setting("SOAK_SEED", 1) + round;
+        agrees(seed, &["--months=24", "--customers=8"]).await;
+        agrees(seed, &["--months=18", "--customers=6", ALL_FEATURES]).await;
     }
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashSet};
 use cqrs_es::Aggregate;
 use domain::account::{self, Account};
 use domain::bill::{self, Bill, DayRange, Statement};
+use domain::credit::{self, Credits, Standing};
 use domain::customer::Customer;
 use domain::export::Export;
 use domain::inquiry::Inquiry;
@@ -13,8 +14,9 @@ use domain::member::Member;
 use domain::stored::{Malformed, decode, split_stream};
 use domain::subscription::{self, Plan, Subscription, Subscriptions};
 use domain::usage::{self, Record, Usage};
-use domain::{BillId, Entity, Instant, SubscriptionId};
+use domain::{BillId, CreditId, Entity, Instant, SubscriptionId};
 use serde_json::{Value, json};
+use store::personal::FormerAddressee;
 use store::{Digest, Event, Log, digest};
 
 use super::bundle::Bundle;
@@ -31,6 +33,11 @@ const PROFILE: Table = Table {
               address.district address.street address.detailAddress address.postalCode premises.area premises.share
               createdAt customerType externalId taxId address.country metadata currency timeZone cycleDay
               paymentTermDays taxCode",
+};
+const FORMER_ADDRESSES: Table = Table {
+    name: "former_addresses",
+    columns: "replacedAt name taxId address.province address.city address.district address.street address.detailAddress
+              address.postalCode address.country",
 };
 const LINES: Table = Table {
     name: "lines",
@@ -66,6 +73,10 @@ const BILL_LINES: Table = Table {
     columns: "billId month status kind description meter quantity amount formula productId rate.index periodStart
               periodEnd",
 };
+const CREDITS: Table = Table {
+    name: "credits",
+    columns: "terms.creditId name amount used currency terms.priority terms.expiresAt grantedAt isWithdrawn",
+};
 const EVENTS: Table =
     Table { name: "events", columns: "position time type subject streamversion actor role channel data" };
 
@@ -78,6 +89,7 @@ pub struct Survey {
     accounts: States<Account>,
     subscriptions: BTreeMap<SubscriptionId, Subscription>,
     bills: BTreeMap<BillId, Statement>,
+    credits: BTreeMap<CreditId, Standing>,
     member_streams: BTreeSet<String>,
     voided: HashSet<Digest>,
 }
@@ -102,6 +114,9 @@ impl Survey {
         if event.aggregate() == Subscriptions::TYPE {
             self.notice_subscription(decode::<Subscriptions>(payload(event))?);
         }
+        if event.aggregate() == Credits::TYPE {
+            self.notice_credit(decode::<Credits>(payload(event))?);
+        }
         self.customers.fold(event)?;
         self.lines.fold(event)?;
         self.accounts.fold(event)
@@ -113,6 +128,13 @@ impl Survey {
             self.subscriptions.insert(order.subscription_id, order.into());
         } else if let Some(subscription) = self.subscriptions.get_mut(&event.subscription_id()) {
             subscription.evolve(event);
+        }
+    }
+
+    fn notice_credit(&mut self, event: credit::Event) {
+        match self.credits.get_mut(&event.credit_id()) {
+            Some(known) => known.follow(&event),
+            None => self.credits.extend(Standing::of(event).map(|granted| (granted.terms.credit_id, granted))),
         }
     }
 
@@ -130,13 +152,21 @@ pub async fn survey<'a>(log: &'a Log, export: &Export) -> Result<(History<'a>, S
     Ok((History::survey(log, export.customer, export.id.0, |event| survey.notice(event)).await?, survey))
 }
 
-pub async fn write(bundle: &mut Bundle, history: &History<'_>, survey: &Survey, profile: Option<Value>) -> Result<()> {
+pub async fn write(
+    bundle: &mut Bundle,
+    history: &History<'_>,
+    survey: &Survey,
+    profile: Option<Value>,
+    former: &[FormerAddressee],
+) -> Result<()> {
     let customers = survey.customers.all.iter().map(|customer| profile_row(customer, profile.clone()));
     let listed: [(Table, Vec<Value>); _] = [
         (PROFILE, customers.collect()),
+        (FORMER_ADDRESSES, former.iter().map(former_row).collect::<Result<_>>()?),
         (LINES, survey.lines.all.iter().filter(|line| line.was_opened()).map(line_row).collect()),
         (ACCOUNTS, survey.accounts.all.iter().map(account_row).collect()),
         (SUBSCRIPTIONS, survey.subscriptions.values().map(subscription_row).collect()),
+        (CREDITS, survey.credits.values().map(|credit| json!(credit)).collect()),
         (BILLS, survey.bills.values().map(bill_row).collect()),
         (BILL_LINES, survey.bills.values().flat_map(bill_line_rows).collect()),
     ];
@@ -240,6 +270,13 @@ fn profile_row(customer: &Customer, profile: Option<Value>) -> Value {
         "cycleDay": own.map(|it| it.cycle_day), "paymentTermDays": customer.payment_term_days, "taxCode": customer.tax_code,
     });
     with(row, profile.unwrap_or_default())
+}
+
+/// `replacedAt` is the log position of the change.
+fn former_row(former: &FormerAddressee) -> Result<Value> {
+    let row =
+        serde_json::from_str(&former.addressee).map_err(|_| Malformed::new("a former address", "it is damaged"))?;
+    Ok(with(row, json!({"replacedAt": former.replaced_at})))
 }
 
 fn line_row(line: &Line) -> Value {

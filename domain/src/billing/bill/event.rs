@@ -7,6 +7,7 @@ use crate::billing::tax::{Taxes, Taxing};
 use crate::engine::entity::events;
 use crate::{BillId, CreditId, CreditNoteId, CustomerId, Instant, Money, Month, Remark, Slot};
 
+#[allow(clippy::large_enum_variant, reason = "commands are short-lived")]
 pub enum Command {
     Prepay(CustomerId, Transfer),
     Issue(Draft),

@@ -11,6 +11,7 @@ codes! {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Standing {
     pub terms: Terms,
     pub customer: CustomerId,

@@ -15,12 +15,16 @@ async fn entitlements_show_each_rate_with_what_is_used_and_reserved() {
     ]);
     it.node.clock("2027-04-11T00:00:00Z").await;
     it.node.recharge(it.account, 10).await.ok();
-    it.order(&it.real_time(0, json!({"rates": rates, "features": ["sso"], "limits": {"users": 5}})).await, json!({})).await;
+    it.order(&it.real_time(0, json!({"rates": rates, "features": ["sso"], "limits": {"users": 5}})).await, json!({}))
+        .await;
     it.node.record([it.call(4), merged(it.call(3), json!({"type": "users"}))]).await;
     it.open(6).await.ok();
 
     let shown = it.node.get(format!("entitlements?subject={}", it.subject())).customer(it.customer).await.ok();
-    assert_eq!((&shown["active"], &shown["features"], money(&shown["available"])), (&json!(true), &json!(["sso"]), 10.into()));
+    assert_eq!(
+        (&shown["active"], &shown["features"], money(&shown["available"])),
+        (&json!(true), &json!(["sso"]), 10.into())
+    );
     let expected = json!([
         {"meter": "users", "used": 3, "reserved": 0, "included": 5, "remaining": 2, "limit": null},
         {"meter": "voice", "used": 4, "reserved": 6, "included": 20, "remaining": 10, "limit": 50},

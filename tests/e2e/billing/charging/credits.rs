@@ -104,7 +104,12 @@ async fn what_a_session_has_frozen_of_one_pays_it_after_the_withdrawal() {
 #[tokio::test]
 async fn a_wrong_grant_is_refused_and_a_right_one_fixes_the_currency() {
     let it = debtor().await;
-    for bad in [json!({"amount": 0}), json!({"amount": "0.001"}), json!({"expiresAt": "2027-04-01T00:00:00Z"}), json!({"name": null})] {
+    for bad in [
+        json!({"amount": 0}),
+        json!({"amount": "0.001"}),
+        json!({"expiresAt": "2027-04-01T00:00:00Z"}),
+        json!({"name": null}),
+    ] {
         let body = merged(json!({"name": "Welcome", "amount": 1}), bad);
         it.node.post(format!("{}/credits", it.path), body).await.refused(400, "VALIDATION_ERROR");
     }

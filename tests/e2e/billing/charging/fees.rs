@@ -85,7 +85,8 @@ async fn a_customer_changes_its_package_only_upwards_and_with_the_money() {
     let it = debtor().await;
     let package = async |fee| it.node.product(fee, "PACKAGE", json!({"charging": "REAL_TIME"})).await;
     let (small, large, on_credit) = (package(30).await, package(90).await, it.node.package(200).await);
-    let line = it.node.post("users", it.node.line_request(it.customer, &small, "01012345678")).await.ok()["userId"].take();
+    let line =
+        it.node.post("users", it.node.line_request(it.customer, &small, "01012345678")).await.ok()["userId"].take();
     it.own(format!("users/{line}/activate"), json!({})).await.refused(409, "INSUFFICIENT_BALANCE");
     it.node.recharge(it.account, 69).await.ok();
     it.own(format!("users/{line}/activate"), json!({})).await.ok();
@@ -97,7 +98,10 @@ async fn a_customer_changes_its_package_only_upwards_and_with_the_money() {
     assert_eq!(change(&large, "IMMEDIATE").await.status, 409);
     it.node.recharge(it.account, 1).await.ok();
     let preview = json!({"newPackageId": large, "effectiveType": "IMMEDIATE"});
-    assert_eq!(money(&it.own(format!("users/{line}/change-package/preview"), preview).await.ok()["upgradeFee"]), dec("40"));
+    assert_eq!(
+        money(&it.own(format!("users/{line}/change-package/preview"), preview).await.ok()["upgradeFee"]),
+        dec("40")
+    );
     change(&large, "IMMEDIATE").await.ok();
     assert_eq!(it.holds().await, "0");
     change(&small, "IMMEDIATE").await.refused(409, "PERIOD_END_ONLY");

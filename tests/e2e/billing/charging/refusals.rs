@@ -7,7 +7,8 @@ use crate::harness::merged;
 
 #[tokio::test]
 async fn a_limit_and_a_cap_stop_charges_and_no_record() {
-    let rates = json!([{"meter": "voice", "unitPrice": 1, "limit": 15}, {"meter": "sms", "unitPrice": 1, "included": 2}]);
+    let rates =
+        json!([{"meter": "voice", "unitPrice": 1, "limit": 15}, {"meter": "sms", "unitPrice": 1, "included": 2}]);
     let (it, _) = prepaid("100", rates).await;
     it.charge(15).await.ok();
     it.charge(1).await.refused(409, "LIMIT_REACHED");
@@ -80,7 +81,9 @@ async fn nobody_is_entitled_without_a_plan_or_with_an_overdue_bill() {
 #[tokio::test]
 async fn what_cannot_be_charged_in_real_time_is_refused_by_its_field() {
     let it = debtor().await;
-    let product = |fields| merged(json!({"productId": "P", "productName": "P", "type": "PLAN", "fee": 1, "charging": "REAL_TIME"}), fields);
+    let product = |fields| {
+        merged(json!({"productId": "P", "productName": "P", "type": "PLAN", "fee": 1, "charging": "REAL_TIME"}), fields)
+    };
     for (fields, named) in [
         (json!({"rates": voice("1", json!({"model": "VOLUME"}))}), "rates[0].model"),
         (json!({"timing": "IN_ARREARS"}), "timing"),

@@ -55,7 +55,10 @@ async fn a_call_gets_what_the_money_covers_and_pays_for_what_it_used() {
     assert_eq!(it.node.deduct(it.account, "0.01").await.status, 409);
     it.check().await;
 
-    assert_eq!([it.end(&call, 45).await, it.end(&call, 45).await, it.frozen().await], ["0.8 of 0.6", "0.8 of 0.6", "0"]);
+    assert_eq!(
+        [it.end(&call, 45).await, it.end(&call, 45).await, it.frozen().await],
+        ["0.8 of 0.6", "0.8 of 0.6", "0"]
+    );
     assert_eq!(it.update(&call, 30, 600).await, "45, final", "an update that the end has overtaken");
     assert_eq!(it.node.previewed(&it.path).await, "USAGE 0.8");
     it.check().await;
