@@ -44,7 +44,7 @@ pub(crate) fn days(DayRange { first, last }: DayRange) -> String {
 fn grouped(value: Decimal) -> String {
     let mut text = value.abs().to_string();
     let whole_digits = text.find('.').unwrap_or(text.len());
-    for place in (1..whole_digits).rev().filter(|place| (whole_digits - place) % 3 == 0) {
+    for place in (1..whole_digits).rev().filter(|place| (whole_digits - place).is_multiple_of(3)) {
         text.insert(place, ',');
     }
     if value < Decimal::ZERO { format!("-{text}") } else { text }

@@ -46,10 +46,11 @@ impl Projection {
     pub(crate) async fn create_tables(&self, tables: &Tables<'_>) -> Result<()> {
         let states = if self.mirrors { STATES } else { "" };
         let sql = tables.sql(&format!("{states} {}", self.tables));
-        Ok(match tables.session {
+        match tables.session {
             Session::Exclusive(transaction) => transaction.run(&sql).await?,
             Session::Scratch(scratch) => scratch.run(&sql).await?,
-        })
+        }
+        Ok(())
     }
 
     pub(crate) async fn apply(&self, tables: &Tables<'_>, events: &[Arc<Event>]) -> Result<()> {
@@ -93,10 +94,11 @@ impl Tables<'_> {
 
     /// Runs a statement over arrays, unless there is no row.
     pub async fn write<R>(&self, sql: &str, columns: Columns<'_, R>) -> Result<()> {
-        Ok(match self.session {
+        match self.session {
             Session::Exclusive(transaction) => transaction.write(&self.sql(sql), columns).await?,
             Session::Scratch(scratch) => scratch.write(&self.sql(sql), columns).await?,
-        })
+        }
+        Ok(())
     }
 }
 
