@@ -6,7 +6,6 @@ use std::ops::RangeInclusive;
 use chrono::NaiveDate;
 use domain::bill::DayRange;
 use domain::{Currency, CurrencyCode, Money, Month, exact};
-use rust_decimal::Decimal;
 use store::Columns;
 
 use super::{BLOCK, Books, Entry, LedgerAccount, Pages, malformed, money, parsed};
@@ -78,10 +77,11 @@ pub(super) async fn store(tables: &Tables<'_>, entries: &[&Entry]) -> Result<()>
         let block = entries.first().map_or(0, |first| first.position / BLOCK);
         rows.extend(Sums::of(entries.iter().copied())?.0.into_iter().map(|(key, sums)| (block, key, sums)));
     }
+    // As text, a sum of 0 keeps its decimals, so a row is the same however its entries were batched.
     let sql = "
         insert into {s}.revenue as known
         select unnest($1::text[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::text[]), unnest($5::text[]),
-               unnest($6::numeric[]), unnest($7::numeric[])
+               unnest($6::text[])::numeric, unnest($7::text[])::numeric
         on conflict (month, block, currency, kind, product)
         do update set billed = known.billed + excluded.billed, earned = known.earned + excluded.earned";
     let columns = Columns::of(&rows)
@@ -90,8 +90,8 @@ pub(super) async fn store(tables: &Tables<'_>, entries: &[&Entry]) -> Result<()>
         .with(|(_, (_, currency, ..), _)| currency.to_string())
         .with(|(_, (.., kind, _), _)| kind)
         .with(|(_, (.., product), _)| product)
-        .with(|(.., (billed, _))| Decimal::from(*billed))
-        .with(|(.., (_, earned))| Decimal::from(*earned));
+        .with(|(.., (billed, _))| billed.to_string())
+        .with(|(.., (_, earned))| earned.to_string());
     tables.write(sql, columns).await
 }
 

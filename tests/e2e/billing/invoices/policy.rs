@@ -78,7 +78,7 @@ async fn only_a_line_that_its_arrears_suspended_resumes_when_they_are_paid() {
     it.pay(&path_of(&bills[1]), 30).await.ok();
     assert_eq!(status(late).await, "SUSPENDED_ARREARS", "May is overdue too");
     it.node.recharge(it.account, 500).await.ok();
-    assert_eq!([status(late).await, status(resting).await], ["ACTIVE", "SUSPENDED_REPORT"]);
+    assert_eq!([status(late).await, status(resting).await], ["ACTIVE", "SUSPENDED_ARREARS"]);
     it.check().await;
 }
 
