@@ -39,12 +39,12 @@ pub fn of(event_type: &EventType) -> String {
         "ai_model" | "meter" | "payment" | "product" => "example",
         "bill" | "usage" => "user:7:2027-01",
         "bill_run" => "2027-01",
-        "billing" | "deployment" => "main",
-        "channel" | "fee_item" => "all",
+        "billing" | "deployment" | "policy" => "main",
+        "channel" | "fee_item" | "tax_rate" => "all",
         "claim" => "phone:1012345678",
         "exchange_rate" => "USD",
         "member" => "1012345678",
-        "agreement" | "subscription" => "user:7",
+        "agreement" | "subscription" | "usage_limit" => "user:7",
         _ => "1",
     };
     let event = Event {
