@@ -89,6 +89,21 @@ pub(crate) fn follow_all(
     close(unit, till)
 }
 
+/// For before a cycle's usage changes. If it is billed, its cost may have moved since it was last rated, as by a
+/// restatement. That is left to its correction, so that only what comes next is taken at once.
+pub(crate) fn rebase(unit: &mut Unit, recall: &Recall, key: BillKey, customer: CustomerId) -> Decision<()> {
+    if key.1 >= unit.context_of(customer)?.month() {
+        return Ok(());
+    }
+    let (bill, mut till) = (unit.load::<Bill>(&key)?, Till::default());
+    if let Ok((_, Booking { cost, is_closed: true, .. })) = unit.attempt(|unit| rate(unit, recall, key, customer))?
+        && !bill.tab.is_outdated
+    {
+        till.book(unit, key, customer, Booking { cost, is_closed: true, ..Booking::as_it_is(&bill) })?;
+    }
+    close(unit, till)
+}
+
 fn outdate(unit: &mut Unit, key: BillKey, customer: CustomerId) -> Decision<()> {
     unit.execute::<Bill>(&key, Command::OutdateTab(customer)).map(drop)
 }

@@ -161,9 +161,13 @@ fn take_all<'a>(
     let (mut placements, mut tabs, mut seen) = (Placements::default(), Vec::new(), HashSet::new());
     let outcomes = unit.each(batch, |unit, sent| {
         let Some(new) = NewRecord::read(unit, sent.as_ref().map_err(Refusal::clone)?)? else { return Ok(false) };
-        let tab = (new.cycle(), new.customer);
-        if new.count(unit, &mut placements)? && seen.insert(tab.0) {
-            tabs.push(tab);
+        let (key, customer) = (new.cycle(), new.customer);
+        let is_late = key.1 < new.calendar.month(unit.now()) && tab::is_kept_for(unit, key.0)?;
+        if is_late && !seen.contains(&key) {
+            tab::rebase(unit, recall, key, customer)?;
+        }
+        if (new.count(unit, &mut placements)? || is_late) && seen.insert(key) {
+            tabs.push((key, customer));
         }
         Ok(true)
     })?;

@@ -30,7 +30,7 @@ def skip(file: str, statement: str) -> tuple[str, str, str]:
 
 USAGE = [
     Fault("usage-at-the-last-rates", [either(
-        f"{RATING}.rs", "metered::charges(facts, &timeline, &mut warnings)?",
+        f"{RATING}.rs", "metered::charges(facts, &timeline, &Reserved::default(), &mut warnings)?",
         "by_month::usage(facts, &timeline.periods(), &mut warnings)?",
     )]),
     Fault("upgrade-covers-old-excess", [either(f"{RATING}/pool.rs", "as_it_is.min(had_it_stayed)", "as_it_is")]),
@@ -43,8 +43,8 @@ BILLS = [
         either("domain/src/billing/bill.rs", "amount.is_positive() && amount > self.billed()", "false"),
     ]),
     Fault("credit-is-paid-out", [
-        skip("commands/src/money/collection.rs", "credit::cancel_corrected(unit, key)?;"),
-        either("commands/src/money/credit.rs", "left.min(open)", "Money::ZERO"),
+        skip("commands/src/money/collection.rs", "excess::cancel_corrected(unit, key)?;"),
+        either("commands/src/money/excess.rs", "left.min(open)", "Money::ZERO"),
     ]),
     Fault("bill-outgrows-its-event", [
         either("domain/src/customers/subscription/memory.rs", "alike.len() > MAX_ALIKE", "false"),
@@ -61,7 +61,7 @@ BILLS = [
             "Some(cycles.running())",
         ),
     ]),
-    Fault("reissue-at-old-ai-price", [either("commands/src/billing/gather.rs", "i64::MAX", "terms.horizon")]),
+    Fault("reissue-at-old-ai-price", [either("commands/src/rating/prices.rs", "i64::MAX", "terms.horizon")]),
     Fault("reissue-with-old-total", [
         skip("commands/src/billing/shared_terms.rs", "shared.resplit(app, &items, late).await?;"),
     ]),

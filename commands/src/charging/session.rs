@@ -162,7 +162,9 @@ fn update_in(unit: &mut Unit, recall: &Recall, id: SessionId, progress: &Progres
         return Ok(standing(&*unit.load::<Session>(&id)?, id, &requested));
     }
 
-    let mut running = Running::gather(unit, recall, BillKey(start.subject, start.month), start.customer_id)?;
+    let key = BillKey(start.subject, start.month);
+    tab::rebase(unit, recall, key, start.customer_id)?;
+    let mut running = Running::gather(unit, recall, key, start.customer_id)?;
     running.count(unit, recall, model_of(&used))?;
     running.count(unit, recall, model_of(&requested))?;
     let cycle = running.cycle()?;

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use domain::Reason;
 use domain::bill::BillKey;
 use domain::meter::Meter;
 use domain::session::{self, Session};
 use domain::usage::{Command, Event, RateMatch, Reading, Record, RecordId, Usage, UsageId};
-use domain::{CustomerId, Reason};
 
 use super::unique;
 use crate::engine::recall::{self, Recall};
@@ -35,10 +35,14 @@ pub async fn void(app: &App, caller: &Caller, source: RecordId, id: RecordId) ->
         let decide = move |unit: &mut Unit, recall: &Recall| {
             let found = find_last(unit, &wanted_source, &wanted_id)?;
             if !found.is_void {
-                let (UsageId(subject, month), customer) = (found.usage_id, take_back(unit, &found, recount)?);
-                if tab::is_kept_for(unit, subject)? {
-                    tab::follow_all(unit, recall, [(BillKey(subject, month), customer)])?;
+                let UsageId(subject, month) = found.usage_id;
+                let (key, customer) = (BillKey(subject, month), owned_subject(unit, subject)?.0);
+                let has_tab = tab::is_kept_for(unit, subject)?;
+                if has_tab {
+                    tab::rebase(unit, recall, key, customer)?;
                 }
+                take_back(unit, &found, recount)?;
+                tab::follow_all(unit, recall, has_tab.then_some((key, customer)))?;
             }
             Ok(found.record)
         };
@@ -55,8 +59,8 @@ pub async fn void(app: &App, caller: &Caller, source: RecordId, id: RecordId) ->
     Err(Reason::Overloaded.because("the meter keeps changing").into())
 }
 
-/// Returns the record's customer. The caller follows its cycle's tab.
-pub(crate) fn take_back(unit: &mut Unit, found: &Found, recount: Option<Recount>) -> Decision<CustomerId> {
+/// The caller follows its cycle's tab.
+pub(crate) fn take_back(unit: &mut Unit, found: &Found, recount: Option<Recount>) -> Decision<()> {
     let &Found { ref record, matched, usage_id, ref meter, .. } = found;
     let usage = unit.load::<Usage>(&usage_id)?;
     let tally = usage.tally(&record.meter);
@@ -67,7 +71,7 @@ pub(crate) fn take_back(unit: &mut Unit, found: &Found, recount: Option<Recount>
         _ => tally.reading.without(record, meter.aggregation).or(recounted).ok_or(Reason::Overloaded)?,
     };
     unit.execute::<Usage>(&usage_id, Command::Void { record: record.clone(), total, matched, value })?;
-    note_usage(unit, usage_id, usage.customer, &usage, meter).map(|()| usage.customer)
+    note_usage(unit, usage_id, usage.customer, &usage, meter)
 }
 
 pub(crate) struct Found {

@@ -169,6 +169,21 @@ async fn a_record_for_a_billed_cycle_is_paid_at_once_and_once() {
 }
 
 #[tokio::test]
+async fn a_late_record_takes_its_own_cost_after_its_cycle_was_restated() {
+    let (it, held) = prepaid("100", voice("10", json!({}))).await;
+    it.node.record([it.call(5)]).await;
+    it.node.clock("2027-05-02T00:00:00Z").await;
+    let product = it.node.get(held).await.ok()["productId"].take();
+    let restated = json!({"productName": "Cheaper", "fee": 0, "rates": voice("1", json!({}))});
+    it.node.put(format!("products/{}?restateFrom=2027-04", product.as_str().unwrap()), restated).await.ok();
+    it.node.clock("2027-06-02T00:00:00Z").await;
+    assert_eq!(it.holds().await, "95");
+    it.node.record([merged(it.call(8), json!({"time": "2027-04-20T00:00:00Z"}))]).await;
+    assert_eq!(it.holds().await, "87");
+    it.check().await;
+}
+
+#[tokio::test]
 async fn a_batch_makes_one_transaction_on_an_account_that_pays_for_many_lines() {
     let it = debtor().await;
     it.node.recharge(it.account, 1000).await.ok();

@@ -54,6 +54,7 @@ pub(super) fn end_in(
         return Ok(false);
     }
     let key = BillKey(start.subject, start.month);
+    tab::rebase(unit, recall, key, start.customer_id)?;
     let mut before = Running::gather(unit, recall, key, start.customer_id)?;
     before.count(unit, recall, model_of(&used))?;
     let record_id = count(unit, &session, &start, &used)?;

@@ -19,7 +19,7 @@ async fn a_rate_that_makes_no_sense_is_refused_by_its_field() {
     let two_tiers = json!([{"upTo": 1, "unitPrice": 1}, {"unitPrice": 2}]);
     let nine_dimensions = Value::from_iter((0..9).map(|index| (index.to_string(), "x")));
     for (fields, said) in [
-        (json!({"limit": 5}), "limit: is not supported"),
+        (json!({"limit": -5}), "limit: must not be negative"),
         (json!({"model": "STAIRS"}), "model: must be one of"),
         (json!({"model": "VOLUME", "unitPrice": null}), "model: needs"),
         (json!({"model": "PACKAGE", "unitPrice": null, "tiers": two_tiers}), "tiers: are not for"),
