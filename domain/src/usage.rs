@@ -211,7 +211,7 @@ events! {
     /// The records were counted again, by spell and by rate, so that later charges can go on from there. No total changes.
     Recounted {
         /// For Ledgerline alone.
-        #[schema(value_type = Object, example = json!({"times": null, "parts": [], "has_voids": false}))]
+        #[schema(value_type = Object)]
         division: Division,
     },
 }

@@ -94,6 +94,7 @@ impl Share {
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Division {
     /// Of all the month's records, voided ones too.
     times: Option<Times>,
@@ -102,7 +103,7 @@ pub struct Division {
     /// A void changes only the month's totals.
     has_voids: bool,
     /// Of the whole month.
-    #[serde(default, skip_serializing_if = "Sortings::is_empty")]
+    #[serde(skip_serializing_if = "Sortings::is_empty")]
     sortings: Sortings,
 }
 
