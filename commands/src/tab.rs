@@ -42,9 +42,17 @@ pub(crate) fn follow(unit: &mut Unit, recall: &Recall, subject: Subject, custome
         return Ok(Money::ZERO);
     }
     let key = BillKey(subject, unit.context_of(customer)?.month());
-    let before = unit.load::<Bill>(&key);
-    follow_all(unit, recall, [(key, customer)])?;
+    let (before, tabs) = (unit.load::<Bill>(&key), open_tabs(unit, key));
+    follow_all(unit, recall, tabs?.map(|key| (key, customer)))?;
     Ok(unit.load::<Bill>(&key)?.tab.cost.fees - before?.tab.cost.fees)
+}
+
+/// The running cycle's tab, after that of the cycle before while this waits for its bill.
+fn open_tabs(unit: &mut Unit, running: BillKey) -> Decision<impl Iterator<Item = BillKey> + use<>> {
+    let BillKey(subject, month) = running;
+    let (enrolment, ended) = (unit.load::<Enrolment>(&subject.number())?, BillKey(subject, month.previous()));
+    let waits = enrolment.is_due_for(ended.1) && unit.load::<Bill>(&ended)?.issue.is_none();
+    Ok(waits.then_some(ended).into_iter().chain([running]))
 }
 
 /// Like [`follow`], for a step that a customer may take itself only if it pays for that in whole.
@@ -69,7 +77,10 @@ pub(crate) fn follow_order(
 pub(crate) fn follow_customer(unit: &mut Unit, recall: &Recall, id: CustomerId) -> Decision<()> {
     let (customer, month) = (unit.load::<Customer>(&id)?, unit.context_of(id)?.month());
     unit.all(customer.lines.iter().copied().map(Subject::Line), |unit, line| {
-        if is_kept_for(unit, line)? { outdate(unit, BillKey(line, month), id) } else { Ok(()) }
+        if !is_kept_for(unit, line)? {
+            return Ok(());
+        }
+        open_tabs(unit, BillKey(line, month))?.try_for_each(|key| outdate(unit, key, id))
     })?;
     follow(unit, recall, Subject::Customer(id), id).map(drop)
 }

@@ -125,6 +125,21 @@ async fn what_is_owed_goes_before_any_charge_and_at_the_latest_on_the_bill() {
 }
 
 #[tokio::test]
+async fn a_cycle_that_waits_for_its_bill_follows_a_restatement_at_once() {
+    let (it, held) = prepaid("100", voice("1", json!({}))).await;
+    it.charge(50).await.ok();
+    it.node.clock("2027-05-01T00:10:00Z").await;
+    let product = it.node.get(held).await.ok()["productId"].take();
+    let restated = json!({"productName": "Cheaper", "fee": 0, "rates": voice("0.1", json!({}))});
+    it.node.put(format!("products/{}?restateFrom=2027-04", product.as_str().unwrap()), restated).await.ok();
+    assert_eq!((it.holds().await, it.bills().await.len()), ("95".into(), 0));
+
+    it.node.clock("2027-05-02T00:00:00Z").await;
+    assert_eq!([it.stands(&path_of(&it.bills().await[0])).await, it.holds().await], ["PAID: 5 paid", "95"]);
+    it.check().await;
+}
+
+#[tokio::test]
 async fn charges_go_on_exactly_after_voids_changes_and_late_records() {
     let (it, held) = prepaid("100", voice("1", json!({}))).await;
     let dearer = it.real_time(0, json!({"rates": voice("2", json!({"increments": [10, 10]}))})).await;
