@@ -14,7 +14,9 @@ use projections::Reads;
 use projections::journal::Books;
 use serde_json::Value;
 
+use self::columns::{AGEING, MRR, REVENUE, TAX, TRIAL_BALANCE};
 pub use self::query::{AsOf, Bound, Format, Query, Scope};
+use self::table::Column;
 use crate::web::Access::StaffOrAuditor;
 use crate::web::{Call, Raw, Result, Routes};
 
@@ -37,17 +39,31 @@ pub type Text = BoxStream<'static, projections::Result<String>>;
 
 pub(crate) fn routes(routes: &mut Routes) {
     routes.tag("Reports");
-    let mut add = |path, report: Report, media_type, summary| {
+    let journal = |call, (): (), query| answer(call, Report::Journal, query);
+    routes
+        .get("/api/v1/reports/journal", StaffOrAuditor, journal)
+        .doc("Download the double-entry journal")
+        .produces("text/csv");
+
+    let mut add = |path, report: Report, columns: &[Column], summary| {
         let handler = move |call, (): (), query| answer(call, report, query);
-        routes.get(path, StaffOrAuditor, handler).doc(summary).produces(media_type);
+        routes.get(path, StaffOrAuditor, handler).doc(summary).streams(table::schema(columns));
     };
-    let json = "application/json";
-    add("/api/v1/reports/journal", Report::Journal, "text/csv", "Download the double-entry journal");
-    add("/api/v1/reports/trial-balance", Report::TrialBalance, json, "List the journal's balances, debits positive");
-    add("/api/v1/reports/revenue", Report::Revenue, json, "List what is billed and earned, by month, kind and product");
-    add("/api/v1/reports/tax", Report::Tax, json, "List base and tax by rate");
-    add("/api/v1/reports/ageing", Report::Ageing, json, "List what each customer owes, by days overdue");
-    add("/api/v1/reports/mrr", Report::Mrr, json, "List recurring revenue and paying customers by month");
+    add(
+        "/api/v1/reports/trial-balance",
+        Report::TrialBalance,
+        &TRIAL_BALANCE,
+        "List the journal's balances, debits positive",
+    );
+    add(
+        "/api/v1/reports/revenue",
+        Report::Revenue,
+        &REVENUE,
+        "List what is billed and earned, by month, kind and product",
+    );
+    add("/api/v1/reports/tax", Report::Tax, &TAX, "List base and tax by rate");
+    add("/api/v1/reports/ageing", Report::Ageing, &AGEING, "List what each customer owes, by days overdue");
+    add("/api/v1/reports/mrr", Report::Mrr, &MRR, "List recurring revenue and paying customers by month");
 }
 
 impl Report {

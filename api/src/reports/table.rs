@@ -4,7 +4,7 @@ use commands::export::{BYTE_ORDER_MARK, inert};
 use futures_util::{StreamExt, TryStreamExt};
 use projections::journal::Pages;
 use rust_decimal::Decimal;
-use serde_json::Value;
+use serde_json::{Map, Value, json};
 
 use super::{Scope, Text, between};
 
@@ -46,19 +46,54 @@ impl Cell {
     }
 }
 
+/// A column's name, and what its cells hold.
+#[derive(Clone, Copy)]
+pub(super) struct Column(pub &'static str, pub Kind);
+
+/// Text comes with an example.
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Integer,
+    IntegerOrEmpty,
+    Decimal,
+    Text(&'static str),
+    TextOrEmpty(&'static str),
+}
+
+/// The JSON Schema of what [`Table::json`] writes.
+pub(super) fn schema(columns: &[Column]) -> Value {
+    let property = |&Column(name, kind): &Column| {
+        let schema = match kind {
+            Kind::Integer => json!({"type": "integer"}),
+            Kind::IntegerOrEmpty => json!({"type": ["integer", "null"]}),
+            Kind::Decimal => json!({"type": "number"}),
+            Kind::Text(example) => json!({"type": "string", "examples": [example]}),
+            Kind::TextOrEmpty(example) => json!({"type": ["string", "null"], "examples": [example]}),
+        };
+        (name.to_owned(), schema)
+    };
+    let properties = Map::from_iter(columns.iter().map(property));
+    let item = json!({"type": "object", "required": Vec::from_iter(properties.keys()), "properties": properties});
+    json!({
+        "type": "object",
+        "required": ["asOf", "position", "items"],
+        "properties": {
+            "asOf": {"type": "string", "format": "date-time"},
+            "position": {"type": "integer", "description": "The last position of the log that counts."},
+            "items": {"type": "array", "items": item},
+        },
+    })
+}
+
 pub(super) struct Table {
     columns: Vec<&'static str>,
     rows: Pages<Vec<Cell>>,
 }
 
 impl Table {
-    pub fn new<T: 'static, const N: usize>(
-        columns: [&'static str; N],
-        items: Pages<T>,
-        row: fn(T) -> [Cell; N],
-    ) -> Self {
+    pub fn new<T: 'static, const N: usize>(columns: [Column; N], items: Pages<T>, row: fn(T) -> [Cell; N]) -> Self {
         let rows = items.map_ok(move |page| page.into_iter().map(|item| row(item).into()).collect());
-        Self { columns: columns.into(), rows: rows.boxed() }
+        Self { columns: columns.map(|Column(name, _)| name).into(), rows: rows.boxed() }
     }
 
     pub fn csv(self) -> Text {

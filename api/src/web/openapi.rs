@@ -80,7 +80,7 @@ fn operation(route: &Route, schemas: &mut Schemas) -> Value {
     parameters.extend(headers.iter().map(|name| json!({"$ref": format!("#/components/parameters/{name}")})));
 
     let mut responses = errors(route, schemas);
-    let answer = output.map(|data| envelopes::success(contract, data));
+    let answer = output.or(route.raw_data.clone()).map(|data| envelopes::success(contract, data));
     for status in &route.statuses {
         let mut response = json!({"description": status.canonical_reason()});
         if *status != StatusCode::NO_CONTENT {

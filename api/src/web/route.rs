@@ -57,6 +57,7 @@ pub struct Route {
     pub(super) refusals: Vec<Reason>,
     pub(super) crm_codes: &'static [(Reason, u32)],
     pub(super) media_type: &'static str,
+    pub(super) raw_data: Option<Value>,
     /// Query parameters of a command, with their descriptions and JSON types.
     pub(super) extra_query: Vec<(&'static str, &'static str, &'static str)>,
     pub(super) shapes: fn(&mut Schemas) -> Shapes,
@@ -102,6 +103,12 @@ impl Route {
     /// The media type of a raw answer.
     pub fn produces(&mut self, media_type: &'static str) -> &mut Self {
         self.media_type = media_type;
+        self
+    }
+
+    /// The schema of the data in a raw answer that is JSON.
+    pub(crate) fn streams(&mut self, data: Value) -> &mut Self {
+        self.raw_data = Some(data);
         self
     }
 
@@ -220,6 +227,7 @@ impl Routes {
             refusals: Vec::new(),
             crm_codes: &[],
             media_type: "application/json",
+            raw_data: None,
             extra_query: Vec::new(),
             shapes: |schemas| (P::schemas(schemas), I::schema(schemas), A::schema(schemas)),
             is_costly: false,
