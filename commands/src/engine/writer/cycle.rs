@@ -69,14 +69,19 @@ impl Cycle {
 
         lanes.requests().for_each(Request::enter_batch);
         let (mut single, mut bulk) = (Turn::new(Budget::FULL), Turn::new(lanes.bulk_budget()));
+        // Bulk work takes long, so single commands that come meanwhile get one chance to share its commit.
+        let mut awaits_latecomers = !lanes.bulk.waiting.is_empty();
         loop {
             let is_held_up = single.take(&mut lanes.single, &mut batch, decided, false);
             bulk.take(&mut lanes.bulk, &mut batch, decided, is_held_up);
             let wants = batch.take_wants();
-            if wants.is_empty() {
+            if !wants.is_empty() {
+                batch.take_in(appender.fetch(&wants).await?);
+            } else if std::mem::take(&mut awaits_latecomers) {
+                lanes.fill_single();
+            } else {
                 break;
             }
-            batch.take_in(appender.fetch(&wants).await?);
         }
 
         let (changes, states, head) = batch.seal().map_err(store::Error::failed)?;

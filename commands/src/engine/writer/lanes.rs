@@ -86,8 +86,12 @@ impl Lanes {
 
     /// Takes in what has arrived.
     pub fn fill(&mut self) {
-        self.single.fill();
+        self.fill_single();
         self.bulk.fill();
+    }
+
+    pub fn fill_single(&mut self) {
+        self.single.fill();
         if !self.single.waiting.is_empty() {
             self.last_single = Some(Instant::now());
         }
