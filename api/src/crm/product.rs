@@ -56,7 +56,7 @@ pub struct ProductBody {
     /// An UNAVAILABLE product cannot be taken; those who have it keep it.
     status: Option<Availability>,
     /// For a period of one month, give this or `fee`. Of a longer one, it is a month's rounded share.
-    #[schema(example = 10)]
+    /// For example `10`.
     monthly_fee: Option<Number>,
     /// For one period and one seat.
     fee: Option<Number>,
@@ -115,8 +115,8 @@ impl ProductBody {
             decks: Decks::default(),
             limits: Limits {
                 users: quantity("limits.users", limits.users)?,
-                storage_bytes: quantity("limits.storageBytes", limits.storage_bytes)?,
-                ai_tokens: quantity("limits.aiTokens", limits.ai_tokens)?,
+                storage_bytes: quantity("limits.storageBytes", limits.storage_bytes)?.or(selling.unnamed_limit()),
+                ai_tokens: quantity("limits.aiTokens", limits.ai_tokens)?.or(selling.unnamed_limit()),
             },
             renews: self.renews.unwrap_or(false),
             vat_applicable: self.vat_applicable.unwrap_or(false) || self.tax_code.is_some(),

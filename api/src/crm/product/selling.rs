@@ -1,7 +1,7 @@
 //! Reading how a product is sold: its currency, its timing, and its fee for a period.
 
 use domain::product::{Charging, Listing, ProductType, Terms, Timing};
-use domain::{Currency, Money, Refusal, exact};
+use domain::{Currency, Money, Quantity, Refusal, exact};
 
 use super::ProductBody;
 
@@ -13,6 +13,14 @@ pub(super) struct Selling {
     pub own_currency: Option<Currency>,
     pub advance_months: Option<u32>,
     pub charging: Charging,
+}
+
+impl Selling {
+    /// A limit on tokens or storage that the product does not name. The default ones would be given away on credit.
+    pub(super) fn unnamed_limit(self) -> Option<Quantity> {
+        let is_real_time_plan = self.charging == Charging::RealTime && self.advance_months.is_some();
+        is_real_time_plan.then(Quantity::default)
+    }
 }
 
 impl ProductBody {

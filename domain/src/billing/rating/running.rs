@@ -152,8 +152,8 @@ impl<'a> RunningCycle<'a> {
             let (add_ons, _) = self.facts.add_on_allowance(meter)?;
             let portions = Portions::of_each_spell(self.facts, &self.timeline, reserved, meter)?;
             let mut rates = Vec::from_iter(held.terms.value.rates_on(meter).map(|listed| (listed.pool, Some(listed))));
-            let is_known =
-                add_ons.is_some() || held.included(meter).is_some() || self.facts.usage.meters.contains_key(meter);
+            let is_included = add_ons.is_some() || held.included(meter).is_some_and(|it| it > exact(0));
+            let is_known = is_included || self.facts.usage.meters.contains_key(meter);
             if rates.is_empty() && is_known {
                 rates.push((Fingerprint::PLAIN, None));
             }

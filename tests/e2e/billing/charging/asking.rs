@@ -30,8 +30,7 @@ async fn entitlements_show_each_rate_with_what_is_used_and_reserved() {
         {"meter": "voice", "used": 4, "reserved": 6, "included": 20, "remaining": 10, "limit": 50},
         {"meter": "voice", "rate": 1, "used": 0, "reserved": 0, "included": 0, "remaining": 0, "limit": null},
     ]);
-    assert_eq!(column(&shown["meters"], "meter")[..2], ["ai_tokens", "storage"]);
-    assert_eq!(json!(shown["meters"].as_array().unwrap()[2..]), expected);
+    assert_eq!(shown["meters"], expected);
 
     let stranger = it.node.customer().await;
     for subject in [it.subject().as_str(), "external:nobody", "phone:01099999999"] {

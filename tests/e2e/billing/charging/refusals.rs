@@ -58,6 +58,16 @@ async fn usage_without_a_price_is_not_given_away() {
 }
 
 #[tokio::test]
+async fn a_real_time_plan_includes_only_what_it_names() {
+    let rates = json!([{"meter": "ai_tokens", "unitPrice": 1, "per": 1000}, {"meter": "storage", "unitPrice": 1}]);
+    let (it, _) = prepaid("5", rates).await;
+    let send = |meter, data| it.node.post("usage-charges", merged(it.call(0), json!({"type": meter, "data": data})));
+    let answer = json!({"model": "coder", "promptTokens": 2000, "completionTokens": 0});
+    assert_eq!(outcome(send("ai_tokens", answer).await.ok()), "2 of 3");
+    send("storage", json!({"quantity": 4})).await.refused(409, "INSUFFICIENT_BALANCE");
+}
+
+#[tokio::test]
 async fn nobody_is_entitled_without_a_plan_or_with_an_overdue_bill() {
     let it = debtor().await;
     it.charge(1).await.refused(409, "NOT_ENTITLED");
