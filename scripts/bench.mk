@@ -1,11 +1,11 @@
 .PHONY: bench bench-large
 
-bench: ## Measure the release binary beside the stock stack (ARGS=--help lists the cases)
+bench: ## Measure the release binary beside the stock stack and release 1 (ARGS=--help lists the cases)
 	@scripts/setup run
 	@scripts/setup kafka
 	@$(CARGO) build --release --locked --bin ledgerline
 	@$(CARGO) build --release --locked --manifest-path bench/Cargo.toml
-	@bench/target/release/bench $(ARGS)
+	@program=$$(CARGO='$(CARGO)' scripts/release-1) && bench/target/release/bench $${program:+--release-1 "$$program"} $(ARGS)
 
 bench-large: ## Measure a million accounts, 100,000 bills and ten million events (20 GB of disk)
 	@$(MAKE) --no-print-directory bench ARGS='cold bills long-log $(ARGS)'

@@ -8,6 +8,7 @@ use serde_json::json;
 
 use crate::http::Connection;
 use crate::load::{Run, drive, lasting, times};
+use crate::report::Report;
 use crate::rig::{Database, Rig, Server};
 
 pub const CLIENTS: usize = 256;
@@ -17,12 +18,31 @@ const OPENING: (&str, i64) = (r#"{"amount":"100000.00"}"#, 10_000_000);
 const RECHARGE: (&str, i64) = (r#"{"amount":"1.25","paymentMethod":"CARD","channel":"APP"}"#, 125);
 const DEDUCTION: (&str, i64) = (r#"{"amount":"0.99","reason":"monthly fee"}"#, -99);
 
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Ours,
+    Release1,
+    Baseline,
+}
+
+impl Side {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Ours => "ledgerline",
+            Self::Release1 => "release 1",
+            Self::Baseline => "baseline",
+        }
+    }
+}
+
 pub struct Ledger<'a> {
     pub rig: &'a Rig,
     pub database: Database,
     pub server: Server,
     pub accounts: Vec<i64>,
-    is_baseline: bool,
+    /// Whose they are, if they are prepaid.
+    pub customers: Vec<i64>,
+    side: Side,
     /// All that was acknowledged.
     cents: Cell<i64>,
 }
@@ -36,17 +56,43 @@ pub struct Measured {
     pub cost: Option<[f64; 3]>,
 }
 
+impl Measured {
+    /// `work` ends where the name of a part of the machine can follow.
+    pub fn report_cost(runs: &[Self], work: &str, report: &mut Report) {
+        for (part, name) in ["Ledgerline", "the load generator", "PostgreSQL and the rest"].into_iter().enumerate() {
+            let cost = runs.iter().filter_map(|run| Some(run.cost?[part])).collect();
+            report.note(&format!("{work} {name}"), &cost);
+        }
+    }
+}
+
 impl<'a> Ledger<'a> {
     pub async fn ours(rig: &'a Rig, settings: &[(&str, &str)]) -> Result<Self> {
         let database = rig.database().await?;
         let server = rig.ledgerline(&database, settings).await?;
-        Ok(Self { rig, database, server, accounts: Vec::new(), is_baseline: false, cents: Cell::new(0) })
+        Ok(Self::new(rig, database, server, Side::Ours))
+    }
+
+    /// `None` unless the benchmark was given its program.
+    pub async fn release_1(rig: &'a Rig, settings: &[(&str, &str)]) -> Result<Option<Self>> {
+        let Some(program) = &rig.options.release_1 else { return Ok(None) };
+        let database = rig.database().await?;
+        let server = rig.serve(program, &database, settings).await?;
+        Ok(Some(Self::new(rig, database, server, Side::Release1)))
     }
 
     pub async fn baseline(rig: &'a Rig) -> Result<Self> {
         let database = rig.database().await?;
         let server = rig.baseline(&database).await?;
-        Ok(Self { rig, database, server, accounts: Vec::new(), is_baseline: true, cents: Cell::new(0) })
+        Ok(Self::new(rig, database, server, Side::Baseline))
+    }
+
+    fn new(rig: &'a Rig, database: Database, server: Server, side: Side) -> Self {
+        Self { rig, database, server, accounts: Vec::new(), customers: Vec::new(), side, cents: Cell::new(0) }
+    }
+
+    fn is_baseline(&self) -> bool {
+        self.side == Side::Baseline
     }
 
     /// Opens and funds accounts, each with a customer of its own.
@@ -54,13 +100,13 @@ impl<'a> Ledger<'a> {
         eprintln!("opening {count} accounts");
         let accounts = RefCell::new(Vec::new());
         let open = async |connection: &mut Connection, _| {
-            let customer = if self.is_baseline { 0 } else { connection.customer().await? };
+            let customer = if self.is_baseline() { 0 } else { connection.customer().await? };
             let account = connection.account(customer).await?;
-            accounts.borrow_mut().push(account);
+            accounts.borrow_mut().push((customer, account));
             self.send(connection, account, OPENING).await
         };
         drive(&[self.server.port], CLIENTS, times(count), open).await?;
-        self.accounts = accounts.take();
+        (self.customers, self.accounts) = accounts.take().into_iter().unzip();
         self.settle().await?;
         // The baseline's prepared statements must not keep plans that were made for empty tables.
         self.database.run("analyze").await?;
@@ -105,6 +151,20 @@ impl<'a> Ledger<'a> {
         Ok(())
     }
 
+    pub async fn recharge(&self, connection: &mut Connection, account: i64) -> Result<()> {
+        self.send(connection, account, RECHARGE).await
+    }
+
+    /// Pays in the opening balance once more.
+    pub async fn refill(&self, account: i64) -> Result<()> {
+        self.send(&mut self.server.connect().await?, account, OPENING).await
+    }
+
+    /// Tells the check of money that some other request has taken.
+    pub fn expect_taken(&self, cents: i64) {
+        self.cents.set(self.cents.get() - cents);
+    }
+
     /// Recharges and deductions in turn, each on one of the first `accounts` at random.
     pub async fn load(
         &self,
@@ -133,13 +193,18 @@ impl<'a> Ledger<'a> {
 
     /// The baseline updates its views before it answers.
     pub async fn settle(&self) -> Result<()> {
-        if self.is_baseline { Ok(()) } else { self.server.caught_up("projections").await }
+        if self.is_baseline() { Ok(()) } else { self.server.caught_up("projections").await }
+    }
+
+    /// One run of recharges and deductions.
+    pub async fn measure(&self, ports: &[u16], clients: usize, accounts: usize) -> Result<Measured> {
+        self.time(self.load(ports, clients, accounts, lasting(self.rig.options.length()))).await
     }
 
     /// One run. Its clock stops when the projectors have caught up, and it counts only if the balances then add up.
-    pub async fn measure(&self, ports: &[u16], clients: usize, accounts: usize) -> Result<Measured> {
+    pub async fn time(&self, load: impl Future<Output = Result<Run>>) -> Result<Measured> {
         let before = self.server.processor_seconds();
-        let run = self.load(ports, clients, accounts, lasting(self.rig.options.length())).await?;
+        let run = load.await?;
         self.settle().await?;
         let rate = run.rate_until_now();
         let cost = before.zip(self.server.processor_seconds()).map(|(before, after)| {
@@ -148,7 +213,7 @@ impl<'a> Ledger<'a> {
             [server, load, machine - server - load]
         });
         self.check().await?;
-        eprintln!("  {:<10} {rate:>7.0} a second", if self.is_baseline { "baseline" } else { "ledgerline" });
+        eprintln!("  {:<10} {rate:>7.0} a second", self.side.name());
         Ok(Measured { rate, median_ms: run.milliseconds(50), p99_ms: run.milliseconds(99), cost })
     }
 
@@ -157,8 +222,20 @@ impl<'a> Ledger<'a> {
         self.measure(&[self.server.port], CLIENTS, self.accounts.len()).await
     }
 
+    /// Counts what the accounts hold now, whoever paid it in, as acknowledged.
+    pub async fn adopt_balances(&self) -> Result<()> {
+        self.cents.set(self.balances().await?);
+        Ok(())
+    }
+
     pub async fn check(&self) -> Result<()> {
-        let balances = match self.is_baseline {
+        let (found, expected) = (self.balances().await?, self.cents.get());
+        ensure!(found == expected, "the balances add up to {found} cents, not {expected}");
+        Ok(())
+    }
+
+    async fn balances(&self) -> Result<i64> {
+        let balances = match self.is_baseline() {
             true => "select (payload ->> 'balance')::numeric from balances",
             false => {
                 "select (select balance_after from read_accounts.transactions where account_id = id order by number desc limit 1)
@@ -169,11 +246,6 @@ impl<'a> Ledger<'a> {
             .database
             .text(&format!("select (sum(balance) * 100)::bigint from ({balances}) all_of(balance)"))
             .await?;
-        ensure!(
-            cents == self.cents.get().to_string(),
-            "the balances add up to {cents} cents, not {}",
-            self.cents.get()
-        );
-        Ok(())
+        Ok(cents.parse()?)
     }
 }

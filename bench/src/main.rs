@@ -14,7 +14,7 @@ mod rig;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{Parser, ValueEnum};
 
 use crate::report::Report;
@@ -22,7 +22,7 @@ use crate::rig::Rig;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Case {
-    /// Spread over 10,000 accounts. It always runs, since most targets are relative to it
+    /// Spread over 10,000 accounts. It runs first, named or not, since most targets are relative to it
     Spread,
     OneAccount,
     OneClient,
@@ -34,6 +34,12 @@ enum Case {
     History,
     /// Usage under 5,000 prefixes, against one price
     Deck,
+    /// Charges in real time, against release 1's plain commands
+    Charges,
+    /// A single command beside batches of usage, against release 1
+    Lanes,
+    /// Charges among open sessions, against charges without
+    Sessions,
     Cold,
     Bills,
     LongLog,
@@ -41,12 +47,27 @@ enum Case {
     Reports,
 }
 
+impl Case {
+    fn usual() -> Vec<Self> {
+        Self::value_variants().iter().copied().take_while(|case| *case != Self::Cold).collect()
+    }
+}
+
 #[derive(Parser)]
 pub struct Options {
-    /// The first ten by default
+    /// Those before `cold` by default
     cases: Vec<Case>,
     #[arg(long, default_value = "target/release/ledgerline")]
     program: PathBuf,
+    /// Release 1's program. Without it, the ratios against release 1 are not measured
+    #[arg(long)]
+    release_1: Option<PathBuf>,
+    /// Do not start with `spread`. Only relay, history, deck, charges, lanes, sessions, long-log and reports can do without
+    #[arg(long)]
+    no_spread: bool,
+    /// The customers of the cases `charges`, `lanes` and `sessions`
+    #[arg(long, default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(10..))]
+    customers: u32,
     /// Runs of each measurement
     #[arg(long, default_value_t = 5)]
     rounds: usize,
@@ -68,6 +89,10 @@ pub struct Options {
 }
 
 impl Options {
+    fn customers(&self) -> usize {
+        self.customers as usize
+    }
+
     fn length(&self) -> Duration {
         Duration::from_secs(self.seconds)
     }
@@ -77,7 +102,7 @@ impl Options {
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<()> {
     let options = Options::parse();
-    let wanted = if options.cases.is_empty() { Case::value_variants()[..10].to_vec() } else { options.cases.clone() };
+    let wanted = if options.cases.is_empty() { Case::usual() } else { options.cases.clone() };
     let (rig, mut report) = (Rig::start(options).await?, Report::default());
     let outcome = tokio::select! {
         outcome = run(&rig, &wanted, &mut report) => outcome,
@@ -89,26 +114,39 @@ async fn main() -> Result<()> {
 }
 
 async fn run(rig: &Rig, wanted: &[Case], report: &mut Report) -> Result<()> {
-    let pair = cases::commands::Pair::prepare(rig).await?;
-    let rate = pair.spread(report).await?;
+    let mut spread = None;
+    if !rig.options.no_spread {
+        let pair = cases::commands::Pair::prepare(rig).await?;
+        let rate = pair.spread(report).await?;
+        spread = Some((pair, rate));
+    }
+    let spread = spread.as_ref();
+    let needed = || spread.context("this case needs `spread`: leave out --no-spread");
+    let pair = || needed().map(|(pair, _)| pair);
+    let rate = || needed().map(|(_, rate)| *rate);
     for case in wanted {
         match case {
             Case::Spread => {}
-            Case::OneAccount => pair.one_account(report).await?,
-            Case::OneClient => pair.one_client(report).await?,
-            Case::TwoNodes => cases::nodes::two_nodes(&pair.ours, report).await?,
+            Case::OneAccount => pair()?.one_account(report).await?,
+            Case::OneClient => pair()?.one_client(report).await?,
+            Case::TwoNodes => cases::nodes::two_nodes(&pair()?.ours, report).await?,
             Case::Relay => cases::nodes::relay(rig, report).await?,
-            Case::Usage => cases::usage::batches(rig, rate, report).await?,
-            Case::Replay => cases::reads::replay(&pair.ours, rate, report).await?,
-            Case::Reads => cases::reads::balances(&pair.ours, report).await?,
+            Case::Usage => cases::usage::batches(rig, rate()?, report).await?,
+            Case::Replay => cases::reads::replay(&pair()?.ours, rate()?, report).await?,
+            Case::Reads => cases::reads::balances(&pair()?.ours, report).await?,
             Case::History => cases::history::old_and_new(rig, report).await?,
             Case::Deck => cases::deck::against_one_price(rig, report).await?,
-            Case::Cold => cases::large::cold(&pair.ours, report).await?,
-            Case::Bills => cases::usage::bill_run(rig, rate, report).await?,
+            Case::Charges => cases::charges::against_plain_commands(rig, report).await?,
+            Case::Lanes => cases::lanes::single_beside_batches(rig, report).await?,
+            Case::Sessions => cases::charges::among_sessions(rig, report).await?,
+            Case::Cold => cases::large::cold(&pair()?.ours, report).await?,
+            Case::Bills => cases::usage::bill_run(rig, rate()?, report).await?,
             Case::LongLog => cases::large::long_log(rig, report).await?,
             Case::Reports => cases::reports::one_month_of_ten(rig, report).await?,
         }
     }
-    report.memory("Recharge and deduct", pair.ours.server.peak_megabytes(), 300.0);
+    if let Some((pair, _)) = spread {
+        report.memory("Recharge and deduct", pair.ours.server.peak_megabytes(), 300.0);
+    }
     Ok(())
 }

@@ -29,8 +29,9 @@ impl Sample {
 }
 
 /// Three significant digits at least, and thousands separated.
-fn figure(value: f64) -> String {
+pub fn figure(value: f64) -> String {
     match value.abs() {
+        0.0001..0.1 => format!("{value:.3}"),
         ..10.0 => format!("{value:.2}"),
         ..100.0 => format!("{value:.1}"),
         ..999.5 => format!("{value:.0}"),
@@ -52,6 +53,8 @@ impl fmt::Display for Sample {
 pub enum Target {
     AtLeast(f64),
     AtMost(f64),
+    /// At most one over this.
+    OneIn(f64),
 }
 
 #[derive(Default)]
@@ -64,6 +67,11 @@ impl Report {
     pub fn compare(&mut self, work: &str, ours: &Sample, (name, other): (&str, &Sample), target: Target) {
         let ratio = ours.median() / other.median();
         self.row(format!("{work} | {ours} | {name}: {other} | {} × | {}", figure(ratio), verdict(ratio, target, " ×")));
+    }
+
+    /// Shows the ratio of two medians that has no target.
+    pub fn contrast(&mut self, work: &str, ours: &Sample, (name, other): (&str, &Sample)) {
+        self.row(format!("{work} | {ours} | {name}: {other} | {} × | | ", figure(ours.median() / other.median())));
     }
 
     /// Holds the median itself against a target.
@@ -92,11 +100,12 @@ impl Report {
 
 fn verdict(value: f64, target: Target, unit: &str) -> String {
     let (sign, goal, is_met) = match target {
-        Target::AtLeast(goal) => ("≥", goal, value >= goal),
-        Target::AtMost(goal) => ("≤", goal, value <= goal),
+        Target::AtLeast(goal) => ("≥ ", goal, value >= goal),
+        Target::AtMost(goal) => ("≤ ", goal, value <= goal),
+        Target::OneIn(goal) => ("≤ 1/", goal, value * goal <= 1.0),
     };
     format!(
-        "{sign} {goal}{unit} | {}",
+        "{sign}{goal}{unit} | {}",
         if is_met {
             "met"
         } else if value.is_nan() {

@@ -71,14 +71,23 @@ impl Rig {
 
     /// Runs one of Ledgerline's commands to its end.
     pub async fn cli(&self, database: &Database, arguments: &[&str]) -> Result<()> {
-        let output = self.command(&self.options.program, database, &[]).args(arguments).output().await?;
+        self.run(&self.options.program, database, arguments).await
+    }
+
+    async fn run(&self, program: &Path, database: &Database, arguments: &[&str]) -> Result<()> {
+        let output = self.command(program, database, &[]).args(arguments).output().await?;
         ensure!(output.status.success(), "{arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
         Ok(())
     }
 
     pub async fn ledgerline(&self, database: &Database, settings: &[(&str, &str)]) -> Result<Server> {
-        self.cli(database, &["migrate"]).await?;
-        Server::start(self.command(&self.options.program, database, settings).arg("serve")).await
+        self.serve(&self.options.program, database, settings).await
+    }
+
+    /// Migrates and serves with any release's program.
+    pub async fn serve(&self, program: &Path, database: &Database, settings: &[(&str, &str)]) -> Result<Server> {
+        self.run(program, database, &["migrate"]).await?;
+        Server::start(self.command(program, database, settings).arg("serve")).await
     }
 
     pub async fn baseline(&self, database: &Database) -> Result<Server> {

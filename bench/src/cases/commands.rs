@@ -42,10 +42,7 @@ impl<'a> Pair<'a> {
         report.compare("256 clients, 10,000 accounts: commands/s", &ours, ("baseline", &theirs), AtLeast(8.0));
         let [our_p99, their_p99] = runs.each_ref().map(|runs| Sample::of(runs, |run| run.p99_ms));
         report.compare("The same: p99, ms", &our_p99, ("baseline", &their_p99), AtMost(0.25));
-        for (part, name) in ["Ledgerline", "the load generator", "PostgreSQL and the rest"].into_iter().enumerate() {
-            let cost = runs[0].iter().filter_map(|run| Some(run.cost?[part])).collect();
-            report.note(&format!("The same: processor µs a command in {name}"), &cost);
-        }
+        Measured::report_cost(&runs[0], "The same: processor µs a command in", report);
 
         let events = self.ours.server.position().await?;
         for (name, table) in [

@@ -25,7 +25,9 @@ where a.id >= :id order by a.id limit 1;";
 
 pub async fn replay(ledger: &Ledger<'_>, command_rate: f64, report: &mut Report) -> Result<()> {
     let events = ledger.server.position().await?;
-    for (command, target) in [("projections rebuild", 4.0), ("audit verify", 8.0), ("audit verify --skip-read-models", 8.0)] {
+    for (command, target) in
+        [("projections rebuild", 4.0), ("audit verify", 8.0), ("audit verify --skip-read-models", 8.0)]
+    {
         let mut rates = Vec::new();
         for _ in 0..ledger.rig.options.rounds.min(3) {
             let started = Instant::now();

@@ -16,6 +16,7 @@ use crate::rig::Rig;
 
 pub const BATCH: usize = 1000;
 pub const SENDERS: usize = 4;
+pub const SANDBOX: &[(&str, &str)] = &[("TEST_CLOCK", "2027-01-01T00:00:00Z")];
 
 /// An active line on the package P, with its own customer and a funded account.
 pub async fn open_line(connection: &mut Connection) -> Result<i64> {
@@ -36,8 +37,14 @@ pub fn one_price(included_minutes: u32) -> Value {
 
 /// A sandbox in January with so many lines.
 pub async fn operator(rig: &Rig, count: usize, rates: Value) -> Result<(Ledger<'_>, Vec<i64>)> {
+    let ledger = Ledger::ours(rig, SANDBOX).await?;
+    let lines = open_lines(&ledger, count, rates).await?;
+    Ok((ledger, lines))
+}
+
+/// Opens them in a new sandbox, and moves it to the end of January.
+pub async fn open_lines(ledger: &Ledger<'_>, count: usize, rates: Value) -> Result<Vec<i64>> {
     eprintln!("opening {count} lines");
-    let ledger = Ledger::ours(rig, &[("TEST_CLOCK", "2027-01-01T00:00:00Z")]).await?;
     let package = json!({"productId": "P", "productName": "P", "type": "PACKAGE", "monthlyFee": 20, "rates": rates, "vatApplicable": true});
     ledger.server.connect().await?.call("products", Some(package)).await?;
     let lines = RefCell::new(Vec::new());
@@ -49,11 +56,11 @@ pub async fn operator(rig: &Rig, count: usize, rates: Value) -> Result<(Ledger<'
     drive(&[ledger.server.port], CLIENTS, times(count), open).await?;
     ledger.server.connect().await?.call("admin/clock", Some(json!({"now": "2027-01-31T00:00:00Z"}))).await?;
     ledger.settle().await?;
-    Ok((ledger, lines.take()))
+    Ok(lines.take())
 }
 
 /// Three minutes for each line.
-async fn record(connection: &mut Connection, lines: impl Iterator<Item = i64>) -> Result<()> {
+pub async fn record(connection: &mut Connection, lines: impl Iterator<Item = i64>) -> Result<()> {
     record_with(connection, lines, String::new).await
 }
 
