@@ -10,6 +10,7 @@ mod console;
 mod consumers;
 mod customers;
 mod envelopes;
+mod examples;
 mod faults;
 mod fee_items;
 mod harness;
