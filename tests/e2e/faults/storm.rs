@@ -1,12 +1,14 @@
-//! Many clients and nine processes, while everything around them breaks; afterwards a model audits what was seen.
+//! Many clients and eleven processes, while everything around them breaks; afterwards a model audits what was seen.
 //!
 //! The seed fixes the commands that each client draws and the order of the faults, but not the machine's timing.
 
 mod client;
 mod command;
+mod courier;
 mod evidence;
 mod model;
 mod nemesis;
+mod prepaid;
 mod rig;
 mod sabotage;
 
@@ -20,10 +22,12 @@ use tokio_util::sync::CancellationToken;
 use self::client::{Client, Outcome, Sent, Trade};
 use self::command::Kind;
 use self::evidence::Evidence;
+use self::prepaid::Switch;
 use self::rig::Rig;
 
 const TILLS: usize = 8;
 const SHOPS: usize = 6;
+const SWITCHES: usize = 4;
 
 fn setting(name: &str, default: u64) -> u64 {
     let given = std::env::var(name).ok().filter(|text| !text.is_empty());
@@ -41,19 +45,26 @@ async fn nothing_is_lost_whatever_breaks() {
         let client = Client::new(rig.clone(), number, trade, StdRng::from_rng(&mut random));
         tokio::spawn(client.run(stop.clone()))
     }));
+    let mut switches =
+        Vec::from_iter((0..SWITCHES).map(|number| {
+            tokio::spawn(Switch::new(rig.clone(), number, StdRng::from_rng(&mut random)).run(stop.clone()))
+        }));
+    switches.push(tokio::spawn(prepaid::feed(rig.clone(), StdRng::from_rng(&mut random), stop.clone())));
     for _ in 0..rounds {
         nemesis::round(&rig, &mut random).await;
     }
     stop.cancel();
     let diaries = try_join_all(clients).await.unwrap();
+    let journals = try_join_all(switches).await.unwrap();
 
-    let evidence = Evidence::gather(&rig, diaries).await;
-    println!("{}", evidence.summary());
+    let evidence = Evidence::gather(&rig, diaries, journals).await;
+    println!("{}\n{}", evidence.summary(), evidence.prepaid.summary(&evidence.log));
     let violations = model::audit(&evidence);
     assert!(violations.is_empty(), "seed {seed}: {} violations: {:#?}", violations.len(), violations.chunks(20).next());
     for kind in [Kind::BadBill, Kind::CreditNote] {
         let is_refused = |sent: &Sent| sent.kind == kind && matches!(sent.outcome, Outcome::Refused { .. });
         assert!(evidence.commands.iter().any(is_refused), "seed {seed}: no {kind:?} was refused");
     }
+    evidence.prepaid.assert_is_varied(&evidence.log);
     sabotage::each_guarantee(&rig, &evidence).await;
 }

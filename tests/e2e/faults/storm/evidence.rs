@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use serde_json::Value;
 
 use super::client::{Diary, Outcome, Read, Sent};
+use super::prepaid::{self, Journal};
 use super::rig::{Rig, TOPIC_PREFIX};
 use crate::harness::*;
 use crate::replay::read_models;
@@ -57,18 +58,21 @@ pub struct Evidence {
     pub complaint: Option<String>,
     /// The streams that must each have a bill.
     pub bills_due: Vec<String>,
+    pub prepaid: prepaid::Evidence,
 }
 
 impl Evidence {
-    pub async fn gather(rig: &Rig, diaries: Vec<Diary>) -> Self {
+    pub async fn gather(rig: &Rig, diaries: Vec<Diary>, journals: Vec<Journal>) -> Self {
         let (node, db) = (&rig.api[0].node, rig.database.connect().await);
         rig.say("the clients are done");
+        prepaid::come_to_rest(rig, &journals).await;
         // Whatever a dead node left half done is finished by a worker.
         let due = "select from timers where due <= (select time from events order by position desc limit 1)";
         eventually(|| async { db.query(due, &[]).await.unwrap().is_empty() }).await;
         let mut surprises = Vec::from_iter(diaries.iter().flat_map(|diary| diary.surprises.clone()));
+        surprises.extend(journals.iter().flat_map(|journal| journal.surprises.clone()));
         // Nodes finish their detached work before they end, so after this the log stands still.
-        for member in rig.api.iter().chain(&rig.workers).chain([&rig.biller]) {
+        for member in rig.api.iter().chain(&rig.workers).chain(&rig.ingesters).chain([&rig.biller]) {
             assert!(member.node.terminate().await.success(), "{} did not end well", member.name);
         }
         node.restart().await;
@@ -90,10 +94,11 @@ impl Evidence {
         }));
         let live = read_models(node).await;
         let mut reads = Vec::from_iter(diaries.iter().flat_map(|diary| diary.reads.clone()));
-        for account in &rig.accounts {
-            let data = node.get(format!("accounts/{}/balance", account.id)).await.ok();
+        let of_subscribers = rig.subscribers.iter().map(|subscriber| subscriber.account);
+        for account in rig.accounts.iter().map(|account| account.id).chain(of_subscribers) {
+            let data = node.get(format!("accounts/{account}/balance")).await.ok();
             let [balance, frozen] = ["balance", "frozenBalance"].map(|field| money(&data[field]));
-            reads.push(Read::Balance { account: account.id, floor: i64::MAX, balance, frozen });
+            reads.push(Read::Balance { account, floor: i64::MAX, balance, frozen });
         }
         let rebuilt = rig.operator.node.cli(&["projections", "rebuild"]).await;
         assert_eq!(rebuilt.code, 0, "{rebuilt:?}");
@@ -106,6 +111,7 @@ impl Evidence {
             complaint: complaint(rig).await,
             published: published(rig).await,
             log,
+            prepaid: prepaid::Evidence::gather(rig, journals).await,
             bills_due: (0..rig.months_ended.load(SeqCst))
                 .flat_map(|month| rig.lines.iter().map(move |line| format!("bill-user:{line}:{}", Rig::month(month))))
                 .collect(),

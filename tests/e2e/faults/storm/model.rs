@@ -9,6 +9,7 @@ use sha2::{Digest, Sha256};
 use super::client::{Outcome, Read};
 use super::command::Effect;
 use super::evidence::{Evidence, Row};
+use super::prepaid;
 use crate::harness::money;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,6 +25,10 @@ pub enum Guarantee {
     KafkaHasEveryPosition,
     KafkaKeepsStreamOrder,
     ChainVerifies,
+    NothingIsOverspent,
+    UsageCountsOnce,
+    TakenIsThePrice,
+    NothingStaysReserved,
     NoSurprise,
 }
 
@@ -64,6 +69,7 @@ pub fn audit(evidence: &Evidence) -> Vec<(Guarantee, String)> {
         audit.check(ReadModelsEqualAReplay, evidence.live.get(table) == evidence.replayed.get(table), || table.clone());
     }
     audit.violations.extend(evidence.surprises.iter().map(|surprise| (NoSurprise, surprise.clone())));
+    audit.violations.extend(prepaid::audit(&evidence.log, &evidence.prepaid));
     audit.violations
 }
 
@@ -72,6 +78,8 @@ struct Book {
     balance: Decimal,
     limit: Decimal,
     holds: HashMap<Option<i64>, Decimal>,
+    /// For open sessions.
+    reserved: Decimal,
 }
 
 impl Audit {
@@ -94,10 +102,11 @@ impl Audit {
                 "account.deducted" => book.balance -= amount.unwrap(),
                 "account.hold_placed" => drop(book.holds.insert(hold, amount.unwrap())),
                 "account.hold_ended" => amount = book.holds.remove(&hold),
+                "account.reserved" => book.reserved += amount.unwrap(),
                 "account.arrears_set" => continue,
                 other => panic!("the model does not know {other}"),
             }
-            let frozen: Decimal = book.holds.values().sum();
+            let frozen = book.reserved + book.holds.values().sum::<Decimal>();
             for (field, sum) in [("balanceAfter", book.balance), ("frozenAfter", frozen)] {
                 let agrees = row.data.get(field).is_none_or(|stated| money(stated) == sum);
                 self.check(MoneyAddsUp, agrees, || format!("{field} should be {sum} in {row:?}"));
@@ -159,15 +168,15 @@ impl Audit {
         self.check(AcknowledgedExactlyOnce, by_key.is_empty(), || format!("nobody sent {by_key:?}"));
     }
 
-    /// Bills are paid what accounts gave for them, and never more than their totals less their credit notes.
+    /// Bills and their tabs are paid what accounts and credits gave for them, and never more than their totals less their credit notes.
     fn bills(&mut self, evidence: &Evidence) {
-        let (mut issued, mut owed, mut on_its_way) = (HashMap::new(), HashMap::new(), Decimal::ZERO);
+        let (mut issued, mut owed, mut on_its_way) = (HashMap::new(), HashMap::<_, Decimal>::new(), Decimal::ZERO);
         let mut creditable = HashMap::new();
         for row in &evidence.log {
             match (row.kind.as_str(), row.data["purpose"]["kind"].as_str()) {
                 ("bill.issued", _) => {
                     *issued.entry(&row.stream).or_insert(0) += 1;
-                    owed.insert(&row.stream, money(&row.data["total"]));
+                    *owed.entry(&row.stream).or_default() += money(&row.data["total"]);
                     creditable.insert(&row.stream, money(&row.data["total"]));
                 }
                 ("bill.credit_note_issued", _) => {
@@ -184,13 +193,27 @@ impl Audit {
                     on_its_way += amount;
                     self.check(MoneyAddsUp, *left <= Decimal::ZERO, || format!("{row:?} returns too much"));
                 }
-                ("account.refunded", Some("BILL")) => on_its_way -= money(&row.data["amount"]),
+                ("account.refunded", Some("BILL" | "REAL_TIME")) | ("credit.returned", _) => {
+                    on_its_way -= money(&row.data["amount"])
+                }
                 ("bill.paid", _) => {
                     let (amount, left) = (money(&row.data["transfer"]["amount"]), owed.entry(&row.stream).or_default());
                     (*left, on_its_way) = (*left - amount, on_its_way - amount);
                     self.check(BilledExactlyOnce, *left >= Decimal::ZERO, || format!("{row:?} pays too much"));
                 }
-                ("account.deducted", Some("BILL")) => on_its_way += money(&row.data["amount"]),
+                ("bill.paid_by_credit", _) => {
+                    *owed.entry(&row.stream).or_default() -= money(&row.data["amount"]);
+                    on_its_way -= money(&row.data["amount"]);
+                }
+                ("bill.accrued", _) => {
+                    for part in row.data["taken"].as_array().into_iter().flatten() {
+                        *owed.entry(&row.stream).or_default() -= money(&part["amount"]);
+                        on_its_way -= money(&part["amount"]);
+                    }
+                }
+                ("account.deducted", Some("BILL" | "REAL_TIME")) | ("credit.used", _) => {
+                    on_its_way += money(&row.data["amount"])
+                }
                 _ => {}
             }
         }

@@ -25,6 +25,7 @@ enum Role {
     Projector,
     Relay,
     Worker,
+    Ingest,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -50,7 +51,7 @@ enum Fault {
     OutsideAnswersRubbish,
 }
 
-fn lanes() -> [Vec<Fault>; 5] {
+fn lanes() -> [Vec<Fault>; 6] {
     use {Blow::*, Fault::*, Role::*};
     let strikes = |role| [Strike(role, Kill), Strike(role, Freeze), Cut(role), Refuse(role), Stall(role)];
     let with_locks = |role| {
@@ -61,6 +62,7 @@ fn lanes() -> [Vec<Fault>; 5] {
         [with_locks(Api), vec![CutAfterCommit(Api); 2]].concat(),
         [with_locks(Projector), vec![Rebuild(None), Rebuild(Some(Kill)), Rebuild(Some(Freeze))]].concat(),
         with_locks(Worker),
+        with_locks(Ingest),
         [&strikes(Relay)[..], &[CrashBroker]].concat(),
         vec![
             BillRun(Kill),
@@ -96,6 +98,7 @@ async fn inflict(rig: &Rig, fault: Fault, random: &mut StdRng) {
         Role::Projector => &rig.projectors[which],
         Role::Relay => &rig.relays[which],
         Role::Worker => &rig.workers[which],
+        Role::Ingest => &rig.ingesters[which],
     };
     rig.say(format!("{fault:?}"));
     match fault {
@@ -191,16 +194,11 @@ async fn rebuild(rig: &Rig, blow: Option<Blow>, random: &mut StdRng) {
 /// Strikes when a month's run has billed some lines, and is about to bill the last. A worker then takes over.
 async fn bill_run(rig: &Rig, blow: Blow) {
     let (month, biller) = (rig.months_ended.fetch_add(1, SeqCst), &rig.biller);
-    let move_clock = || async {
-        let request =
-            biller.node.post("admin/clock", json!({"now": format!("{}-01T02:00:00Z", Rig::month(month + 1))}));
-        eventually(|| async { request.clone().try_send().await.is_ok_and(|reply| reply.status == 200) }).await;
-    };
     // A head start on the workers, who would otherwise share the slices with it.
     let head_start = "update timers set retry_at = now() + interval '4 s' where stream like 'billing-%'";
     rig.database.connect().await.batch_execute(head_start).await.unwrap();
     biller.proxy.hold_at(format!("bill-user:{}:{}", rig.lines.iter().max().unwrap(), Rig::month(month)));
-    tokio::join!(move_clock(), async {
+    tokio::join!(rig.move_clock(format!("{}-01T02:00:00Z", Rig::month(month + 1))), async {
         sprung(rig, biller).await;
         strike(biller, blow, LONG_FREEZE).await;
     });

@@ -1,5 +1,6 @@
 //! The deployment under test: two processes of each role, each with its own proxy to PostgreSQL.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicI64, AtomicU32};
 use std::time::{Duration, Instant};
 
@@ -7,9 +8,17 @@ use futures_util::future::join_all;
 use rust_decimal::Decimal;
 use serde_json::json;
 
+use super::prepaid::{self, Subscriber};
 use crate::harness::*;
 
 pub const TOPIC_PREFIX: &str = "storm";
+
+/// The ingest role's, so that its topics are not taken for the relay's.
+const INGEST_PREFIX: &str = "feed";
+pub const USAGE_TOPIC: &str = "feed.usage-in";
+
+/// Where the clock starts.
+pub const FOUNDED: &str = "2027-01-10T12:00:00Z";
 
 /// Few, so that clients race for them.
 const ACCOUNTS: usize = 6;
@@ -37,6 +46,7 @@ pub struct Rig {
     pub projectors: [Member; 2],
     pub relays: [Member; 2],
     pub workers: [Member; 2],
+    pub ingesters: [Member; 2],
     /// An API node that only moves the clock, and so starts the bill runs.
     pub biller: Member,
     /// Runs the command line.
@@ -50,7 +60,10 @@ pub struct Rig {
     pub accounts: Vec<Account>,
     /// The lines that are active from the start, and so have a bill for every month.
     pub lines: Vec<i64>,
+    pub subscribers: Vec<Subscriber>,
     pub months_ended: AtomicU32,
+    /// The clock has reached this, at least.
+    pub clock: Mutex<String>,
     started: Instant,
 }
 
@@ -69,8 +82,9 @@ impl Rig {
         let (kafka, postgres) = (tokio::task::spawn_blocking(Kafka::private), Postgres::private());
         let (database, outside) = (postgres.new_database().await, Outside::start(Answer::hang()).await);
         outside.answer_with(healthy_answer);
-        let mut founder = Node::with([("DATABASE_URL", &database.url)]).await;
+        let mut founder = Node::with([("DATABASE_URL", &database.url), ("TEST_CLOCK", FOUNDED)]).await;
         let (package, accounts, lines) = found(&founder).await;
+        let subscribers = prepaid::found(&founder).await;
         founder.kill();
 
         for system in ["identity", "payment", "approval", "provisioning"] {
@@ -79,9 +93,14 @@ impl Rig {
         let kafka = kafka.await.unwrap();
         founder.set("KAFKA_BROKERS", kafka.brokers());
         founder.set("KAFKA_TOPIC_PREFIX", TOPIC_PREFIX);
+        kafka.create_topic(USAGE_TOPIC).await;
         let member = async |role: &str, name: String| {
             let proxy = Proxy::to(postgres.port).await;
-            let node = founder.like([("ROLES", role), ("DATABASE_URL", &database.url_through(proxy.port))]);
+            let mut node = founder.like([("ROLES", role), ("DATABASE_URL", &database.url_through(proxy.port))]);
+            if role == "ingest" {
+                node.set("KAFKA_TOPIC_PREFIX", INGEST_PREFIX);
+                node.set("KAFKA_PROPERTY_SESSION_TIMEOUT_MS", "6000");
+            }
             Member { name, node, proxy }
         };
         let pair =
@@ -91,6 +110,7 @@ impl Rig {
             projectors: pair("projector").await,
             relays: pair("relay").await,
             workers: pair("worker").await,
+            ingesters: pair("ingest").await,
             biller: member("api", "the biller".into()).await,
             operator: member("", "the command line".into()).await,
             postgres,
@@ -100,7 +120,9 @@ impl Rig {
             package,
             accounts,
             lines,
+            subscribers,
             months_ended: AtomicU32::new(0),
+            clock: Mutex::new(FOUNDED.into()),
             started: Instant::now(),
         };
         join_all(rig.members().map(|member| member.node.restart())).await;
@@ -108,7 +130,17 @@ impl Rig {
     }
 
     pub fn members(&self) -> impl Iterator<Item = &Member> {
-        [&self.api, &self.projectors, &self.relays, &self.workers].into_iter().flatten().chain([&self.biller])
+        [&self.api, &self.projectors, &self.relays, &self.workers, &self.ingesters]
+            .into_iter()
+            .flatten()
+            .chain([&self.biller])
+    }
+
+    /// Tries until the biller has done all that falls due on the way.
+    pub async fn move_clock(&self, now: String) {
+        let request = self.biller.node.post("admin/clock", json!({"now": now}));
+        eventually(|| async { request.clone().try_send().await.is_ok_and(|reply| reply.status == 200) }).await;
+        *self.clock.lock().unwrap() = now;
     }
 
     /// The first month is 0.

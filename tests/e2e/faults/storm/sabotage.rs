@@ -7,11 +7,12 @@ use super::command::Kind;
 use super::evidence::{Evidence, Row, complaint};
 use super::model::Guarantee::{self, *};
 use super::model::{audit, position};
+use super::prepaid;
 use super::rig::Rig;
 use crate::harness::*;
 use crate::replay::read_models;
 
-type Sabotage = fn(&mut Evidence);
+pub type Sabotage = fn(&mut Evidence);
 
 const ON_PAPER: [(&str, Guarantee, Sabotage); 14] = [
     ("an acknowledged command is lost", AcknowledgedExactlyOnce, |evidence| {
@@ -72,7 +73,7 @@ pub async fn each_guarantee(rig: &Rig, evidence: &Evidence) {
     let noticed = |what: &str, guarantee, broken: &Evidence| {
         assert!(audit(broken).iter().any(|(violated, _)| *violated == guarantee), "the audit misses that {what}");
     };
-    for (what, guarantee, sabotage) in ON_PAPER {
+    for (what, guarantee, sabotage) in ON_PAPER.into_iter().chain(prepaid::SABOTAGE) {
         let mut broken = evidence.clone();
         sabotage(&mut broken);
         noticed(what, guarantee, &broken);
