@@ -68,7 +68,8 @@ impl<'a> Prepaid<'a> {
     async fn expect_open_on_first(&self, sessions: usize) -> Result<()> {
         let path = format!("entitlements?subject=customer:{}", self.0.customers[0]);
         let entitlements = self.0.server.connect().await?.call(&path, None).await?;
-        let reserved = entitlements["meters"][0]["reserved"].as_f64();
+        let voice = entitlements["meters"].as_array().into_iter().flatten().find(|meter| meter["meter"] == "voice");
+        let reserved = voice.and_then(|meter| meter["reserved"].as_f64());
         ensure!(reserved == Some((sessions * MINUTES_A_SESSION) as f64), "not {sessions} sessions: {entitlements}");
         Ok(())
     }
