@@ -44,8 +44,7 @@ def answer(subject: str, prompt: str, max_tokens: int) -> None:
 
 
 def main() -> None:
-    # Unless it names a limit, a plan includes a million tokens.
-    offer_plan("EXAMPLE-TOKENS", {"meter": "ai_tokens", "unitPrice": "1.00", "per": 1000}, limits={"aiTokens": 0})
+    offer_plan("EXAMPLE-TOKENS", {"meter": "ai_tokens", "unitPrice": "1.00", "per": 1000})
     subject = prepaid_customer("EXAMPLE-TOKENS", balance="1.00")
     print(f"1,000 tokens cost 1.00. A new customer has paid in {available(subject)}.")
     answer(subject, "Why is the sky blue?", max_tokens=590)

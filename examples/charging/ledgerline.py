@@ -41,11 +41,11 @@ def new_id() -> str:
     return uuid.uuid4().hex
 
 
-def offer_plan(product_id: str, rate: dict[str, Any], **terms: object) -> None:
+def offer_plan(product_id: str, rate: dict[str, Any]) -> None:
     """A plan without a fee, whose usage is paid as it happens. An earlier run may have made it."""
     plan = {"productId": product_id, "productName": product_id, "type": "PLAN", "fee": 0, "charging": "REAL_TIME"}
     try:
-        api("products", {**plan, "rates": [rate], **terms})
+        api("products", {**plan, "rates": [rate]})
     except Refused as refusal:
         if refusal.code != "PRODUCT_EXISTS":
             raise
