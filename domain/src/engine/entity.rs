@@ -1,6 +1,6 @@
 //! What every aggregate is: a pure `decide` and `evolve`, joined into a `cqrs_es::Aggregate`.
 
-use std::fmt::{Debug, Display};
+use std::fmt::{Debug, Display, Write};
 use std::pin::pin;
 use std::task::{self, Poll, Waker};
 
@@ -90,7 +90,10 @@ pub trait Entity:
     }
 
     fn stream(id: &Self::Id) -> String {
-        format!("{}-{id}", Self::TYPE)
+        // A command names dozens of streams, and `format!` would grow each name several times.
+        let mut name = String::with_capacity(48);
+        let _ = write!(name, "{}-{id}", Self::TYPE);
+        name
     }
 }
 

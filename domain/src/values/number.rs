@@ -22,9 +22,21 @@ pub fn exact(value: impl Into<Decimal>) -> Exact {
 
 /// Rounds to `decimals` places, halves away from zero.
 pub fn round_half_up(value: &Exact, decimals: u32) -> Result<Decimal, Invalid> {
-    let units = (value * BigInt::from(10).pow(decimals)).round().to_integer();
-    let rounded = units.to_i128().and_then(|units| Decimal::try_from_i128_with_scale(units, decimals).ok());
-    rounded.ok_or(Invalid::new("is too large"))
+    let units = small_units(value, decimals).or_else(|| big_units(value, decimals));
+    let rounded = units.and_then(|units| Decimal::try_from_i128_with_scale(units, decimals).ok());
+    rounded.ok_or_else(|| Invalid::new("is too large"))
+}
+
+fn big_units(value: &Exact, decimals: u32) -> Option<i128> {
+    (value * BigInt::from(10).pow(decimals)).round().to_integer().to_i128()
+}
+
+/// The same in machine integers, which is many times quicker. `None` where they are too short.
+fn small_units(value: &Exact, decimals: u32) -> Option<i128> {
+    let scaled = value.numer().to_i128()?.checked_mul(10_i128.checked_pow(decimals)?)?;
+    let divisor = value.denom().to_i128().filter(|divisor| *divisor > 0)?;
+    let (whole, rest) = (scaled / divisor, (scaled % divisor).abs());
+    Some(if rest >= divisor - rest { whole + scaled.signum() } else { whole })
 }
 
 /// Reads a number as JSON writes it, exponent included, and never rounds.
@@ -142,6 +154,18 @@ impl fmt::Display for Price {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn small_fractions_are_rounded_as_big_ones_are() {
+        for numerator in (-60..=60).chain([i128::MAX / 1000, i128::MIN / 1000]) {
+            for (denominator, decimals) in (1..=40).chain([i128::MAX]).flat_map(|it| [(it, 0), (it, 1), (it, 3)]) {
+                let value = Exact::new(numerator.into(), denominator.into());
+                assert_eq!(small_units(&value, decimals), big_units(&value, decimals), "{value} to {decimals}");
+            }
+        }
+        let too_long = Exact::new(i128::MAX.into(), (i128::MAX - 1).into());
+        assert_eq!((small_units(&too_long, 2), round_half_up(&too_long, 2)), (None, Ok(Decimal::ONE)));
+    }
 
     #[test]
     fn numbers_are_read_exactly_or_not_at_all() {

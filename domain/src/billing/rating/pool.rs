@@ -64,6 +64,11 @@ impl<'a> Pool<'a> {
     /// How far a spell and those before it are covered, add-ons aside: by the pool, and by the pool had its product stayed.
     fn limit(&self, index: usize) -> Exact {
         let Timeline { spells, days, .. } = self.timeline;
+        if let [only] = spells.as_slice() {
+            let allowance = &self.stakes[index].allowance;
+            let has_all_days = only.days as usize == days.len();
+            return if has_all_days { allowance.clone() } else { allowance * exact(only.days) / exact(days.len()) };
+        }
         let (mut as_it_is, mut had_it_stayed) = (Exact::zero(), Exact::zero());
         for (other, held) in spells.iter().enumerate().filter(|(_, held)| held.days > 0) {
             let allowance = if other <= index { &self.stakes[other].allowance } else { &self.for_earlier[other] };

@@ -128,7 +128,8 @@ pub(super) fn by_model(excess: &Exact, rate: &Rate) -> Result<Cost, Invalid> {
         } else {
             let divided = rate.per.map(|per| format!(" ÷ {per}")).unwrap_or_default();
             steps.push(format!("{} × {unit_price}{divided}", shown(&units)?));
-            amount += units * exact(*unit_price) / exact(per);
+            let at_unit_price = units * exact(*unit_price);
+            amount += if rate.per.is_some() { at_unit_price / exact(per) } else { at_unit_price };
         }
         if let Some(fee) = flat_fee {
             steps.push(fee.to_string());
