@@ -11,6 +11,7 @@ mod cycle;
 mod lanes;
 mod reader;
 mod request;
+mod rounds;
 mod unit;
 
 use domain::Price;
