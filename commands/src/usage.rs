@@ -21,7 +21,6 @@ use domain::{
     Calendar, Code, CountryCode, CustomerId, ExternalId, Instant, Invalid, Phone, Quantity, Reason, Refusal, Subject,
     ensure,
 };
-use futures_util::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::meters::check_meters;
@@ -105,35 +104,20 @@ impl Intake {
                 Err(refusal) => intake.rejected.push((index, refusal)),
             }
         }
-        intake.rejected.sort_by_key(|(index, _)| *index);
         intake
     }
 }
 
 /// Settles each record on its own. One that could not be read is rejected in its place.
 ///
-/// A large batch goes in pieces, so that single commands can pass it, unless an idempotency key is to stand for all of it.
+/// A large batch goes in pieces, so that single commands can pass it.
 pub async fn record(app: &App, caller: &Caller, batch: Vec<Result<Submission, Refusal>>) -> Result<Done<Intake>> {
     check_size(&batch)?;
     let caller = unique::without_values(&if batch.len() > 1 { caller.in_bulk() } else { caller.clone() }, &batch);
-    if batch.len() <= PIECE || caller.idempotency.is_some() {
-        let decide = move |unit: &mut Unit, recall: &Recall| Ok(Intake::of((0..).zip(take_all(unit, recall, &batch)?)));
-        return recall::run(app, &caller, decide).await;
+    if batch.len() > PIECE {
+        return pieces::record(app, &caller, batch.into()).await;
     }
-    let batch: Arc<[Sent]> = batch.into();
-    let planned = batch.clone();
-    let pieces = app.writer.inspect_for(&caller, move |unit| pieces::plan(unit, &planned)).await?;
-    let follower = caller.follow_up();
-    let done = try_join_all(pieces.into_iter().map(|piece| {
-        let batch = batch.clone();
-        recall::run(app, &follower, move |unit: &mut Unit, recall: &Recall| {
-            let outcomes = take_all(unit, recall, piece.iter().map(|index| &batch[*index]))?;
-            Ok(Vec::from_iter(piece.iter().copied().zip(outcomes)))
-        })
-    }))
-    .await?;
-    let position = done.iter().map(|piece| piece.position).max().unwrap_or_default();
-    Ok(Done { value: Intake::of(done.into_iter().flat_map(|piece| piece.value)), position, replayed: false })
+    recall::run(app, &caller, move |unit, recall| Ok(Intake::of((0..).zip(take_all(unit, recall, &batch)?)))).await
 }
 
 pub fn record_in(unit: &mut Unit, batch: &[Result<Submission, Refusal>]) -> Decision<Intake> {

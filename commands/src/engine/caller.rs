@@ -57,6 +57,12 @@ impl Caller {
         Self { idempotency: None, patient: true, ..self.clone() }
     }
 
+    /// Like [`Self::follow_up`], for a numbered step whose answer is remembered under a key of its own.
+    pub(crate) fn for_step(&self, number: usize) -> Self {
+        let own = |it: Idempotency| Idempotency { key: digest(&[&it.key, &(number as u64).to_be_bytes()]), ..it };
+        Self { idempotency: self.idempotency.map(own), ..self.follow_up() }
+    }
+
     /// The same caller, for a request with many items.
     pub(crate) fn in_bulk(&self) -> Self {
         Self { is_bulk: true, ..self.clone() }

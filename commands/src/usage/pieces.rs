@@ -1,19 +1,66 @@
 //! Cutting a batch of records into units of work that are short enough for single commands to wait for.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use domain::{CustomerId, Subject};
+use futures_util::future::try_join_all;
+use serde::{Deserialize, Serialize};
 
-use super::{Sent, Submission, resolve};
+use super::{Intake, Sent, Submission, resolve, take_all};
+use crate::engine::recall;
 use crate::ownership::owned_subject;
-use crate::{Decision, Unit, tab};
+use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
 /// The records in one unit of bulk work.
 pub const PIECE: usize = 250;
 
+/// What a batch's idempotency key remembers.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum Start {
+    /// Each piece remembers its own outcome, so a retry finishes the rest and answers as if nothing had failed.
+    Planned { pieces: Vec<Vec<usize>> },
+    /// Format 1 took a batch in one piece.
+    Answered(Intake),
+}
+
+pub(super) async fn record(app: &App, caller: &Caller, batch: Arc<[Sent]>) -> Result<Done<Intake>> {
+    let planned = batch.clone();
+    let start = app.writer.run(caller, move |unit| Ok(Start::Planned { pieces: plan(unit, &planned)? })).await?;
+    let Done { value, position, replayed } = start;
+    let pieces = match value {
+        Start::Planned { pieces } => pieces,
+        Start::Answered(value) => return Ok(Done { value, position, replayed }),
+    };
+    let steps = pieces
+        .into_iter()
+        .enumerate()
+        .map(|(number, piece)| record_piece(app, caller.for_step(number), batch.clone(), piece));
+
+    let mut whole = Done { value: Intake::default(), position, replayed };
+    for Done { value, position, replayed } in try_join_all(steps).await? {
+        whole.value.accepted += value.accepted;
+        whole.value.duplicates += value.duplicates;
+        whole.value.rejected.extend(value.rejected);
+        whole.position = whole.position.max(position);
+        whole.replayed &= replayed;
+    }
+    whole.value.rejected.sort_by_key(|(index, _)| *index);
+    Ok(whole)
+}
+
+async fn record_piece(app: &App, caller: Caller, batch: Arc<[Sent]>, piece: Vec<usize>) -> Result<Done<Intake>> {
+    recall::run(app, &caller, move |unit, recall| {
+        let outcomes = take_all(unit, recall, piece.iter().filter_map(|index| batch.get(*index)))?;
+        Ok(Intake::of(piece.iter().copied().zip(outcomes)))
+    })
+    .await
+}
+
 /// Each piece as indexes into the batch, in its order. A customer whose usage is charged in real time has all that in
 /// one piece, so that the request makes one transaction on each of its accounts.
-pub(super) fn plan(unit: &mut Unit, batch: &[Sent]) -> Decision<Vec<Vec<usize>>> {
+fn plan(unit: &mut Unit, batch: &[Sent]) -> Decision<Vec<Vec<usize>>> {
     let mut known = foldhash::HashMap::<Subject, Option<CustomerId>>::default();
     let payers = unit.each(batch, |unit, sent| {
         let Ok(Submission { addressee, time, .. }) = sent else { return Ok(None) };

@@ -46,3 +46,22 @@ async fn a_batch_in_pieces_answers_as_a_whole_one_would() {
     assert_eq!(column(&intake["rejected"], "index"), [3, 700, 999]);
     assert_eq!(column(&intake["rejected"], "code"), ["VALIDATION_ERROR", "RECORD_CONFLICT", "CUSTOMER_NOT_FOUND"]);
 }
+
+#[tokio::test]
+async fn a_batch_in_pieces_keeps_its_idempotency_key() {
+    let it = debtor().await;
+    let mut records = Vec::from_iter((0..1000).map(|_| it.call(1)));
+    records[3] = json!({});
+    records[600] = records[0].clone();
+    let send = |records: &[_]| it.node.post("usage-records", json!(records)).key("once");
+    let (first, again) = (send(&records).await, send(&records).await);
+    assert_eq!([&first.ok()["accepted"], &first.ok()["duplicates"]], [998, 1]);
+    assert_eq!((again.ok(), again.position()), (first.ok(), first.position()));
+    send(&records[1..]).await.refused(422, "IDEMPOTENCY_KEY_REUSED");
+
+    // This is how a key of format 1 stands: with the whole answer.
+    let answer = json!({"accepted": 7, "duplicates": 0, "rejected": []}).to_string();
+    let rewrite = "update idempotency set outcome = $1 where outcome like '{\"pieces%'";
+    assert_eq!(it.node.db().await.execute(rewrite, &[&answer]).await.unwrap(), 1);
+    assert_eq!(send(&records).await.ok()["accepted"], 7);
+}
