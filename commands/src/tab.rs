@@ -63,11 +63,14 @@ pub(crate) fn follow_order(
     customer: CustomerId,
 ) -> Decision<Money> {
     let more = follow(unit, recall, subject, customer)?;
-    if more.is_positive() && unit.caller.scope.is_some() {
+    if unit.caller.scope.is_some() && is_kept_for(unit, subject)? {
         let key = BillKey(subject, unit.context_of(customer)?.month());
-        let owed = unit.load::<Bill>(&key)?.tab.owed();
-        if owed.is_positive() {
-            return Err(Reason::InsufficientBalance.because(format!("{owed} is lacking")).into());
+        let tab = &unit.load::<Bill>(&key)?.tab;
+        if tab.is_outdated {
+            return Err(Reason::NotRatable.because("what it would cost now is not known").into());
+        }
+        if more.is_positive() && tab.owed().is_positive() {
+            return Err(Reason::InsufficientBalance.because(format!("{} is lacking", tab.owed())).into());
         }
     }
     Ok(more)
@@ -115,7 +118,8 @@ pub(crate) fn rebase(unit: &mut Unit, recall: &Recall, key: BillKey, customer: C
     close(unit, till)
 }
 
-fn outdate(unit: &mut Unit, key: BillKey, customer: CustomerId) -> Decision<()> {
+/// Leaves a tab to a worker.
+pub(crate) fn outdate(unit: &mut Unit, key: BillKey, customer: CustomerId) -> Decision<()> {
     unit.execute::<Bill>(&key, Command::OutdateTab(customer)).map(drop)
 }
 

@@ -8,7 +8,7 @@ use domain::usage::{self, Usage, UsageId};
 use domain::{CustomerId, Month, Subject};
 
 use crate::cycles::Cycles;
-use crate::{Decision, Unit};
+use crate::{Decision, Unit, tab};
 
 /// Sets a mark in the customer's receivables.
 pub(crate) fn mark(unit: &mut Unit, customer: CustomerId, bill: impl Into<BillRef>, mark: Mark) -> Decision<()> {
@@ -76,7 +76,11 @@ fn note_late_level(unit: &mut Unit, cycles: &Cycles, month: Month, meter: &Meter
     later.truncate(has_own.iter().position(|has_own| *has_own).map_or(later.len(), |first| first + 1));
     note_change(unit, subject, customer, &later)?;
     enrol(unit, subject, customer, month)?;
-    unit.execute::<Enrolment>(&subject.number(), Command::NoteLateLevel).map(drop)
+    unit.execute::<Enrolment>(&subject.number(), Command::NoteLateLevel)?;
+    if tab::is_kept_for(unit, subject)? {
+        tab::outdate(unit, BillKey(subject, cycles.running()), customer)?;
+    }
+    Ok(())
 }
 
 /// Notes that the subject's package or plan changes now, so that its usage is counted apart from here on.

@@ -44,6 +44,8 @@ pub fn routes(routes: &mut Routes) {
     routes.post("/api/v1/users/{userId}/activate", OwnerOrStaff, activate).doc("Activate a line").refuses(&[
         LineNotFound,
         LineNotActivatable,
+        InsufficientBalance,
+        NotRatable,
         BillsOverdue,
         NetworkBehind,
     ]);
@@ -72,7 +74,7 @@ pub fn routes(routes: &mut Routes) {
             (InsufficientBalance, 20205),
         ])
         .refuses(&[LineTerminated, PackageUnchanged, ProductUnavailable, BillsOverdue, TooManyChanges, NetworkBehind])
-        .refuses(&[CurrencyMismatch]);
+        .refuses(&[CurrencyMismatch, PeriodEndOnly, NotRatable]);
     routes
         .post("/api/v1/users/{userId}/change-package/preview", OwnerOrStaff, preview_change)
         .doc("What a change of package would cost; nothing is written")

@@ -12,7 +12,7 @@ use domain::subscription::{self, Subscriptions};
 use domain::{AccountId, Code, Instant, LineId, Phone, Reason, Refusal, Remark, Subject, ensure};
 
 pub use super::package::{PackageChange, change_package};
-use crate::engine::recall::Recall;
+use crate::engine::recall::{self, Recall};
 use crate::money::collection::{check_arrears, settle};
 pub use crate::ownership::owned_line as owned;
 use crate::{App, Caller, Decision, Done, Result, Unit, tab};
@@ -31,15 +31,15 @@ async fn transition(
     app: &App,
     caller: &Caller,
     id: LineId,
-    change: impl Fn(&mut Unit, &Line, bool) -> Decision<()> + Send + 'static,
+    change: impl Fn(&mut Unit, &Recall, &Line, bool) -> Decision<()> + Send + Sync + 'static,
 ) -> Result<Transition> {
     let notify = app.outside.provisioning.is_some();
-    let decide = move |unit: &mut Unit| {
+    let decide = move |unit: &mut Unit, recall: &Recall| {
         let line = owned(unit, id)?;
-        change(unit, &line, notify)?;
+        change(unit, recall, &line, notify)?;
         Ok((unit.load::<Line>(&id)?.status, unit.now()))
     };
-    app.writer.run(caller, decide).await
+    recall::run(app, caller, decide).await
 }
 
 pub async fn activate(app: &App, caller: &Caller, id: LineId) -> Result<Transition> {
@@ -49,10 +49,10 @@ pub async fn activate(app: &App, caller: &Caller, id: LineId) -> Result<Transiti
 /// Activates a line that the network need not be told about.
 pub fn activate_in(unit: &mut Unit, id: LineId) -> Decision<()> {
     let line = unit.load::<Line>(&id)?;
-    start_service(unit, &line, false)
+    start_service(unit, &Recall::default(), &line, false)
 }
 
-fn start_service(unit: &mut Unit, line: &Line, notify: bool) -> Decision<()> {
+fn start_service(unit: &mut Unit, recall: &Recall, line: &Line, notify: bool) -> Decision<()> {
     let subject = Subject::Line(line.id());
     let agreements = unit.load::<Agreements>(&subject);
     unit.execute::<Line>(&line.id(), if notify { Command::ActivateAndTell } else { Command::Activate })?;
@@ -60,7 +60,7 @@ fn start_service(unit: &mut Unit, line: &Line, notify: bool) -> Decision<()> {
     agreements?;
     let running = unit.context_of(line.customer())?.month();
     unit.execute::<Agreements>(&subject, agreement::Command::FirstFeeIn(Some(running)))?;
-    tab::follow_order(unit, &Recall::default(), subject, line.customer()).map(drop)
+    tab::follow_order(unit, recall, subject, line.customer()).map(drop)
 }
 
 pub async fn suspend(
@@ -74,7 +74,7 @@ pub async fn suspend(
     if caller.scope.is_some() && reason == suspension::ARREARS {
         return Err(Reason::Forbidden.because("only staff suspend a line for arrears").into());
     }
-    let change = move |unit: &mut Unit, line: &Line, notify| {
+    let change = move |unit: &mut Unit, _: &Recall, line: &Line, notify| {
         // Only staff put one suspension on top of another.
         if unit.caller.scope.is_some() && line.suspended_for.is_some() {
             return Err(Reason::LineNotSuspendable.because(format!("it is {}", line.status)).into());
@@ -85,7 +85,7 @@ pub async fn suspend(
 }
 
 pub async fn resume(app: &App, caller: &Caller, id: LineId) -> Result<Transition> {
-    let change = move |unit: &mut Unit, line: &Line, notify| {
+    let change = move |unit: &mut Unit, _: &Recall, line: &Line, notify| {
         if line.suspended_for.is_some() {
             check_arrears(unit, line.customer(), Some(Subject::Line(id)))?;
         }
@@ -96,7 +96,7 @@ pub async fn resume(app: &App, caller: &Caller, id: LineId) -> Result<Transition
 }
 
 pub async fn terminate(app: &App, caller: &Caller, id: LineId) -> Result<Transition> {
-    let change = move |unit: &mut Unit, line: &Line, notify| {
+    let change = move |unit: &mut Unit, recall: &Recall, line: &Line, notify| {
         unit.execute::<Line>(&id, Command::Terminate { notify })?;
         let cancel_all = match line.activated_at {
             Some(_) => subscription::Command::CancelAll,
@@ -105,7 +105,7 @@ pub async fn terminate(app: &App, caller: &Caller, id: LineId) -> Result<Transit
         unit.execute::<Subscriptions>(&Subject::Line(id), cancel_all)?;
         unit.execute::<Member>(&line.application.phone, member::Command::Leave)?;
         give_up(unit, line, || claim::Command::Release)?;
-        tab::follow(unit, &Recall::default(), Subject::Line(id), line.customer())?;
+        tab::follow(unit, recall, Subject::Line(id), line.customer())?;
         // Its open bills now fall back on the customer's other accounts.
         settle(unit, line.customer(), &[])
     };

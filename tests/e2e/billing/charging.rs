@@ -221,3 +221,13 @@ async fn a_charge_on_any_other_product_takes_nothing_and_says_what_it_adds() {
     assert_eq!([outcome(it.charge(2).await.ok()), outcome(it.charge(6).await.ok())], ["0 of 0", "11 of 0"]);
     assert_eq!(it.node.previewed(&it.path).await, "PLAN 10, USAGE 10, VAT 2");
 }
+
+#[tokio::test]
+async fn a_late_level_that_carries_over_reaches_the_running_tab() {
+    let (it, _) = prepaid("100", json!([{"meter": "users", "unitPrice": 2, "carryOver": true}])).await;
+    it.node.clock("2027-05-02T00:00:00Z").await;
+    it.node.record([merged(it.call(3), json!({"type": "users", "time": "2027-04-20T00:00:00Z"}))]).await;
+    it.node.clock("2027-05-02T00:00:01Z").await;
+    assert_eq!(it.holds().await, "88");
+    it.check().await;
+}

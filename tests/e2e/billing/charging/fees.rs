@@ -83,7 +83,9 @@ async fn a_package_and_its_add_ons_are_taken_in_advance_and_billed_as_paid() {
 #[tokio::test]
 async fn a_customer_changes_its_package_only_upwards_and_with_the_money() {
     let it = debtor().await;
-    let package = async |fee| it.node.product(fee, "PACKAGE", json!({"charging": "REAL_TIME"})).await;
+    // A level that carries over must be looked up outside the lock, which spares nobody the check.
+    let terms = json!({"charging": "REAL_TIME", "rates": [{"meter": "users", "unitPrice": 1, "carryOver": true}]});
+    let package = async |fee| it.node.product(fee, "PACKAGE", terms.clone()).await;
     let (small, large, on_credit) = (package(30).await, package(90).await, it.node.package(200).await);
     let line =
         it.node.post("users", it.node.line_request(it.customer, &small, "01012345678")).await.ok()["userId"].take();
