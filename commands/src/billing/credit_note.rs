@@ -8,6 +8,7 @@ use domain::{BillId, CreditNoteId, Entity, Money, Reason, Remark, ensure};
 use store::Log;
 
 use super::issue::live;
+use crate::cycles::Cycles;
 use crate::engine::history::scan;
 use crate::money::collection::settle;
 use crate::money::excess::spread_excess;
@@ -108,8 +109,9 @@ pub async fn void(app: &App, caller: &Caller, id: CreditNoteId) -> Result<Done<C
         unit.execute::<Bill>(&key, Command::VoidCredit(note.clone()))?;
         forgive(unit, &note, |amount| -amount)?;
         // A rating that came to less than the note was held at it, and no longer is.
+        let cycles = Cycles::of(unit, key.0, note.customer_id)?;
         for part in &note.forgives {
-            if unit.load::<Bill>(&BillRef(key.0, part.bill))?.adjusted != Money::ZERO {
+            if cycles.is_billed(unit, part.bill.month)? {
                 note_change(unit, key.0, note.customer_id, &[part.bill.month])?;
             }
         }

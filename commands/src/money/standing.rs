@@ -22,8 +22,10 @@ pub(crate) fn note_standing(unit: &mut Unit, key: BillRef) -> Decision<()> {
     }
     mark(unit, bill.customer, key, Mark::Settled)?;
     match key.0 {
-        Subject::Line(id) if !is_written_off && unit.load::<Policy>(Policy::ID)?.terms.auto_resume => {
-            if unit.attempt(|unit| check_arrears(unit, bill.customer, Some(key.0)))?.is_ok() {
+        Subject::Line(id) if unit.load::<Policy>(Policy::ID)?.terms.auto_resume => {
+            let receivables = unit.load::<Receivables>(&bill.customer)?;
+            let has_bad_debt = receivables.written_off.iter().any(|(_, subject)| *subject == key.0);
+            if !has_bad_debt && unit.attempt(|unit| check_arrears(unit, bill.customer, Some(key.0)))?.is_ok() {
                 unit.execute::<Line>(&id, line::Command::ResumePaid)?;
             }
             Ok(())

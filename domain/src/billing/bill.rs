@@ -48,6 +48,8 @@ pub struct Issue {
     pub written_off: Money,
     /// When its customer's plan ends, if it is still overdue then.
     pub ends_plan_at: Option<Instant>,
+    /// Some of it was written off and is open again, so the days until its plan ends count from when it falls overdue.
+    pub was_written_back: bool,
     /// It is for money that was taken back, so only money pays it.
     pub is_reversal: bool,
 }
@@ -73,6 +75,7 @@ impl Issue {
             credited: Money::ZERO,
             written_off: Money::ZERO,
             ends_plan_at: None,
+            was_written_back: false,
             is_reversal: invoice.lines.iter().any(|line| line.kind == Kind::Reversal),
         }
     }
@@ -224,11 +227,12 @@ impl Entity for Bill {
             Command::FallOverdue => return self.decide(Command::FallOverdueWithin(None), context),
             Command::FallOverdueWithin(days) => match self.live() {
                 Some(issue) if issue.status == Status::Unpaid && self.is_overdue(context.now) => {
-                    let after = |days: u32| {
-                        context
-                            .calendar
-                            .start_of_day(context.calendar.day(issue.overdue_at) + chrono::Days::new(days.into()))
+                    let calendar = context.calendar;
+                    let first_day = match issue.was_written_back {
+                        true => calendar.day(context.now) + chrono::Days::new(1),
+                        false => calendar.day(issue.overdue_at),
                     };
+                    let after = |days: u32| calendar.start_of_day(first_day + chrono::Days::new(days.into()));
                     let paid = context.currency.zero() + self.paid();
                     Event::FellOverdue { bill_id: issue.id, paid, ends_plan_at: days.map(after) }
                 }
@@ -344,8 +348,8 @@ impl Entity for Bill {
             Event::CreditNoteIssued { .. }
             | Event::CreditNoteVoided { .. }
             | Event::WrittenOff { .. }
-            | Event::WrittenBack { .. }
             | Event::Voided { .. } => {}
+            Event::WrittenBack { .. } => self.issue.iter_mut().for_each(|issue| issue.was_written_back = true),
             Event::Corrected { customer_id, amount, versions, taxing, .. } => {
                 let kept = self.taxing.get_or_insert_with(|| taxing.clone());
                 kept.rates.extend(taxing.rates);

@@ -65,6 +65,24 @@ async fn a_later_rating_neither_charges_it_again_nor_gives_it_twice() {
 }
 
 #[tokio::test]
+async fn a_correction_that_it_held_back_comes_once_it_is_void() {
+    let it = debtor().await;
+    it.node.recharge(it.account, 1000).await.ok();
+    it.order(&it.plan(10, json!({"rates": [{"meter": "voice", "unitPrice": 1}]})).await, json!({})).await;
+    let call = usage(format!("customer:{}", it.customer), "voice", "2027-04-01T00:00:00Z", json!({"quantity": 90}));
+    it.node.record([call.clone()]).await;
+    it.node.clock("2027-05-02T00:00:00Z").await;
+    let note = it.credit(&path_of(&it.bills().await[0]), 100).await.ok()["creditNoteId"].take();
+    it.node.void_record(&call).await;
+    it.node.clock("2027-06-02T00:00:00Z").await;
+    it.act(&format!("billing/credit-notes/{note}"), "void").await.ok();
+    it.node.clock("2027-07-02T00:00:00Z").await;
+    assert_eq!(it.charges().await[1..], ["PLAN 10", "PLAN 10, ADJUSTMENT -90"]);
+    assert_eq!(it.holds().await, "970");
+    it.check().await;
+}
+
+#[tokio::test]
 async fn unused_days_give_back_no_more_than_it_left() {
     let it = debtor().await;
     it.node.recharge(it.account, 360).await.ok();

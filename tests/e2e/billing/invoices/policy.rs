@@ -103,3 +103,34 @@ async fn a_plan_is_past_due_and_then_ends_unless_its_bill_is_settled() {
         assert_eq!(it.charges().await[1], if lives_on { "PLAN 31" } else { "PLAN 16" });
     }
 }
+
+#[tokio::test]
+async fn a_plan_has_its_days_again_when_a_write_off_is_undone() {
+    let it = debtor().await;
+    it.policy(json!({"paymentTermDays": 0, "cancelAfterDays": 5})).await;
+    let held = it.order(&it.plan(0, json!({})).await, json!({})).await;
+    let write_off = format!("{}/write-off", it.one_off(10, None).await);
+    it.node.post(&write_off, json!({})).await.ok();
+    it.node.clock("2027-04-20T12:00:00Z").await;
+    it.node.delete(&write_off).await.ok();
+    for (now, is_active) in [("20T12:00:01", true), ("25T23:00:00", true), ("26T00:00:00", false)] {
+        it.node.clock(&format!("2027-04-{now}Z")).await;
+        assert_eq!(it.node.get(&held).await.ok()["status"] == "ACTIVE", is_active, "{now}");
+    }
+}
+
+#[tokio::test]
+async fn a_line_with_a_bad_debt_does_not_resume_by_itself() {
+    let it = debtor().await;
+    it.policy(json!({"autoResume": true})).await;
+    let line = it.node.line(it.customer, &it.node.package(30).await).await;
+    it.node.clock("2027-05-26T00:00:00Z").await;
+    let april = path_of(&it.node.bills_of(&format!("users/{line}")).await[0]);
+    it.act(&april, "write-off").await.ok();
+    it.node.clock("2027-06-02T00:00:00Z").await;
+    it.node.recharge(it.account, 100).await.ok();
+    let status = async || it.node.get(format!("users/{line}")).await.ok()["status"].take();
+    assert_eq!(status().await, "SUSPENDED_ARREARS");
+    it.pay(&april, 30).await.ok();
+    assert_eq!(status().await, "ACTIVE");
+}
