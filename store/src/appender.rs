@@ -7,7 +7,7 @@ use futures_util::future::try_join_all;
 
 use crate::database::bounded;
 use crate::lookup::Lookup;
-use crate::{Changes, EVENT_COLUMNS, Event, Exclusive, Found, Head, Lock, Log, Result, Wants, changes};
+use crate::{Changes, EVENT_COLUMNS, Event, Exclusive, Found, Head, Lock, Log, Result, Wants};
 
 /// A node further behind than this starts afresh, since catching up would be slow work under the lock.
 const MAX_CATCH_UP: i64 = 5000;
@@ -16,8 +16,6 @@ pub struct Appender<'a> {
     log: &'a Log,
     transaction: Exclusive,
     snapshot_format: i32,
-    /// Inserted, and not committed yet.
-    written: Vec<Arc<Event>>,
     pub head: Head,
     /// What other nodes appended since the head that the caller knew. `None` if that is too much, or if the log no
     /// longer holds that head (it was restored from a backup): then nothing that the caller has cached is good.
@@ -49,7 +47,7 @@ impl<'a> Appender<'a> {
         let continues = tail.first().is_some_and(|first| first.head() == known);
         let missed = continues.then(|| Vec::from_iter(tail.into_iter().skip(1).map(Arc::new)));
         log.observe(missed.as_deref());
-        Ok((Self { log, transaction, snapshot_format, written: Vec::new(), head, missed }, lookup.read(&results)?))
+        Ok((Self { log, transaction, snapshot_format, head, missed }, lookup.read(&results)?))
     }
 
     pub async fn fetch(&self, wants: &Wants) -> Result<Found> {
@@ -57,18 +55,10 @@ impl<'a> Appender<'a> {
         lookup.read(&bounded(try_join_all(lookup.send(self.transaction.connection()?))).await?)
     }
 
-    /// Inserts the first of the transaction's events, which its [`Changes`] then leave out.
-    pub async fn write_ahead(&mut self, events: Vec<Arc<Event>>) -> Result<()> {
-        changes::insert(&self.transaction, &events).await?;
-        self.written.extend(events);
-        Ok(())
-    }
-
     /// After an error the changes may or may not have been committed.
-    pub async fn commit(mut self, changes: Changes) -> Result<()> {
+    pub async fn commit(self, changes: Changes) -> Result<()> {
         changes.commit(self.transaction).await?;
-        self.written.extend(changes.events);
-        self.log.publish(self.written);
+        self.log.publish(changes.events);
         Ok(())
     }
 }

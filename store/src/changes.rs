@@ -76,31 +76,23 @@ const FORMER_ADDRESSEES: &str =
 
 const SECRETS: &str = "insert into customer_secrets select unnest($1::bigint[]), unnest($2::bytea[])";
 
-fn columns_of(events: &[Arc<Event>]) -> Columns<'_, Arc<Event>> {
-    Columns::of(events)
-        .with(|event| event.position)
-        .with(|event| event.time)
-        .with(|event| event.customer_id)
-        .with(|event| event.version)
-        .with(|event| event.schema_version)
-        .with(|event| &event.stream)
-        .with(|event| &event.event_type)
-        .with(|event| &event.origin.actor)
-        .with(|event| &event.origin.role)
-        .with(|event| &event.origin.channel)
-        .with(|event| &event.origin.request_id)
-        .with(|event| &event.data)
-        .with(|event| event.hash.as_slice())
-}
-
-pub(crate) async fn insert(transaction: &Exclusive, events: &[Arc<Event>]) -> Result<()> {
-    transaction.write(EVENTS, columns_of(events)).await
-}
-
 impl Changes {
     /// Writes all of it and commits, in one round trip.
     pub async fn commit(&self, transaction: Exclusive) -> Result<()> {
-        let events = columns_of(&self.events);
+        let events = Columns::of(&self.events)
+            .with(|event| event.position)
+            .with(|event| event.time)
+            .with(|event| event.customer_id)
+            .with(|event| event.version)
+            .with(|event| event.schema_version)
+            .with(|event| &event.stream)
+            .with(|event| &event.event_type)
+            .with(|event| &event.origin.actor)
+            .with(|event| &event.origin.role)
+            .with(|event| &event.origin.channel)
+            .with(|event| &event.origin.request_id)
+            .with(|event| &event.data)
+            .with(|event| event.hash.as_slice());
         let keys = Columns::of(&self.keys).with(|(key, _)| key.as_slice()).with(|(_, position)| position);
         let snapshots = Columns::of(&self.snapshots)
             .with(|snapshot| &snapshot.stream)

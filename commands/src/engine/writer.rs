@@ -11,7 +11,6 @@ mod cycle;
 mod lanes;
 mod reader;
 mod request;
-mod rounds;
 mod unit;
 
 use domain::Price;

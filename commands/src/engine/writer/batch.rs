@@ -52,9 +52,7 @@ pub(super) struct Batch<'a> {
     found: Found,
     wants: Wants,
     undo: Vec<Undo>,
-    events: Vec<Arc<Event>>,
-    /// The last of them that has its hash.
-    chained: Head,
+    events: Vec<Event>,
     keys: Vec<(Digest, i64)>,
     /// In order; `None` erases.
     profiles: Vec<(i64, Option<personal::Row>)>,
@@ -92,7 +90,6 @@ impl<'a> Batch<'a> {
             wants: Wants::default(),
             undo: Vec::new(),
             events: Vec::new(),
-            chained: cache.head,
             keys: Vec::new(),
             profiles: Vec::new(),
             former_addressees: Vec::new(),
@@ -149,7 +146,7 @@ impl<'a> Batch<'a> {
 
     /// A stream's events that are decided and not committed yet, oldest first.
     pub fn pending(&self, stream: &str) -> impl Iterator<Item = &Event> {
-        self.events.iter().map(Arc::as_ref).filter(move |event| event.stream == stream)
+        self.events.iter().filter(move |event| event.stream == stream)
     }
 
     pub fn state(&mut self, stream: &str) -> Decision<Versioned> {
@@ -191,14 +188,14 @@ impl<'a> Batch<'a> {
             self.undo.push(Undo::Key(key, self.found.keys.insert(key, Some(event.position))));
             self.keys.push((key, event.position));
         }
-        self.events.push(Arc::new(event));
+        self.events.push(event);
     }
 
     pub fn event_at(&mut self, position: i64) -> Decision<Option<&Event>> {
         if position > self.cache.head.position {
             return Ok(usize::try_from(position - self.cache.head.position - 1)
                 .ok()
-                .and_then(|index| self.events.get(index).map(Arc::as_ref)));
+                .and_then(|index| self.events.get(index)));
         }
         match self.found.events.get(&position) {
             Some(event) => Ok(event.as_ref()),
@@ -299,20 +296,15 @@ impl<'a> Batch<'a> {
         self.now = savepoint.now;
     }
 
-    /// Hashes the events that are new since the last call, and returns them. Call it between commands: they are final.
-    pub fn chain(&mut self) -> Vec<Arc<Event>> {
-        let new = &mut self.events[(self.chained.position - self.cache.head.position) as usize..];
-        for event in new.iter_mut().map(Arc::make_mut) {
-            event.hash = event.chained_hash(&self.chained.hash);
-            self.chained = event.head();
+    /// Chains the events, and returns what to commit, what the cache learns afterwards, and the new head.
+    pub fn seal(self) -> Result<Sealed, Malformed> {
+        let mut head = self.cache.head;
+        let mut changes = Changes { keys: self.keys, forgotten: Vec::from_iter(self.forgotten), ..Changes::default() };
+        for mut event in self.events {
+            event.hash = event.chained_hash(&head.hash);
+            head = event.head();
+            changes.events.push(Arc::new(event));
         }
-        new.to_vec()
-    }
-
-    /// Returns what is left to commit, what the cache learns afterwards, and the new head.
-    pub fn seal(mut self) -> Result<Sealed, Malformed> {
-        let (events, forgotten) = (self.chain(), Vec::from_iter(self.forgotten));
-        let mut changes = Changes { events, keys: self.keys, forgotten, ..Changes::default() };
 
         for (customer, row) in HashMap::<_, _>::from_iter(self.profiles) {
             match row {
@@ -341,7 +333,7 @@ impl<'a> Batch<'a> {
                 states.push((stream, current));
             }
         }
-        Ok((changes, states, self.chained))
+        Ok((changes, states, head))
     }
 }
 
