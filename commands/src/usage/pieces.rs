@@ -12,8 +12,8 @@ use crate::engine::recall;
 use crate::ownership::owned_subject;
 use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
-/// The records in one unit of bulk work.
-pub const PIECE: usize = 250;
+/// The records in one unit of bulk work: a third of the largest batch. With smaller ones, commits cost bulk work too much.
+pub const PIECE: usize = 334;
 
 /// What a batch's idempotency key remembers.
 #[derive(Serialize, Deserialize)]
