@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from ai_prices import ModelPrice, MonthPrices
-from catalog import ADD_ON, ALWAYS, Entry, Product, Terms, TierFee, Versions
+from catalog import ADD_ON, ALWAYS, TOKENS, Entry, Product, Terms, TierFee, Versions
 from client import Json
 from driver import Driver
 from facts import FeeItem, FeeTerms, Subject
@@ -41,6 +41,7 @@ def recall_everyone(world: World, first: Month) -> None:
     """The rules let a restatement bring back anyone who has a closed month within its reach."""
     for subject in world.subjects:
         subject.recalled |= any(month >= first for month in subject.closed)
+        subject.restated |= any(month >= first for month in subject.closed)
 
 
 def restate(driver: Driver, product: Product, terms: Terms, first: Month) -> None:
@@ -73,6 +74,12 @@ def kept_within_reach(world: World, subject: Subject, versions: Versions, first:
     return [kept for month, kept in subject.closed.items() if kept and month >= first - borrows]
 
 
+def outdate_tabs_with_tokens(world: World) -> None:
+    for subject in world.subjects:
+        if any(it.tokens for it in subject.records) or any(it.meter == TOKENS for it in subject.open_sessions):
+            world.outdate_tabs(subject)
+
+
 def price_model(driver: Driver, model: str, price: ModelPrice, first: Month, restated: bool = False) -> None:
     body = {"from": month_text(first)}
     body |= {f"{part}UsdPerMillion": decimal_text(usd) for part, usd in zip(PRICE_PARTS, price) if usd is not None}
@@ -80,6 +87,7 @@ def price_model(driver: Driver, model: str, price: ModelPrice, first: Month, res
     versions = driver.world.prices.models.setdefault(model, Versions())
     if not restated:
         versions.enter(first, price)
+        outdate_tabs_with_tokens(driver.world)
         return
     versions.restate(first, price)
     for kept in [kept for it in driver.world.subjects for kept in kept_within_reach(driver.world, it, versions, first)]:
@@ -97,6 +105,7 @@ def set_exchange_rate(
     versions = world.prices.per_usd.setdefault(currency, Versions())
     if not restated:
         versions.enter(first, per_usd)
+        outdate_tabs_with_tokens(world)
         return
     versions.restate(first, per_usd)
     for subject in [it for it in world.subjects if it.currency == currency]:

@@ -1,14 +1,18 @@
 """Steps in the life of a line: opening, suspension, package changes, membership and termination."""
 
+from dataclasses import replace
+
 import observe
 import orders
+import own_token
 from agreements import discounts_in, upgrade_fee
 from bills import paying_accounts
 from catalog import Product
 from driver import Driver
 from facts import Customer, Line, Take, Upgrade
 from money import Amount
-from verdict import Verdict, agree
+from running_tabs import Bounds
+from verdict import Verdict, agree, require
 
 TIERS = ("NONE", "BASIC", "PREMIUM")
 MOST_LINES = 5
@@ -36,6 +40,8 @@ def change_status(driver: Driver, line: Line, step: str, body: object, verdict: 
 def activate(driver: Driver, line: Line, by_customer: bool = True) -> None:
     verdict = Verdict("Activating a line").refuse("LINE_NOT_ACTIVATABLE", line.status != "PRE_ACTIVE")
     verdict.refuse("BILLS_OVERDUE", line.overdue)
+    if by_customer and not verdict.refusals:
+        own_token.judge_fees(verdict, driver.world, line, replace(line, activated=driver.world.next_moment))
     driver.note("activation with an overdue bill", verdict.refusals == ["BILLS_OVERDUE"])
     if change_status(driver, line, "activate", {}, verdict, by_customer):
         line.activated, line.status = driver.world.moment, "ACTIVE"
@@ -59,7 +65,7 @@ def resume(driver: Driver, line: Line, by_customer: bool = True) -> None:
     driver.note("customer tries to lift a bar", verdict.refusals == ["FORBIDDEN"])
     if change_status(driver, line, "resume", {}, verdict, by_customer):
         driver.note("customer resumes after paying", by_customer and line.status == "SUSPENDED_ARREARS")
-        line.status, line.barred = "ACTIVE", False
+        line.status, line.barred, line.suspended_by_a_bill = "ACTIVE", False, False
 
 
 def terminate(driver: Driver, line: Line, by_customer: bool = True) -> bool:
@@ -70,7 +76,7 @@ def terminate(driver: Driver, line: Line, by_customer: bool = True) -> bool:
     line.tiers.append((driver.world.now, "NONE"))
     for subscription in line.live_subscriptions:
         subscription.ended, subscription.status = line.terminated, "CANCELLED"
-    if any(bill.open for bill in line.bills):
+    if any(bill.open for bill in line.bills) or line.customer.in_real_time:
         driver.set_clock()
         observe.money(driver, line.customer)
     return True
@@ -81,6 +87,10 @@ def change_package(driver: Driver, line: Line, new: Product, at_once: bool = Tru
     fee = upgrade_fee(world, line, new) if at_once and not line.terminated else 0
     verdict = orders.judge_change(world, line, new, at_once, by_customer)
     verdict.refuse("INSUFFICIENT_BALANCE", fee > sum(account.available for account in paying_accounts(line)))
+    after = replace(line, takes=[*line.takes, Take(world.next_moment, new, "IMMEDIATE")])
+    if by_customer and not line.terminated:
+        own_token.judge_package(verdict, world, line, new, at_once)
+        own_token.judge_fees(verdict, world, line, after if at_once else line)
     driver.note("too many changes", verdict.refusals == ["TOO_MANY_CHANGES"])
     forbidden = set(verdict.refusals) == {"FORBIDDEN"}
     driver.note("customer changes a bound package before activation", forbidden and not line.activated)
@@ -93,7 +103,10 @@ def change_package(driver: Driver, line: Line, new: Product, at_once: bool = Tru
         preview = driver.attempt(line, f"{request}/preview", body, verdict, by_customer)
     if not (changed := driver.attempt(line, request, body, verdict, by_customer)):
         return False
-    agree("The upgrade fee", line, fee, line.currency.read(changed["fee"]))
+    rise = own_token.fees(world, after).less(own_token.fees(world, line)) if at_once and new.real_time else Bounds(0, 0)
+    shown, expected = line.currency.read(changed["fee"]), Bounds(fee + max(0, rise.low), fee + max(0, rise.high))
+    require("The upgrade fee, or what the tab's fees rise by", line, expected.has(shown), expected, shown)
+    driver.note("change that raises the tab's fees", shown > fee)
     dearer = at_once and new.terms(calendar, month).fee > line.package.terms(calendar, month).fee
     driver.note("upgrade that was paid before", dearer and not fee and line.upgrades)
     driver.note("upgrade under a discount", fee and discounts_in(line, month))
@@ -102,9 +115,10 @@ def change_package(driver: Driver, line: Line, new: Product, at_once: bool = Tru
         line.takes.append(Take(world.moment, new, "IMMEDIATE"))
     if fee:
         line.upgrades.append(Upgrade(month, new, fee))
+    if fee and not line.customer.in_real_time:
         take_upgrade_fee(driver, line, fee)
     if preview:
-        agree("The upgrade fee in a preview", line, fee, line.currency.read(preview["upgradeFee"]))
+        agree("The upgrade fee in a preview", line, shown, line.currency.read(preview["upgradeFee"]))
         observe.cycle_preview(driver, line, preview["cycleBill"])
     return True
 

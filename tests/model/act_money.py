@@ -3,7 +3,7 @@
 import bills
 import observe
 from driver import Driver
-from facts import Account, Customer, Line, Subject
+from facts import Account, Customer, Line, Payment, Subject
 from issuing import gives_credit, observe_issue, refunded_now
 from money import Amount
 from noting import kind_of
@@ -19,7 +19,7 @@ def settle(driver: Driver, customer: Customer, *changed: Subject) -> None:
 
 def settle_if_owing(driver: Driver, customer: Customer) -> None:
     """Otherwise nothing moves, and the next reading confirms what the model has worked out."""
-    if any(bill.open for subject in customer.subjects for bill in subject.bills):
+    if customer.has_open_bills or customer.in_real_time:
         settle(driver, customer)
 
 
@@ -36,7 +36,9 @@ def open_account(driver: Driver, customer: Customer, credit_limit: Amount | None
 
 
 def recharge(driver: Driver, customer: Customer, account: Account, amount: Amount) -> None:
-    driver.administer(customer, f"POST accounts/{account.id}/recharge", {"amount": customer.currency.text(amount)})
+    body = {"amount": customer.currency.text(amount)}
+    shown = driver.administer(customer, f"POST accounts/{account.id}/recharge", body)
+    account.payments.append(Payment(shown["transactionId"], amount))
     account.recharged += amount
     account.balance += amount
     account.available += amount

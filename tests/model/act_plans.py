@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import bills
 import observe
+import own_token
 import plan_orders
 import settings
 from catalog import Product
@@ -37,6 +38,10 @@ def order(
     body |= {"fee": customer.currency.text(choice.own_fee)} if choice.own_fee is not None else {}
     body |= {"anniversary": True} if anniversary else {}
     verdict = plan_orders.judge_order(world, customer, choice, at_once, by_customer)
+    if by_customer and not verdict.refusals:
+        at = world.next_moment if at_once else Moment.scheduled(calendar.start(world.month_for(customer) + 1))
+        ordered = Plan(0, [(at, choice)], plan_orders.trial_end(customer, choice.product, at))
+        own_token.judge_plan(verdict, world, customer, ordered, at)
     driver.note("order with an overdue bill", verdict.refusals == ["BILLS_OVERDUE"])
     if not (shown := driver.attempt(customer, "POST subscriptions", body, verdict, by_customer)):
         return None
@@ -118,7 +123,12 @@ def change(
     def outcome(at: Moment) -> tuple[Verdict, Plan]:
         verdict = plan_orders.judge_change(world, customer, plan, new, at, by_customer)
         verdict.refuse("FORBIDDEN", by_customer and own_fee is not None)
-        return verdict, plan if verdict.refusals else plan_orders.changed(world, customer, plan, new, at)
+        after = plan if verdict.refusals else plan_orders.changed(world, customer, plan, new, at)
+        if by_customer and customer.in_real_time and verdict.refusals:
+            verdict.tolerate("FORBIDDEN").tolerate("INSUFFICIENT_BALANCE")
+        elif by_customer:
+            own_token.judge_plan(verdict, world, customer, after, at)
+        return verdict, after
 
     before, body = replace(plan), {name: it for name, it in named.items() if it is not None}
     if take(driver, customer, plan, f"POST subscriptions/{plan.id}/change", body, at_once, outcome, by_customer):

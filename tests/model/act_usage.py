@@ -2,6 +2,7 @@
 
 from ai_prices import Tokens
 from catalog import COUNTING_METERS, TOKENS
+from charges import held_at
 from client import Json
 from driver import Driver
 from facts import Line, Record, Subject
@@ -60,10 +61,17 @@ def send(driver: Driver, records: list[Record]) -> None:
         require("Which records are accepted", subject, code in codes if codes else not code, codes or "accepted", code)
         repeats += is_repeat
         if not code and not is_repeat:
-            subject.records.append(record)
-            driver.counts["records"] += 1
-            reaches_back(driver, record, "late record")
+            accept(driver, record)
     agree(f"{LAW_3}: a repeat counts once", records[0].subject, repeats, answer.data["duplicates"])
+
+
+def accept(driver: Driver, record: Record) -> None:
+    subject = record.subject
+    subject.records.append(record)
+    if (product := held_at(subject, record.time)) and product.real_time:
+        subject.outdated.discard(subject.calendar.month_of(record.time))
+    driver.counts["records"] += 1
+    reaches_back(driver, record, "late record")
 
 
 def reaches_back(driver: Driver, record: Record, situation: str) -> None:

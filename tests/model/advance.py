@@ -1,6 +1,6 @@
 """What a prepayment costs after its discounts, and what its unused days give back (docs/plans.md, "In advance")."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import timedelta
 from fractions import Fraction
@@ -72,7 +72,8 @@ class Priced:
         fee, span = min(fee, most), Span(it.first_unused_day, it.day_after - ONE_DAY)
         sheet.charge(Key("PLAN", it.holding.product.id, corrects=it.tab), -fee, span=span)
         sheet.charge(Key("DISCOUNT", corrects=it.tab), discounts)
-        sheet.charge(Key("VAT", corrects=it.tab), sheet.world.vat_rate * (discounts - fee) * it.taxed)
+        taxes = sheet.taxes if sheet.tab == it.tab else self.subject.tax_tables.get(it.tab, sheet.taxes)
+        sheet.charge(Key("VAT", corrects=it.tab), taxes.on(Counter({taxes.applied(it.taxed): discounts - fee})))
 
     def note_situations(self, sheet: Sheet) -> None:
         it, holding = self.prepayment, self.prepayment.holding

@@ -10,6 +10,7 @@ from plans import Plan
 from sheet import Sheet
 from spells import holdings
 from statements import Key
+from taxes import spread
 from world import World
 
 
@@ -45,15 +46,14 @@ def reduction(discount: Discount, fees: Exact) -> Exact:
 def charge_discounts(sheet: Sheet, used_in_advance: dict[Discount, Fraction]) -> None:
     """The sheet must have the fees in arrears, and nothing else yet."""
     left = fees = sheet.total
-    taxed_fees = sheet.taxed
+    bases = sheet.bases
     for discount in discounts_in(sheet.subject, sheet.month):
         used = 0 if discount.percent else used_in_advance.get(discount, 0)
         if amount := min(left, rounded(reduction(discount, fees) - used)):
             left -= amount
-            taxed = rounded(Fraction(amount * taxed_fees, fees))
-            sheet.charge(Key("DISCOUNT"), -taxed, taxed=True)
-            sheet.charge(Key("DISCOUNT"), taxed - amount)
-            sheet.note("discount over taxed and untaxed fees", 0 < taxed_fees < fees)
+            for tax, part in spread(amount, bases).items():
+                sheet.charge(Key("DISCOUNT"), -part, tax)
+            sheet.note("discount over taxed and untaxed fees", 0 < bases[False] < fees)
             sheet.note("amount shared by a prepayment and a fee in arrears", used)
             last_had_it_not_waited = sheet.calendar.month_of(discount.granted.time) + (discount.months or 0) - 1
             sheet.note("discount that waited", discount.first is None and sheet.month > last_had_it_not_waited)
@@ -141,7 +141,7 @@ def upgrade_fee(world: World, line: Line, new: Product) -> Amount:
 
     paid_for = [upgrade.product for upgrade in line.upgrades if upgrade.month == month]
     above = fee(new) - max(map(fee, [line.package, *paid_for]))
-    if not line.activated or above <= 0:
+    if not line.activated or above <= 0 or new.real_time:
         return 0
     amount = Fraction(above * sum(day >= calendar.day_of(world.now) for day in days), len(days))
     held, fees = holdings(line), Fraction(0)

@@ -28,11 +28,23 @@ class Draft:
 
     @property
     def is_empty(self) -> bool:
-        return not self.bill.lines and not self.bill.upgrade_fees
+        return not self.bill.lines and not self.bill.paid_ahead
 
 
 def billed_for(subject: Subject, tab: Tab) -> Amount:
     return sum(bill.charged_for(tab) for bill in subject.bills if not bill.void)
+
+
+def credited_for(subject: Subject, tab: Tab) -> Amount:
+    return sum(bill.credited for bill in subject.bills if bill.tab == tab)
+
+
+def to_be_billed(sheet: Sheet) -> Amount:
+    """A rating keeps its credit notes, and they never take it below 0."""
+    credited = credited_for(sheet.subject, sheet.tab)
+    sheet.note("correction of a month with a credit note", credited)
+    sheet.note("month rated below its credit notes", credited > sheet.total)
+    return max(sheet.total, credited)
 
 
 def is_void(subject: Subject, tab: Tab) -> bool:
@@ -46,7 +58,10 @@ def closed_tabs(world: World, subject: Subject) -> list[Tab]:
     return sorted([*map(Tab, subject.closed), *(tab for tab in begun if tab.is_immediate)])
 
 
-def unbilled_upgrade_fees(subject: Subject, month: Month | None = None) -> Amount:
+def paid_ahead(subject: Subject, month: Month | None = None) -> Amount:
+    """Upgrade fees and tabs that no bill has counted yet."""
+    if subject.owner.in_real_time:
+        return sum(paid for it, paid in subject.prepaid.items() if it not in subject.closed and month in (None, it))
     return sum(it.fee for it in subject.upgrades if it.month not in subject.closed and month in (None, it.month))
 
 
@@ -59,14 +74,20 @@ def rate_again(world: World, subject: Subject, tab: Tab) -> Sheet:
 
 def new_bill(own: Sheet, lines: dict[Key, Amount]) -> Bill:
     subject, month = own.subject, own.month
-    overdue_time = own.calendar.overdue_time(own.world.now, subject.owner.settings.payment_term_days)
     lines = {key: amount for key, amount in lines.items() if amount}
-    return Bill(own.tab, lines, unbilled_upgrade_fees(subject, month), overdue_time, own.spans)
+    paid = 0 if own.tab.is_immediate else paid_ahead(subject, month)
+    return Bill(own.tab, lines, paid, own.world.overdue_time(subject), own.spans, own.world.policy.prefix)
+
+
+def bill_of_its_own(world: World, customer: Customer, lines: dict[Key, Amount]) -> Bill:
+    """Issues one that is never rated."""
+    customer.bills.append(new_bill(Sheet(world, customer, Tab(world.month_for(customer), world.moment)), lines))
+    return customer.bills[-1]
 
 
 def draft(world: World, subject: Subject, tab: Tab) -> Draft:
     """A cycle's bill, or the reissue of any. That of an IMMEDIATE bill corrects only what it had given back for."""
-    own = rate(world, subject, tab, world.known_prices(subject, tab.month))
+    own = rate(world, subject, tab, world.known_prices(subject, tab.month), anew=True)
     tabs = [it for it in closed_tabs(world, subject) if it < tab]
     if tab.is_immediate:
         credited = {key.corrects for bill in subject.bills if bill.tab == tab for key in bill.lines}
@@ -75,7 +96,7 @@ def draft(world: World, subject: Subject, tab: Tab) -> Draft:
     lines = dict(own.lines)
     lines[Key("ADJUSTMENT", corrects=tab)] = -billed_for(subject, tab)
     for sheet in earlier:
-        difference = sheet.total - billed_for(subject, sheet.tab)
+        difference = to_be_billed(sheet) - billed_for(subject, sheet.tab)
         if is_void(subject, sheet.tab):
             difference = min(difference, 0)
             own.note("void month corrected downwards", difference)
@@ -87,7 +108,7 @@ def draft_at_once(world: World, customer: Customer, at: Moment) -> Draft:
     """The IMMEDIATE bill for what a plan does in that moment."""
     own, unused = lines_at_once(world, customer, at)
     charged_by = next((key.corrects for key in unused.lines), None)
-    if charged_by and billed_for(customer, charged_by) < max(1, -unused.total):
+    if charged_by and billed_for(customer, charged_by) - credited_for(customer, charged_by) < max(1, -unused.total):
         own.note("unused days of a void bill", is_void(customer, charged_by))
         own.note("unused days in the hour before their bill", charged_by.month not in customer.closed)
     elif charged_by:
@@ -103,6 +124,9 @@ def issue(subject: Subject, draft: Draft) -> None:
     if not draft.bill.tab.is_immediate:
         keeps_prices = not draft.is_empty or draft.own.world.is_in_monthly_run(subject)
         subject.closed[draft.bill.month] = draft.own.prices if keeps_prices else None
+        subject.records_as_billed = [it for it in subject.records if not it.void]
+    for sheet in draft.corrected:
+        subject.tax_tables.setdefault(sheet.tab, sheet.taxes)
     for sheet in [it for it in draft.corrected if not it.tab.is_immediate]:
         if kept := subject.closed[sheet.month]:
             keep_prices_that_were_missing(kept, sheet)
@@ -110,6 +134,7 @@ def issue(subject: Subject, draft: Draft) -> None:
             subject.closed[sheet.month] = sheet.prices
     if not draft.is_empty:
         subject.bills.append(draft.bill)
+        subject.tax_tables[draft.bill.tab] = draft.own.taxes
 
 
 def keep_prices_that_were_missing(kept: MonthPrices, sheet: Sheet) -> None:
@@ -120,9 +145,10 @@ def keep_prices_that_were_missing(kept: MonthPrices, sheet: Sheet) -> None:
 
 
 def is_credited(subject: Subject, bill: Bill) -> bool:
-    """Whether voiding it would leave less than nothing billed for some tab."""
+    """Whether it has credit notes, or voiding it would leave less than nothing billed for some tab."""
     tabs = {key.corrects or bill.tab for key in bill.lines}
-    return any(billed_for(subject, tab) < bill.charged_for(tab) for tab in tabs)
+    left = {tab: billed_for(subject, tab) - credited_for(subject, tab) for tab in tabs}
+    return bool(bill.credited) or any(left[tab] < bill.charged_for(tab) for tab in tabs)
 
 
 def paying_accounts(subject: Subject) -> list[Account]:

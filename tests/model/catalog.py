@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 from money import Amount, Currency
 from periods import Calendar, Instant, Month
 from rates import Rate
+from taxes import Tax
 
 T = TypeVar("T")
 
@@ -50,7 +51,7 @@ class Terms:
     fee: Amount
     included: dict[str, int] = field(default_factory=dict)
     rates: dict[str, Rate] = field(default_factory=dict)
-    taxed: bool = False
+    taxed: Tax = False
     term_months: int = 0
     termination_fee: Amount = 0
     trial_days: int = 0
@@ -88,6 +89,8 @@ class Product:
     currency: Currency | None = None  # The deployment's, unless it names one.
     in_advance: bool = False
     interval: int = 1
+    real_time: bool = False
+    features: tuple[str, ...] = ()
     entries: list[Entry] = field(default_factory=list)
 
     def terms(self, calendar: Calendar, month: Month) -> Terms:

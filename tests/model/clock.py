@@ -1,12 +1,15 @@
 """Moves time, stopping wherever the rules do something: a cycle's turn and its bill, a trial's end, and a due day's."""
 
+import act_sessions
 import bills
+import charging_laws
 import observe
 import orders
 import runs
 from driver import Driver
 from facts import Customer, Line
 from issuing import observe_issue
+from observe_prepaid import with_tabs
 from periods import Instant, Moment
 from world import World
 
@@ -18,6 +21,7 @@ def overdue_times(customer: Customer) -> list[Instant]:
 def stops(world: World, customer: Customer) -> list[Instant]:
     calendar, trial_ends = customer.calendar, [plan.trial_end for plan in customer.plans]
     times = [calendar.start(customer.next_run + 1), calendar.run_time(customer.next_run)]
+    times += [it.deadline for subject in customer.subjects for it in subject.open_sessions]
     return [time for time in times + trial_ends + overdue_times(customer) if time > world.now]
 
 
@@ -32,12 +36,17 @@ def advance(driver: Driver, time: Instant) -> None:
         for customer in concerned:
             if world.now == customer.calendar.start(customer.next_run + 1):
                 turn_cycle(driver, customer)
+            for subject in customer.subjects:
+                act_sessions.end_silent(driver, subject)
             start_fee(driver, customer)
             if world.now in overdue_times(customer):
                 driver.catch_up()
                 observe.money(driver, customer)
                 observe.lines(driver, customer)
         runs.check(driver, [it for it in concerned if world.now == it.calendar.run_time(it.next_run)])
+        world.step += any(it.in_real_time for it in concerned)
+        for customer in [it for it in concerned if it.in_real_time and with_tabs(it)]:
+            charging_laws.check(driver, customer)
     driver.catch_up()
 
 

@@ -21,6 +21,8 @@ RULE_OF_KIND = {
     "DISCOUNT": f"{LAW_4}: discounts",
     "INSTALLMENT": f"{LAW_4}: instalments",
     "TERMINATION": f"{LAW_4}: contracts",
+    "ONE_OFF": "One-off bills",
+    "REVERSAL": "Reversals",
     "VAT": "VAT",
     "ADJUSTMENT": f"{LAW_3}, and {LAW_5}: corrections",
 }

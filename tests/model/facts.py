@@ -9,10 +9,12 @@ from typing import NamedTuple
 from ai_prices import MonthPrices, Tokens
 from catalog import Product, Versions
 from money import Amount, Currency, Exact
-from periods import Calendar, Instant, Moment, Month
+from periods import NEVER, Calendar, Instant, Moment, Month
 from plans import Plan
+from prepaid import Credit, Session
 from rates import Dimensions
-from statements import Bill
+from statements import Bill, Tab
+from taxes import TaxTable
 
 
 @dataclass(eq=False)
@@ -102,6 +104,15 @@ class FeeItem:
 
 
 @dataclass(eq=False)
+class Payment:
+    """A recharge, or a payment for a bill."""
+
+    id: str
+    amount: Amount
+    reversed: Amount = 0
+
+
+@dataclass(eq=False)
 class Account:
     """`balance` and `available` are as the server last showed them."""
 
@@ -110,8 +121,10 @@ class Account:
     credit_limit: Amount
     available: Amount
     balance: Amount = 0
-    recharged: Amount = 0
+    recharged: Amount = 0  # Less what reversals took from it.
+    payments: list[Payment] = field(default_factory=list)
     holds: dict[int, Amount] = field(default_factory=dict)
+    frozen: Amount = 0  # For sessions.
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -126,6 +139,13 @@ class Subject:
     bills: list[Bill] = field(default_factory=list)  # In the order of issue.
     closed: dict[Month, MonthPrices | None] = field(default_factory=dict)  # With the prices that it keeps, if any yet.
     recalled: bool = False  # Something since the last run is a reason for the next one to visit it.
+    tax_tables: dict[Tab, TaxTable] = field(default_factory=dict)  # Those that its bills keep.
+    sessions: list[Session] = field(default_factory=list)
+    cap: Amount | None = None
+    prepaid: dict[Month, Amount] = field(default_factory=dict)  # What its previews last showed as paid.
+    records_as_billed: list[Record] = field(default_factory=list)  # Those that counted at its last cycle's bill.
+    restated: bool = False  # Since that bill, more than records may have changed in the cycles before it.
+    outdated: set[Month] = field(default_factory=set)  # The tabs that a changed price has not reached yet.
 
     @property
     def name(self) -> str:
@@ -151,6 +171,10 @@ class Subject:
     def overdue(self) -> bool:
         return any(bill.status == "OVERDUE" for bill in self.bills)
 
+    @property
+    def open_sessions(self) -> list[Session]:
+        return [it for it in self.sessions if it.status == "OPEN"]
+
 
 class Settings(NamedTuple):
     currency: Currency
@@ -167,6 +191,12 @@ class Customer(Subject):
     lines: list[Line] = field(default_factory=list)
     accounts: list[Account] = field(default_factory=list)  # Oldest first.
     premises: Versions[Premises | None] = field(default_factory=Versions)
+    tax_code: str | None = None
+    in_real_time: bool = False  # It may have tabs, sessions and credits.
+    credits: list[Credit] = field(default_factory=list)
+    frozen_of_credits: Amount = 0  # Of those that last, as last seen.
+    money_read_at: int = 0  # The step after which its money was last read.
+    checked_at: int = 0  # The same for its entitlements.
 
     @property
     def owner(self) -> Customer:
@@ -179,6 +209,24 @@ class Customer(Subject):
     @property
     def live_lines(self) -> list[Line]:
         return [line for line in self.lines if not line.terminated]
+
+    @property
+    def has_open_bills(self) -> bool:
+        return any(bill.open for subject in self.subjects for bill in subject.bills)
+
+    @property
+    def has_open_sessions(self) -> bool:
+        return any(subject.open_sessions for subject in self.subjects)
+
+    @property
+    def frozen(self) -> Amount:
+        return self.frozen_of_credits + sum(it.frozen for it in self.accounts)
+
+    @property
+    def frozen_at_most(self) -> Amount:
+        """What is frozen of a credit that has ended cannot be seen."""
+        ending = [it for it in self.credits if self.has_open_sessions and (it.withdrawn or it.expires < NEVER)]
+        return self.frozen + sum(it.amount - it.used for it in ending)
 
     def plan(self, now: Instant) -> Plan | None:
         return next((plan for plan in self.plans if plan.end.time > now), None)
@@ -195,6 +243,7 @@ class Line(Subject):
     terminated: Moment | None = None
     status: str = "PRE_ACTIVE"
     barred: bool = False
+    suspended_by_a_bill: bool = False  # It was active until then.
     tiers: list[tuple[Instant, str]] = field(default_factory=list)
     instalments: list[Instalment] = field(default_factory=list)
     signed: list[Contract] = field(default_factory=list)

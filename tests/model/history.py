@@ -6,9 +6,11 @@ from itertools import count
 
 import act_money
 import act_usage
+import charging_laws
 import clock
 import laws
 import observe
+import random_charging
 import shelf
 import stories
 from bills import is_void
@@ -16,7 +18,9 @@ from cast import Cast
 from chance import FURTHEST_BACK
 from driver import Driver
 from facts import Customer
+from observe_prepaid import with_tabs
 from periods import DAY, HOUR, MINUTE, Instant, Month
+from random_finance import RandomFinance
 from random_prices import RandomPrices
 from random_steps import RandomSteps
 from stage import Stage, Story
@@ -30,10 +34,14 @@ class History:
     def __init__(self, driver: Driver, months: int, customers: int) -> None:
         self.driver, self.world, self.random = driver, driver.world, driver.random
         self.months = range(self.world.month, self.world.month + months)
+        self.finance = RandomFinance(driver) if "finance" in driver.features else None
+        if self.finance:
+            self.finance.add_tax_rates()
         changing = shelf.stock(driver)
         self.steps = RandomSteps(driver, list(self.world.products.values()))
-        self.prices = RandomPrices(self.steps, changing)
-        self.cast = Cast(self.steps, customers)
+        real_time = random_charging.stock(driver) if "charging" in driver.features else []
+        self.prices = RandomPrices(self.steps, changing + real_time * 2)
+        self.cast = Cast(self.steps, customers, real_time, self.finance)
         self.waiting: list[tuple[Instant, int, Story]] = []
         self.tickets = count()
 
@@ -60,6 +68,7 @@ class History:
         stage = Stage(self.driver)
         yield from story(stage)
         stage.clear()
+        self.check_tabs(stage.customers)
 
     def instants(self, month: Month) -> list[Instant]:
         calendar, random = self.world.calendar, self.random
@@ -86,7 +95,7 @@ class History:
                     subject = subject if self.steps.chance(0.7) else self.cast.subject()
                     self.cast.take_step(subject)
                 if self.steps.chance(0.6):
-                    self.prices.take()
+                    self.change_prices()
 
     def steps_at_own_edges(self, customer: Customer) -> Story:
         """Around the end of its running cycle, and of its trial."""
@@ -97,7 +106,18 @@ class History:
             for _ in range(self.random.randint(1, 3)):
                 self.cast.take_step(self.random.choice([customer, customer, *customer.live_lines]))
             if self.steps.chance(0.15):
-                self.prices.take()
+                self.change_prices()
+
+    def change_prices(self) -> None:
+        if self.finance and self.steps.chance(0.3):
+            self.finance.administer()
+        else:
+            self.prices.take()
+        self.check_tabs(self.world.customers)
+
+    def check_tabs(self, customers: list[Customer]) -> None:
+        for customer in [it for it in customers if it.in_real_time and with_tabs(it)]:
+            charging_laws.check(self.driver, customer)
 
     def finish(self) -> None:
         driver, world = self.driver, self.world
@@ -105,7 +125,7 @@ class History:
             act_usage.send(driver, records[::-1])
         for subject in world.subjects:
             for bill in [it for it in subject.bills if it.month >= world.month - FURTHEST_BACK]:
-                if is_void(subject, bill.tab):
+                if bill.is_rated and is_void(subject, bill.tab):
                     act_money.reissue(driver, subject, bill)
         clock.advance(driver, world.calendar.run_time(max(world.month, self.months.stop - 1) + QUIET_MONTHS))
         for customer in world.customers:
@@ -113,3 +133,4 @@ class History:
             observe.lines(driver, customer)
         for subject in world.subjects:
             laws.months_add_up(world, subject)
+        laws.numbers_have_no_gaps(world)

@@ -15,7 +15,7 @@ from statements import Bill
 def observe_issue(
     driver: Driver, customer: Customer, drafts: dict[Subject, bills.Draft], refunded_before: Amount = 0
 ) -> None:
-    open_before = {subject: {bill: bill.open for bill in subject.bills if bill.open} for subject in drafts}
+    open_before = {subject: {bill: bill.unpaid for bill in subject.bills if bill.unpaid} for subject in drafts}
     for subject, draft in drafts.items():
         bills.issue(subject, draft)
         note_situations(driver, subject, draft)
@@ -25,7 +25,8 @@ def observe_issue(
     observe.money(driver, customer, issued)
     credited = [subject for subject, bill in issued.items() if gives_credit(bill)]
     # Money that a second credit frees may pay a bill first, in an order that the rules leave open.
-    if len(credited) == 1:
+    # What comes back on a tab or to a credit is not told apart from it either.
+    if len(credited) == 1 and not customer.in_real_time:
         subject = credited[0]
         returned = refunded_now(driver, customer) - refunded_before
         laws.credit_cancels_first(subject, issued[subject], open_before[subject], returned)
@@ -38,7 +39,7 @@ def observe_issue(
 
 
 def gives_credit(bill: Bill) -> bool:
-    return bill.upgrade_fees > bill.total or any(key.corrects and amount < 0 for key, amount in bill.lines.items())
+    return bill.paid_ahead > bill.total or any(key.corrects and amount < 0 for key, amount in bill.lines.items())
 
 
 def refunded_now(driver: Driver, customer: Customer) -> Amount:

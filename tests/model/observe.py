@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import laws
+import observe_prepaid
 from agreements import first_month
 from bills import Draft, draft, paying_accounts
 from client import Json
@@ -23,9 +24,11 @@ def preview(driver: Driver, subject: Subject) -> dict[Key, Amount]:
     month = max(subject.owner.next_run, subject.calendar.month_of(subject.created))
     query = "" if month == world.month_for(subject) else f"?month={month_text(month)}"
     shown = driver.read(f"billing/{subject.path}/preview{query}", subject)
+    if subject.owner.in_real_time:
+        observe_prepaid.tabs(driver, subject.owner)
     expected = draft(world, subject, Tab(month)).bill
     compare(subject, expected, shown, "preview")
-    agree("A preview counts upgrade fees as paid", subject, expected.upgrade_fees, read(shown["paid"]))
+    agree("A preview counts upgrade fees and the tab as paid", subject, expected.paid_ahead, read(shown["paid"]))
     driver.counts["previews"] += 1
     return lines_of(subject, shown)
 
@@ -59,9 +62,19 @@ def bills(driver: Driver, subject: Subject) -> None:
         expected = [f"{month_text(it.month)}: {lines_text(it.lines)}" for it in subject.bills[len(shown) :]]
         surplus = [f"{it['month']}: {lines_text(lines_of(subject, it))}" for it in shown[len(subject.bills) :]]
         raise Disagreement(rule, subject, expected or "no further bill", surplus or "no further bill")
+    was_overdue = subject.overdue
     for bill, view in zip(subject.bills, shown):
         compare(subject, bill, view, "bill")
         follow_payment(driver, subject, bill, view)
+    resumes = driver.world.policy.auto_resume and was_overdue and not subject.overdue
+    if (
+        resumes
+        and isinstance(subject, Line)
+        and subject.suspended_by_a_bill
+        and not (subject.barred or subject.terminated)
+    ):
+        subject.status, subject.suspended_by_a_bill = "ACTIVE", False
+        driver.note("line resumes by itself")
 
 
 def follow_payment(driver: Driver, subject: Subject, bill: Bill, shown: Json) -> None:
@@ -71,11 +84,14 @@ def follow_payment(driver: Driver, subject: Subject, bill: Bill, shown: Json) ->
         due = subject.calendar.day_of(bill.overdue_time - 1).isoformat()
         agree("A bill is due on the first 25th from its issue, or by the payment term", subject, due, shown["dueDate"])
     bill.id, bill.paid = shown["billId"], subject.currency.read(shown["paid"])
+    bill.number, bill.written_off = shown["number"], subject.currency.read(shown["writtenOff"])
+    amounts = tuple(subject.currency.read(shown[it]) for it in ("credited", "open"))
+    agree(f"What is credited and open of bill {bill.id}", subject, (bill.credited, bill.open), amounts)
     if bill.status == "PAID" and bill.open:
         bill.overdue_time = subject.calendar.overdue_time(world.now)
         driver.note("bill open again after a void")
     unpaid = "OVERDUE" if world.now >= bill.overdue_time else "UNPAID"
-    status = "VOID" if bill.void else unpaid if bill.open > 0 else "PAID"
+    status = "VOID" if bill.void else unpaid if bill.open > 0 else "WRITTEN_OFF" if bill.written_off else "PAID"
     if before != (status, bill.paid):
         what = f"bill {bill.id} for {month_text(bill.month)} is {shown['status']}, {bill.paid} of {bill.total} paid"
         driver.remember(subject, what if bill.status else f"{what}: {lines_text(bill.lines)}")
@@ -84,8 +100,10 @@ def follow_payment(driver: Driver, subject: Subject, bill: Bill, shown: Json) ->
     driver.note(
         "bill overdue by a payment term", falls_overdue and subject.owner.settings.payment_term_days is not None
     )
+    driver.note("bill overdue under the policy's term", falls_overdue and world.policy.payment_term_days is not None)
     driver.note("IMMEDIATE bill overdue", falls_overdue and bill.tab.is_immediate)
     if falls_overdue and isinstance(subject, Line) and subject.activated and not subject.terminated:
+        subject.suspended_by_a_bill |= subject.status == "ACTIVE"
         subject.status = "SUSPENDED_ARREARS"
     bill.status = status
 
@@ -95,6 +113,10 @@ def money(driver: Driver, customer: Customer, changed: Iterable[Subject] = ()) -
     subjects = [it for it in customer.subjects if it in changed or any(bill.open for bill in it.bills)]
     for subject in subjects:
         bills(driver, subject)
+    if customer.in_real_time:
+        observe_prepaid.tabs(driver, customer)
+        observe_prepaid.credits(driver, customer)
+        subjects, customer.money_read_at = customer.subjects, driver.world.step
     shown = {it["accountId"]: it for it in driver.read_all(f"customers/{customer.id}/accounts", customer)}
     payers = {account for subject in subjects for account in paying_accounts(subject)}
     for account in customer.accounts:
@@ -106,6 +128,8 @@ def money(driver: Driver, customer: Customer, changed: Iterable[Subject] = ()) -
         rule = f"{LAW_1}: only a subject's own accounts pay its bills"
         require(rule, customer, may_fall or balance >= account.balance, account.balance, balance)
         account.balance, account.available = balance, customer.currency.read(shown[account.id]["availableBalance"])
+        if customer.in_real_time:
+            account.frozen = balance + account.credit_limit - sum(account.holds.values()) - account.available
     laws.money_adds_up(driver.world, customer)
 
 

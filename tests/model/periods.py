@@ -10,7 +10,8 @@ from zoneinfo import ZoneInfo
 Instant = int  # Microseconds since 1970.
 Month = int  # Year × 12 + the month from 0, so that months can be added. It also names a cycle.
 
-MINUTE = 60_000_000
+SECOND = 1_000_000
+MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
 NEVER = 10**18

@@ -11,6 +11,7 @@ from periods import Calendar, Moment, Month
 from plans import Holding
 from spells import holdings
 from statements import Tab
+from taxes import Tax
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Prepayment:
         return self.holding.choice.fee(self.calendar, self.period.start)
 
     @property
-    def taxed(self) -> bool:
+    def taxed(self) -> Tax:
         return self.holding.product.terms(self.calendar, self.period.start).taxed
 
     @cached_property

@@ -33,6 +33,7 @@ def rate_body(driver: Driver, currency: Currency, meter: str, rate: Rate) -> Jso
         "recordFee": currency.text(rate.record_fee) if rate.record_fee else None,
         "markupPercent": None if rate.markup_percent is None else decimal_text(rate.markup_percent),
         "included": rate.included or None,
+        "limit": rate.limit,
     }
     body: Json = {"meter": meter} | price_body(currency, rate)
     body |= {name: it for name, it in optional.items() if it is not None}
@@ -76,7 +77,10 @@ def product_body(driver: Driver, product: Product, terms: Terms) -> Json:
     if (product.currency or product.in_advance) and (not product.entries or driver.random.random() < 0.5):
         body |= {"currency": product.currency.code} if product.currency else {}
         body |= {"timing": "IN_ADVANCE", "intervalMonths": product.interval} if product.in_advance else {}
-    body |= {"productId": product.id, "type": product.kind, "renews": product.renews, "vatApplicable": terms.taxed}
+    body |= {"productId": product.id, "type": product.kind, "renews": product.renews}
+    body |= {"taxCode": terms.taxed} if isinstance(terms.taxed, str) else {"vatApplicable": terms.taxed}
+    body |= {"charging": "REAL_TIME"} if product.real_time else {}
+    body |= {"features": product.features} if product.features else {}
     body |= {"requires": product.requires, "excludes": product.excludes}
     body["status"] = "AVAILABLE" if product.available else "UNAVAILABLE"
     return body | {"productName": product.name or product.id}

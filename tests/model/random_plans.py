@@ -37,7 +37,7 @@ class RandomPlans:
     def order(self, customer: Customer) -> None:
         own_fee = self.own_fee() if self.chance(0.15) else None
         choice, at_once = Choice(self.steps.product(PLAN, customer), self.seats(), own_fee), self.chance(0.8)
-        anniversary = "cycles" in self.driver.features and self.chance(0.4)
+        anniversary = "cycles" in self.driver.features and not customer.in_real_time and self.chance(0.4)
         act_plans.order(
             self.driver, customer, choice, at_once, self.chance(0.7 if own_fee is None else 0.1), anniversary
         )

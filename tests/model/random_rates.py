@@ -71,3 +71,15 @@ def with_random_rates(random: Random, kind: str, terms: Terms) -> Terms:
         elif rates[meter] == Rate():
             del rates[meter]
     return replace(terms, included=included, rates=rates, decks=decks)
+
+
+def for_real_time(random: Random, terms: Terms) -> Terms:
+    """No rate is by volume, and some have a limit."""
+
+    def adapted(meter: str, rate: Rate) -> Rate:
+        limit = SCALES[meter] * random.choice([1, 2, 4]) if meter in SCALES and random.random() < 0.3 else None
+        return replace(rate, model=rate.model.replace("VOLUME", "GRADUATED"), limit=limit)
+
+    rates = {meter: adapted(meter, rate) for meter, rate in terms.rates.items()}
+    decks = {meter: tuple(adapted(meter, rate) for rate in deck) for meter, deck in terms.decks.items()}
+    return replace(terms, rates=rates, decks=decks)

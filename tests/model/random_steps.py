@@ -235,5 +235,5 @@ class RandomSteps(Chance):
             bill = self.recent(bills)
             if not is_void(subject, bill.tab) and not act_money.void(self.driver, subject, bill):
                 continue
-            if self.chance(0.6):
+            if bill.is_rated and self.chance(0.6):
                 act_money.reissue(self.driver, subject, bill, through_run=self.chance(0.3))

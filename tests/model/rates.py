@@ -49,6 +49,7 @@ class Rate:
     record_fee: Exact = 0
     markup_percent: Exact | None = None
     conditions: Conditions = PLAIN
+    limit: int | None = None
     included: int = 0  # A plain rate's allowance is with its product's terms instead.
 
     def rounded_up(self, quantity: Exact) -> Exact:

@@ -19,8 +19,11 @@ from statements import Key, Tab
 from world import World
 
 
-def rate(world: World, subject: Subject, tab: Tab, prices: MonthPrices | None) -> Sheet:
+def rate(world: World, subject: Subject, tab: Tab, prices: MonthPrices | None, anew: bool = False) -> Sheet:
+    """`anew` is for a bill that is issued now, and so has today's tax rates."""
     sheet = Sheet(world, subject, tab, prices)
+    if anew:
+        sheet.taxes = world.tax_table(subject)
     if not tab.is_immediate:
         charge_cycle(sheet, subject)
     charge_prepayment(sheet)

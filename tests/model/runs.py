@@ -46,6 +46,7 @@ def bill_cycle(driver: Driver, customer: Customer) -> Drafts:
         driver.catch_up()
     observe_issue(driver, customer, drafts)
     for subject, draft in drafts.items():
+        subject.restated = any(sheet.lacks_a_price for sheet in [draft.own, *draft.earlier])
         # A month that waits for a price is looked at again by each run.
         subject.recalled = any(sheet.lacks_a_price for sheet in [draft.own, *draft.earlier])
     check_orders(driver, customer, month)

@@ -12,8 +12,15 @@ def has_usage_or_premises(customer: Customer) -> bool:
 
 
 def currency_is_fixed(customer: Customer) -> bool:
-    has_money = any(account.recharged or account.credit_limit for account in customer.accounts)
-    return bool(has_money or customer.lines or customer.plans or customer.discounts or has_usage_or_premises(customer))
+    has_money = any(account.payments or account.credit_limit for account in customer.accounts)
+    return bool(
+        has_money
+        or customer.bills
+        or customer.lines
+        or customer.plans
+        or customer.discounts
+        or has_usage_or_premises(customer)
+    )
 
 
 def has_a_contract(customer: Customer, plan: Plan) -> bool:

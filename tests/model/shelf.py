@@ -22,7 +22,7 @@ from driver import Driver
 from facts import FeeTerms
 from fee_items import METHODS
 from money import Currency
-from random_rates import with_random_rates
+from random_rates import for_real_time, with_random_rates
 from rates import Rate, Tier, flat
 
 # Roughly a month's allowance on each meter. Prices and quantities are drawn to match, so that allowances run out.
@@ -32,6 +32,7 @@ FLOORS = {"storage": 99 * GIGABYTE}
 MODELS = ("small", "large", "new")
 OTHER_CURRENCIES = (Currency("JPY", 0), Currency("EUR", 2), Currency("KWD", 3))
 INTERVALS = (1, 1, 1, 3, 3, 6, 12, 12)
+TAX_CODES = ("STANDARD", "REDUCED", "EXEMPT")
 FEES = (0, 999, 3000, 3000, 4550, 6000, 9000, 12345)
 
 SMALL = Terms(3000, {"voice": 300, "users": 5}, {"voice": flat(10), "users": flat(400), "peak": flat(7)})
@@ -91,7 +92,11 @@ def random_terms(driver: Driver, product: Product) -> Terms:
         trial_days = random.choice([0, 0, 1, 10, 30, 45]) if product.kind == PLAN else 0
         fee = terms.fee * product.interval - (terms.fee * 2 // 3 if product.interval > 1 else 0)
         terms = replace(terms, fee=fee, trial_days=trial_days, minimum=random.choice([0, 0, 0, 5000, 19999]))
-    if "prices" in driver.features and product.kind != ADD_ON:
+    if "finance" in driver.features and terms.taxed:
+        terms = replace(terms, taxed=random.choice([*TAX_CODES, ""]) or True)
+    if product.real_time:
+        terms = for_real_time(random, with_random_rates(random, product.kind, terms))
+    elif "prices" in driver.features and product.kind != ADD_ON:
         terms = with_random_rates(random, product.kind, terms)
     elif "prices" in driver.features:
         terms = replace(terms, included=terms.included | {random.choice(list(COUNTING_METERS)): 1})
@@ -137,7 +142,8 @@ def changing_products(driver: Driver) -> list[Product]:
 def stock(driver: Driver) -> list[Product]:
     """Gives the random products. The exchange rates, the last model and the tiers are left without a price."""
     random, world = driver.random, driver.world
-    for meter, aggregation in (DECLARED_METERS | (COUNTING_METERS if "prices" in driver.features else {})).items():
+    counting = COUNTING_METERS if driver.features & {"prices", "charging"} else {}
+    for meter, aggregation in (DECLARED_METERS | counting).items():
         driver.administer(None, "POST meters", {"name": meter, "unit": "unit", "aggregation": aggregation})
     for product, terms in fixed_products():
         act_catalog.add_product(driver, product, terms)

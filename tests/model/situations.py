@@ -186,7 +186,61 @@ PRICES = (
     "cache writes at their own price",
     "cache writes at the prompt's price",
 )
-FEATURES = {"cycles": CYCLES, "plans": PLANS + PREPAYMENTS, "prices": PRICES}
+REFUSALS = ("NOT_ENTITLED", "NO_RATE", "LIMIT_REACHED", "INSUFFICIENT_BALANCE")
+CHARGING = (
+    *(f"{step}: {code}" for step in ("A charge", "A session") for code in REFUSALS),
+    "A charge: VALIDATION_ERROR",
+    "charge that takes money",
+    "charge repeated",
+    "charge within an allowance while something is owed",
+    "charge on a product that is not REAL_TIME",
+    "tab that lacks money",
+    "two tabs in the hour before a bill",
+    "late record paid at once",
+    "change that raises the tab's fees",
+    *(f"{step}: INSUFFICIENT_BALANCE" for step in ("Activating a line", "Ordering an add-on", "Ordering a plan")),
+    *(f"Changing a package: {code}" for code in ("INSUFFICIENT_BALANCE", "PERIOD_END_ONLY", "FORBIDDEN")),
+    "Ordering a plan: FORBIDDEN",
+    "grant of a part",
+    "AI tokens granted",
+    "sessions side by side",
+    "start repeated",
+    "end repeated",
+    "update that was overtaken",
+    "update after the session's cycle or spell",
+    "use beyond the grant",
+    "session that ends without use",
+    "session that ends in a later cycle",
+    "silent session",
+    "session's record replaced by a late message",
+    *(f"money frozen in {payer}" for payer in ("an account", "a credit")),
+    *(f"credit that is {status}" for status in ("ACTIVE", "USED", "EXPIRED", "WITHDRAWN")),
+    "credit pays what is owed as it is granted",
+    "credit and account share a payment",
+    "two credits share a payment",
+    "money back to a credit",
+)
+FINANCE = (
+    "bill with two tax rates",
+    "customer's own tax rate",
+    "bill overdue under the policy's term",
+    "line resumes by itself",
+    "one-off bill with a negative line",
+    "A one-off bill: VALIDATION_ERROR",
+    "payment ahead of an older bill",
+    "payment that recovers a bad debt",
+    "A payment's id: PAYMENT_ALREADY_USED",
+    *(f"credit note {how}" for how in ("on an open bill", "on a bad debt", "that gives money back", "voided")),
+    "A credit note: CREDIT_EXCEEDED",
+    "correction of a month with a credit note",
+    "month rated below its credit notes",
+    "write-off",
+    "write-off undone",
+    "reversal from the account alone",
+    "reversal with a bill",
+    "A reversal: REVERSAL_EXCEEDED",
+)
+FEATURES = {"cycles": CYCLES, "plans": PLANS + PREPAYMENTS, "prices": PRICES, "charging": CHARGING, "finance": FINANCE}
 
 
 def required(features: set[str]) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """A bill as the model keeps it, and what its lines are for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
@@ -35,17 +35,28 @@ class Key(NamedTuple):
 
 
 @dataclass(eq=False)
+class CreditNote:
+    id: int
+    amount: Amount
+    void: bool = False
+
+
+@dataclass(eq=False)
 class Bill:
-    """`id`, `paid` and `status` are as the server last showed them."""
+    """`id`, `number`, `paid`, `written_off` and `status` are as the server last showed them."""
 
     tab: Tab
     lines: dict[Key, Amount]
-    upgrade_fees: Amount
+    paid_ahead: Amount
     overdue_time: Instant
     spans: set[tuple[Amount, Span]]  # The days that prepayments and unused days are for.
+    prefix: str
+    credit_notes: list[CreditNote] = field(default_factory=list)
     void: bool = False
     id: int = 0
+    number: str = ""
     paid: Amount = 0
+    written_off: Amount = 0
     status: str = ""
 
     @property
@@ -57,8 +68,24 @@ class Bill:
         return sum(self.lines.values())
 
     @property
+    def credited(self) -> Amount:
+        return sum(it.amount for it in self.credit_notes if not it.void)
+
+    @property
+    def is_rated(self) -> bool:
+        return not any(key.kind in ("ONE_OFF", "REVERSAL") for key in self.lines)
+
+    @property
+    def is_reversal(self) -> bool:
+        return Key("REVERSAL") in self.lines
+
+    @property
     def open(self) -> Amount:
-        return 0 if self.void else self.total - self.paid
+        return 0 if self.void else self.total - self.paid - self.credited - self.written_off
+
+    @property
+    def unpaid(self) -> Amount:
+        return 0 if self.void else self.open + self.written_off
 
     def charged_for(self, tab: Tab) -> Amount:
         return sum(amount for key, amount in self.lines.items() if (key.corrects or self.tab) == tab)

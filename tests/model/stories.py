@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
+import stories_charging
 import stories_cycles
+import stories_finance
 import stories_money
 import stories_orders
 import stories_plans
@@ -20,6 +22,8 @@ def short(features: set[str]) -> Stories:
     stories += stories_cycles.STORIES if "cycles" in features else []
     stories += stories_plans.STORIES + stories_prepayments.STORIES if "plans" in features else []
     stories += stories_plans.STORIES_WITH_CYCLES if features >= {"cycles", "plans"} else []
+    stories += stories_charging.STORIES if "charging" in features else []
+    stories += stories_finance.STORIES if "finance" in features else []
     return stories + (stories_prices.STORIES if "prices" in features else [])
 
 

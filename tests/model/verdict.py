@@ -1,5 +1,7 @@
 """What the rules say about a step, and what is raised when the server says otherwise."""
 
+from collections.abc import Iterable
+
 from facts import Subject
 
 LAW_1 = "Law 1, money adds up"
@@ -29,10 +31,9 @@ def require(rule: str, subject: Subject | None, holds: object, expected: object,
 class Verdict:
     """The rules do not order their checks, so a step that breaks several may be refused for any of them."""
 
-    def __init__(self, rule: str) -> None:
-        self.rule = rule
+    def __init__(self, rule: str, tolerated: Iterable[str] = ()) -> None:
+        self.rule, self.tolerated = rule, list(tolerated)
         self.refusals: list[str] = []
-        self.tolerated: list[str] = []
 
     def refuse(self, code: str, when: object) -> "Verdict":
         if when:

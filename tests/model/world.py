@@ -3,12 +3,14 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from ai_prices import MonthPrices, PriceList
 from catalog import Product, TierFee, Versions
 from facts import Customer, FeeItem, Settings, Subject
 from money import Currency
 from periods import Calendar, Instant, Moment, Month
+from taxes import Tax, TaxTable
 
 
 @dataclass
@@ -18,6 +20,12 @@ class Run:
     may_visit: int = 0
     issued: int = 0
     totals: Counter[Currency] = field(default_factory=Counter)
+
+
+class Policy(NamedTuple):
+    prefix: str = "INV-"
+    payment_term_days: int | None = None
+    auto_resume: bool = False
 
 
 @dataclass(eq=False, repr=False)
@@ -34,6 +42,9 @@ class World:
     products: dict[str, Product] = field(default_factory=dict)
     tier_fees: dict[str, Versions[TierFee]] = field(default_factory=dict)
     prices: PriceList = field(default_factory=PriceList)
+    tax_rates: dict[Tax, Fraction] = field(default_factory=dict)
+    policy: Policy = field(default_factory=Policy)
+    credit_notes: int = 0
     fee_items: list[FeeItem] = field(default_factory=list)
     customers: list[Customer] = field(default_factory=list)
     runs: dict[Month, Run] = field(default_factory=lambda: defaultdict(Run))
@@ -70,6 +81,18 @@ class World:
 
     def known_prices(self, subject: Subject, month: Month) -> MonthPrices:
         return self.prices.known(month, subject.currency, subject.calendar == self.calendar)
+
+    def overdue_time(self, subject: Subject) -> Instant:
+        """Of a bill that is issued now."""
+        own = subject.owner.settings.payment_term_days
+        return subject.calendar.overdue_time(self.now, self.policy.payment_term_days if own is None else own)
+
+    def tax_table(self, subject: Subject) -> TaxTable:
+        return TaxTable({True: self.vat_rate} | self.tax_rates, subject.owner.tax_code)
+
+    def outdate_tabs(self, subject: Subject) -> None:
+        """For a change that reaches a tab only with its next record."""
+        subject.outdated |= {subject.owner.next_run, self.month_for(subject)}
 
     def tier_fee(self, tier: str, month: Month) -> TierFee | None:
         return self.tier_fees[tier].at(month) if tier in self.tier_fees else None
