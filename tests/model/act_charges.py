@@ -43,7 +43,7 @@ def cost_of(world: World, record: Record) -> Amount | None:
 
 
 def check_answer(driver: Driver, subject: Subject, cost: Amount | None, answer: Json) -> None:
-    charging_laws.check(driver, subject.owner)
+    charging_laws.check(driver, subject)
     if cost is not None and cost >= 0:
         agree("The cost in an answer", subject, cost, subject.currency.read(answer["cost"]))
     if not subject.owner.has_open_bills:
@@ -66,7 +66,7 @@ def charge(driver: Driver, record: Record) -> bool:
     owed, is_exact = due(world, subject, month).low - taken(subject, month), month not in subject.outdated
     answer = driver.send(subject, "POST usage-charges", act_usage.event(record), verdict, "SERVICE")
     if answer.error:
-        charging_laws.check(driver, customer)
+        charging_laws.check(driver, subject)
         return False
     act_usage.accept(driver, record)
     check_answer(driver, subject, cost, answer.data)
@@ -94,7 +94,7 @@ def record(driver: Driver, records: list[Record]) -> None:
     purse, was_frozen = Purse.of(customer), customer.has_open_sessions
     paid = {it: sum(it.prepaid.values()) for it in customer.subjects}
     act_usage.send(driver, records)
-    charging_laws.check(driver, customer)
+    charging_laws.check(driver, records[0].subject)
     if not was_frozen and len(records) == 1:
         charging_laws.credits_pay_first(driver, customer, purse)
     for subject, before in paid.items():

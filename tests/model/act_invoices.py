@@ -9,6 +9,7 @@ from client import Json
 from driver import Driver
 from facts import Customer
 from money import Amount, decimal_text
+from periods import NEVER
 from statements import Key
 from taxes import Bases
 from verdict import Verdict, agree
@@ -17,9 +18,12 @@ from world import Policy
 
 def set_policy(driver: Driver, policy: Policy) -> None:
     """It names only what changes."""
-    fields = zip(("numberPrefix", "paymentTermDays", "autoResume"), policy, driver.world.policy)
+    fields = zip(("numberPrefix", "paymentTermDays", "autoResume", "cancelAfterDays"), policy, driver.world.policy)
     driver.administer(None, "PUT billing/policy", {name: new for name, new, old in fields if new != old})
     driver.world.policy = policy
+    if policy.cancel_after_days is None:
+        for bill in [bill for customer in driver.world.customers for bill in customer.bills]:
+            bill.cancel_time = NEVER
 
 
 def set_tax_rate(driver: Driver, code: str, rate: Fraction) -> None:
@@ -33,6 +37,8 @@ def set_tax_rate(driver: Driver, code: str, rate: Fraction) -> None:
 def set_tax_code(driver: Driver, customer: Customer, code: str | None) -> None:
     driver.administer(customer, f"PUT customers/{customer.id}/billing", {"taxCode": code})
     customer.tax_code = code
+    for line in [it for it in customer.lines if it.terminated]:
+        driver.world.outdate_tabs(line)
 
 
 def bill_once(driver: Driver, customer: Customer, lines: list[tuple[Amount, str | None]]) -> None:

@@ -94,7 +94,7 @@ def start(driver: Driver, subject: Subject, session: Session, requested: Total, 
         again = send_start(driver, subject, session, requested, Verdict(f"{LAW_3}: a start that is repeated"))
         agree(f"{LAW_3}: a start that is repeated", subject, answer, again)
         driver.note("start repeated")
-    charging_laws.check(driver, subject.owner)
+    charging_laws.check(driver, subject)
     return bool(answer)
 
 
@@ -108,7 +108,7 @@ def update(driver: Driver, subject: Subject, session: Session, used: Total | Non
     else:
         agree("A session that has ended is granted no more", subject, True, answer["final"])
         close(driver, subject, session, used, session.status)
-    charging_laws.check(driver, subject.owner)
+    charging_laws.check(driver, subject)
 
 
 def end(driver: Driver, subject: Subject, session: Session, used: Total) -> None:

@@ -2,7 +2,13 @@
 
 import observe
 from act_money import settle
-from bills import bill_of_its_own, billed_for, credited_for, paying_accounts
+from bills import (
+    bill_of_its_own,
+    billed_for,
+    credited_for,
+    is_credited,
+    paying_accounts,
+)
 from driver import Driver
 from facts import Account, Customer, Payment, Subject
 from money import Amount
@@ -30,9 +36,10 @@ def pay(driver: Driver, subject: Subject, bill: Bill, amount: Amount, twice: boo
 
 
 def credit(driver: Driver, subject: Subject, bill: Bill, amount: Amount) -> None:
-    """For a bill that corrects no other."""
-    most = min(bill.total - bill.credited, billed_for(subject, bill.tab) - credited_for(subject, bill.tab))
+    left = sum(billed_for(subject, tab) - credited_for(subject, tab) for tab in bill.tabs)
+    most = min(bill.total - bill.credited, left)
     verdict = Verdict("A credit note").refuse("BILL_VOID", bill.void).refuse("CREDIT_EXCEEDED", amount > most)
+    verdict.tolerate("CREDIT_EXCEEDED", len(bill.tabs) > 1 and is_credited(subject, bill))
     body = {"amount": subject.currency.text(amount), "reason": "Goodwill"}
     if not (shown := driver.attempt(subject, f"POST billing/bills/{bill.id}/credit-notes", body, verdict)):
         return
@@ -45,6 +52,7 @@ def credit(driver: Driver, subject: Subject, bill: Bill, amount: Amount) -> None
     agree(
         "A credit note cancels what is open, then what is written off", subject, expected, (bill.open, bill.written_off)
     )
+    driver.note("credit note on a bill with corrections", len(bill.tabs) > 1)
     driver.note("credit note on an open bill", was_open)
     driver.note("credit note on a bad debt", bill.written_off < was_written_off)
     driver.note("credit note that gives money back", amount > was_open + was_written_off)

@@ -36,7 +36,8 @@ def billed_for(subject: Subject, tab: Tab) -> Amount:
 
 
 def credited_for(subject: Subject, tab: Tab) -> Amount:
-    return sum(bill.credited for bill in subject.bills if bill.tab == tab)
+    """The rules do not fix the cents of a split, so a bill that corrects others is credited whole or not at all."""
+    return sum(bill.credited * bill.charged_for(tab) // bill.total for bill in subject.bills if bill.credited)
 
 
 def to_be_billed(sheet: Sheet) -> Amount:
@@ -146,9 +147,8 @@ def keep_prices_that_were_missing(kept: MonthPrices, sheet: Sheet) -> None:
 
 def is_credited(subject: Subject, bill: Bill) -> bool:
     """Whether it has credit notes, or voiding it would leave less than nothing billed for some tab."""
-    tabs = {key.corrects or bill.tab for key in bill.lines}
-    left = {tab: billed_for(subject, tab) - credited_for(subject, tab) for tab in tabs}
-    return bool(bill.credited) or any(left[tab] < bill.charged_for(tab) for tab in tabs)
+    left = {tab: billed_for(subject, tab) - credited_for(subject, tab) for tab in bill.tabs}
+    return bool(bill.credited) or any(left[tab] < bill.charged_for(tab) for tab in left)
 
 
 def paying_accounts(subject: Subject) -> list[Account]:

@@ -84,4 +84,4 @@ class Cast:
         else:
             self.steps.take(subject, opens_lines=customer in self.regulars)
         if customer.in_real_time and customer.checked_at != self.driver.world.step:
-            charging_laws.check(self.driver, customer)
+            charging_laws.check(self.driver, subject)

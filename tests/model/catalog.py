@@ -62,8 +62,9 @@ class Terms:
         """Having no rate is like having a plain one without a price."""
         return self.decks.get(meter) or (self.rates.get(meter, Rate()),)
 
-    def allowance(self, meter: str, kind: str) -> int:
-        return self.included.get(meter, PLAN_DEFAULTS.get(meter, 0) if kind == PLAN else 0)
+    def allowance(self, meter: str, product: "Product") -> int:
+        has_defaults = product.kind == PLAN and not product.real_time
+        return self.included.get(meter, PLAN_DEFAULTS.get(meter, 0) if has_defaults else 0)
 
 
 class Entry(NamedTuple):

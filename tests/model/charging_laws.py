@@ -24,31 +24,33 @@ from running_tabs import (
 from verdict import LAW_1, agree, require
 
 
-def check(driver: Driver, customer: Customer) -> None:
-    world = driver.world
+def check(driver: Driver, subject: Subject) -> None:
+    """All tabs of its customer, and its own entitlements."""
+    world, customer = driver.world, subject.owner
     if customer.money_read_at != world.step:
         driver.set_clock()
         observe.money(driver, customer)
-    shown = {it: driver.read(f"entitlements?subject={it.name}", it) for it in with_tabs(customer)}
-    for index, (subject, entitlements) in enumerate(shown.items()):
-        said = subject.currency.read(entitlements["available"])
-        if not index:
-            customer.frozen_of_credits = 0
-            if customer.credits and customer.has_open_sessions:
-                customer.frozen_of_credits = max(0, available(world, subject) - said)
-        agree("`available` is what its credits and accounts can give", subject, available(world, subject), said)
+    shown = driver.read(f"entitlements?subject={subject.name}", subject)
+    said, customer.frozen_of_credits = subject.currency.read(shown["available"]), 0
+    if customer.credits and customer.has_open_sessions:
+        customer.frozen_of_credits = max(0, available(world, subject) - said)
+    agree("`available` is what its credits and accounts can give", subject, available(world, subject), said)
     frozen_is_reserved(driver, customer)
-    for subject, entitlements in shown.items():
-        for month in unbilled_months(world, subject):
-            tab_is_paid(driver, subject, month)
-        is_entitled(driver, subject, entitlements)
+    for it in with_tabs(customer):
+        for month in unbilled_months(world, it):
+            tab_is_paid(driver, it, month)
+    is_entitled(driver, subject, shown)
     customer.checked_at = world.step
     driver.counts["checks of tabs"] += 1
 
 
 def frozen_is_reserved(driver: Driver, customer: Customer) -> None:
     world = driver.world
-    most = sum(reserved(world, it, month).high for it in customer.subjects for month in unbilled_months(world, it))
+    wanted = [(it, reserved(world, it, month)) for it in customer.subjects for month in unbilled_months(world, it)]
+    least = sum(bounds.low for it, bounds in wanted if available(world, it))
+    rule, seen = "What reservations would add is frozen, as far as there is money", customer.frozen_at_most
+    require(rule, customer, seen >= least, f"at least {least}", customer.frozen)
+    most = sum(bounds.high for _, bounds in wanted)
     rule = f"{LAW_1}: no more is frozen than open sessions would add to their tabs"
     require(rule, customer, customer.frozen <= most, f"at most {most}", customer.frozen)
     driver.note("money frozen in an account", any(it.frozen for it in customer.accounts))

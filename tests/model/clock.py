@@ -22,6 +22,7 @@ def stops(world: World, customer: Customer) -> list[Instant]:
     calendar, trial_ends = customer.calendar, [plan.trial_end for plan in customer.plans]
     times = [calendar.start(customer.next_run + 1), calendar.run_time(customer.next_run)]
     times += [it.deadline for subject in customer.subjects for it in subject.open_sessions]
+    times += [bill.cancel_time for bill in customer.bills if bill.open]
     return [time for time in times + trial_ends + overdue_times(customer) if time > world.now]
 
 
@@ -39,6 +40,7 @@ def advance(driver: Driver, time: Instant) -> None:
             for subject in customer.subjects:
                 act_sessions.end_silent(driver, subject)
             start_fee(driver, customer)
+            cancel_for_arrears(driver, customer)
             if world.now in overdue_times(customer):
                 driver.catch_up()
                 observe.money(driver, customer)
@@ -63,6 +65,20 @@ def start_fee(driver: Driver, customer: Customer) -> None:
         driver.catch_up()
         driver.note("IMMEDIATE bill before the last cycle's own", draft.bill.month > customer.next_run)
         observe_issue(driver, customer, {customer: draft})
+
+
+def cancel_for_arrears(driver: Driver, customer: Customer) -> None:
+    world, plan = driver.world, customer.plan(driver.world.now)
+    if (days := world.policy.cancel_after_days) is not None:
+        for bill in [it for it in customer.bills if it.open and it.overdue_time == world.now]:
+            bill.cancel_time = customer.calendar.overdue_time(world.now - 1, days)
+    if plan and any(bill.open and bill.cancel_time == world.now for bill in customer.bills):
+        plan.call_off_scheduled(world.now)
+        plan.end = world.moment
+        driver.catch_up()
+        observe_issue(driver, customer, {customer: bills.draft_at_once(world, customer, world.moment)})
+        observe.plans(driver, customer)
+        driver.note("plan ended for arrears")
 
 
 def note_endings(driver: Driver, line: Line) -> None:

@@ -44,7 +44,7 @@ def charge_levels(sheet: Sheet, spells: list[Spell], meter: str, add_ons: int) -
         weight = Fraction(len(spell.days), all_days) if all_days else int(spell is spells[-1])
         for rate in [it for it in spell.terms.rates_on(meter) if it.tiers and weight]:
             level, situation = level_of(sheet, spells, spell, meter, rate)
-            allowance = rate.included if rate.conditions else spell.terms.allowance(meter, spell.product.kind) + add_ons
+            allowance = rate.included if rate.conditions else spell.terms.allowance(meter, spell.product) + add_ons
             cost = at_unit_price(sheet, meter, rate, max(0, level - allowance)) * weight
             sheet.note(situation, situation and cost)
             costs[spell.product, rate] += cost

@@ -25,7 +25,7 @@ class Pool:
 
     def allowance(self, spell: Spell) -> int:
         if not self.conditions:
-            return spell.terms.allowance(self.meter, spell.product.kind)
+            return spell.terms.allowance(self.meter, spell.product)
         return (self.rate(spell, self.conditions) or Rate()).included
 
     def has_a_price(self, spell: Spell, rate: Rate) -> bool:

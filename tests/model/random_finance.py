@@ -29,17 +29,24 @@ class RandomFinance(Chance):
         changes = [policy._replace(prefix=random.choice(["INV-", "2027/", "B"]))]
         changes += [policy._replace(payment_term_days=random.choice([None, 0, 3, 14, 45]))]
         changes += [policy._replace(auto_resume=not policy.auto_resume)]
+        changes += [policy._replace(cancel_after_days=random.choice([None, None, 0, 5, 20]))]
         act_invoices.set_policy(self.driver, random.choice(changes))
 
     def take(self, subject: Subject) -> None:
         bills = [it for it in subject.bills if it.month >= self.world.month - FURTHEST_BACK]
-        own = [it for it in bills if not it.is_reversal and not any(key.corrects for key in it.lines)]
+        own = [
+            it
+            for it in bills
+            if not it.is_reversal and it.total > 0 and all(it.charged_for(tab) > 0 for tab in it.tabs)
+        ]
+        # The rules do not say from when a bill that is opened again counts its days.
+        may_end_a_plan = subject is subject.owner and self.world.policy.cancel_after_days is not None
         choices: dict[Callable, list[Bill]] = {
             self.pay: [it for it in bills if it.unpaid],
             self.credit: own,
             self.void_credit_note: [it for it in bills if it.credited],
             self.write_off: [it for it in bills if it.open],
-            self.undo_write_off: [it for it in bills if it.written_off and not it.void],
+            self.undo_write_off: [it for it in bills if it.written_off and not it.void and not may_end_a_plan],
         }
         possible = [step for step, fitting in choices.items() if fitting]
         if possible and self.chance(0.75):
@@ -55,7 +62,8 @@ class RandomFinance(Chance):
         act_settling.pay(self.driver, subject, bill, self.part_of(bill.unpaid), self.chance(0.2))
 
     def credit(self, subject: Subject, bill: Bill) -> None:
-        act_settling.credit(self.driver, subject, bill, self.part_of(bill.total - bill.credited))
+        amount = self.part_of(bill.total - bill.credited) if len(bill.tabs) == 1 else bill.total
+        act_settling.credit(self.driver, subject, bill, amount)
 
     def void_credit_note(self, subject: Subject, bill: Bill) -> None:
         note = self.random.choice([it for it in bill.credit_notes if not it.void])

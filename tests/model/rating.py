@@ -66,7 +66,7 @@ def charge_usage(sheet: Sheet, spells: list[Spell], add_ons: list[Product]) -> N
     for spell in spells:
         match_records(sheet, spell)
     for meter in {record.meter for record in sheet.subject.records}:
-        extra = sum(sheet.terms(product).allowance(meter, product.kind) for product in add_ons)
+        extra = sum(sheet.terms(product).allowance(meter, product) for product in add_ons)
         if METERS[meter] not in ("SUM", "COUNT"):
             charge_levels(sheet, spells, meter, extra)
         elif on_meter(sheet.records, meter):

@@ -123,4 +123,6 @@ def taken(subject: Subject, month: Month) -> Amount:
 
 def available(world: World, subject: Subject) -> Amount:
     credits = sum(it.left(world.now) for it in subject.owner.credits) - subject.owner.frozen_of_credits
-    return credits + sum(it.available for it in paying_accounts(subject))
+    # A terminated line's tab falls back on the oldest account alone.
+    accounts = [*subject.owner.accounts[:1], *(subject.bindings if isinstance(subject, Line) else ())]
+    return credits + sum(it.available for it in paying_accounts(subject) if it in accounts)

@@ -219,12 +219,16 @@ CHARGING = (
     "credit and account share a payment",
     "two credits share a payment",
     "money back to a credit",
+    "expired credit pays its cycle's bill",
+    "account runs low",
 )
 FINANCE = (
     "bill with two tax rates",
     "customer's own tax rate",
     "bill overdue under the policy's term",
     "line resumes by itself",
+    "plan ended for arrears",
+    "credit note on a bill with corrections",
     "one-off bill with a negative line",
     "A one-off bill: VALIDATION_ERROR",
     "payment ahead of an older bill",

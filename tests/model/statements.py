@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from money import Amount
-from periods import NO_END, Instant, Moment, Month
+from periods import NEVER, NO_END, Instant, Moment, Month
 
 
 class Tab(NamedTuple):
@@ -54,6 +54,7 @@ class Bill:
     credit_notes: list[CreditNote] = field(default_factory=list)
     void: bool = False
     id: int = 0
+    cancel_time: Instant = NEVER  # When it ends its customer's plan, if it is still open.
     number: str = ""
     paid: Amount = 0
     written_off: Amount = 0
@@ -66,6 +67,10 @@ class Bill:
     @property
     def total(self) -> Amount:
         return sum(self.lines.values())
+
+    @property
+    def tabs(self) -> set[Tab]:
+        return {key.corrects or self.tab for key in self.lines}
 
     @property
     def credited(self) -> Amount:

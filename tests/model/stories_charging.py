@@ -134,6 +134,19 @@ def credits(stage: Stage) -> Story:
     act_charges.grant_credit(driver, customer, 100)
 
 
+def credit_to_the_end_of_a_cycle(stage: Stage) -> Story:
+    driver, customer = stage.driver, prepaying(stage, 10000)
+    line, end = stage.line("SMALL", customer), stage.world.calendar.start(stage.month + 1)
+    too_brief = act_charges.grant_credit(driver, customer, 500, expires=end - 1)
+    lasting = act_charges.grant_credit(driver, customer, 9000, expires=end)
+    yield stage.run()
+    paid = (too_brief.used, lasting.used, customer.accounts[0].balance)
+    agree("A credit that lasts to a cycle's end pays that cycle's bill", line, (0, line.bills[0].total, 10000), paid)
+    yield stage.run(1)
+    agree("An expired credit pays no later bill", line, line.bills[0].total, lasting.used)
+    driver.note("expired credit pays its cycle's bill")
+
+
 def fees(stage: Stage) -> Story:
     driver, customer = stage.driver, prepaying(stage, 100)
     cheap, dear = product(stage, PACKAGE, 3000), product(stage, PACKAGE, 9000)
@@ -151,11 +164,29 @@ def fees(stage: Stage) -> Story:
     ]
     for step in steps:
         step()
-        charging_laws.check(driver, customer)
+        charging_laws.check(driver, line)
     yield stage.day(11, 1)
     act_lines.change_package(driver, line, stage["SMALL"], by_customer=False)
     charging_laws.check(driver, customer)
     charge(stage, line, "voice", 1000)
 
 
-STORIES = [refusals, calls, credits, fees]
+def running_low(stage: Stage) -> Story:
+    driver, customer = stage.driver, on_a_plan(stage, 1000)
+    account = customer.accounts[0]
+    driver.administer(customer, f"PUT accounts/{account.id}/alert", {"below": customer.currency.text(900)})
+    act_charges.grant_credit(driver, customer, 200)
+    yield stage.day(8)
+    falls = 0
+    for step in [lambda: charge(stage, customer, "voice", 130)] * 3 + [lambda: start(stage, customer, Total(200))] * 2:
+        before = account.available
+        step()
+        falls += account.available < 900 <= before
+        if account.available < 800:
+            top_up(stage, customer, 1000 - account.available)
+    events = driver.read(f"audit/events?type=account.ran_low&customerId={customer.id}")["items"]
+    agree("An alert comes each time that an account falls below its amount", customer, falls, len(events))
+    driver.note("account runs low", falls)
+
+
+STORIES = [refusals, calls, credits, credit_to_the_end_of_a_cycle, fees, running_low]

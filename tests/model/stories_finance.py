@@ -50,6 +50,16 @@ def resumed_by_paying(stage: Stage) -> Story:
     observe.lines(driver, line.customer)
 
 
+def cancelled_for_arrears(stage: Stage) -> Story:
+    driver, customer = stage.driver, stage.customer(0)
+    act_invoices.set_policy(driver, stage.world.policy._replace(payment_term_days=0))
+    stage.plan(customer, stage.in_advance(shelf.TEAM))
+    yield customer.bills[0].overdue_time - 1
+    act_invoices.set_policy(driver, stage.world.policy._replace(cancel_after_days=1))
+    yield stage.day(5)
+    act_invoices.set_policy(driver, stage.world.policy._replace(cancel_after_days=None))
+
+
 def charged_back(stage: Stage) -> Story:
     driver, customer = stage.driver, stage.customer(10000)
     (account,), (payment,) = customer.accounts, customer.accounts[0].payments
@@ -72,6 +82,7 @@ def two_tax_rates(stage: Stage) -> Story:
     act_usage.use(driver, line, "voice", 2000, stage.day(20))
     act_lines.terminate(driver, line)
     yield stage.run(1)
+    act_settling.credit(driver, line, line.bills[-1], line.bills[-1].total)
 
 
-STORIES = [credited_then_corrected, bad_debt, resumed_by_paying, charged_back, two_tax_rates]
+STORIES = [credited_then_corrected, bad_debt, resumed_by_paying, cancelled_for_arrears, charged_back, two_tax_rates]

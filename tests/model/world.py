@@ -26,6 +26,7 @@ class Policy(NamedTuple):
     prefix: str = "INV-"
     payment_term_days: int | None = None
     auto_resume: bool = False
+    cancel_after_days: int | None = None
 
 
 @dataclass(eq=False, repr=False)

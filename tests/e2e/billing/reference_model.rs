@@ -3,7 +3,8 @@
 use crate::harness::{JWT_SECRET, Node, script};
 
 const LOCALES: [(&str, &str); 3] = [("UTC", "USD"), ("Asia/Seoul", "KRW"), ("America/New_York", "BHD")];
-const ALL_FEATURES: &str = "--features=cycles,plans,prices";
+const TERMS: &str = "--features=cycles,plans,prices";
+const ALL_FEATURES: &str = "--features=cycles,plans,prices,charging,finance";
 
 async fn agrees(seed: u64, options: &[&str]) {
     let (zone, currency) = LOCALES[seed as usize % LOCALES.len()];
@@ -27,7 +28,12 @@ async fn a_random_history_agrees_with_the_reference_model() {
 
 #[tokio::test]
 async fn a_history_of_cycles_plans_and_prices_agrees_with_the_reference_model() {
-    agrees(3, &["--require-coverage", "--months=6", "--customers=4", ALL_FEATURES]).await;
+    agrees(3, &["--require-coverage", "--months=6", "--customers=4", TERMS]).await;
+}
+
+#[tokio::test]
+async fn a_history_of_charging_and_finance_agrees_with_the_reference_model() {
+    agrees(6, &["--require-coverage", "--months=5", "--customers=2", "--features=charging,finance"]).await;
 }
 
 #[tokio::test]
@@ -37,6 +43,7 @@ async fn many_long_histories_agree_with_the_reference_model() {
     for round in 0..setting("SOAK_ROUNDS", 3) {
         let seed = setting("SOAK_SEED", 1) + round;
         agrees(seed, &["--months=24", "--customers=8"]).await;
-        agrees(seed, &["--months=18", "--customers=6", ALL_FEATURES]).await;
+        agrees(seed, &["--months=18", "--customers=6", TERMS]).await;
+        agrees(seed, &["--months=12", "--customers=4", ALL_FEATURES]).await;
     }
 }
