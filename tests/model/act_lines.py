@@ -103,8 +103,8 @@ def change_package(driver: Driver, line: Line, new: Product, at_once: bool = Tru
         preview = driver.attempt(line, f"{request}/preview", body, verdict, by_customer)
     if not (changed := driver.attempt(line, request, body, verdict, by_customer)):
         return False
-    rise = own_token.fees(world, after).less(own_token.fees(world, line)) if at_once and new.real_time else Bounds(0, 0)
-    shown, expected = line.currency.read(changed["fee"]), Bounds(fee + max(0, rise.low), fee + max(0, rise.high))
+    rise = own_token.rise_in_fees(world, line, after) if at_once and new.real_time else Bounds(0, 0)
+    shown, expected = line.currency.read(changed["fee"]), Bounds(fee + rise.low, fee + rise.high)
     require("The upgrade fee, or what the tab's fees rise by", line, expected.has(shown), expected, shown)
     driver.note("change that raises the tab's fees", shown > fee)
     dearer = at_once and new.terms(calendar, month).fee > line.package.terms(calendar, month).fee

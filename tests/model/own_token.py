@@ -18,6 +18,13 @@ def fees(world: World, line: Line) -> Bounds:
     return on_tab(sheet_of(world, line, world.month_for(line)), with_usage=False)
 
 
+def rise_in_fees(world: World, line: Line, after: Line) -> Bounds:
+    """In the hour before a bill, the new cycle's tab may have had none yet."""
+    new = fees(world, after)
+    rise = new.less(fees(world, line))
+    return Bounds(max(0, rise.low), new.high if awaits_a_bill(world, line) else max(0, rise.high))
+
+
 def judge_fees(verdict: Verdict, world: World, line: Line, after: Line) -> None:
     """`after` is the line as an order, a change or an activation would leave it."""
     if not line.customer.in_real_time:
