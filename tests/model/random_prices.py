@@ -5,6 +5,7 @@ from dataclasses import replace
 import act_catalog
 import shelf
 from catalog import Product, Terms, TierFee
+from charges import held_at
 from random_steps import RandomSteps
 from spells import holdings
 
@@ -39,7 +40,11 @@ class RandomPrices:
 
     def restate(self) -> None:
         product = self.product()
-        act_catalog.restate(self.driver, product, self.new_terms(product), self.steps.past_month())
+        # The rules do not say what becomes of a reservation whose rate is restated.
+        if not any(
+            held_at(subject, it.start) is product for subject in self.world.subjects for it in subject.open_sessions
+        ):
+            act_catalog.restate(self.driver, product, self.new_terms(product), self.steps.past_month())
 
     def take_off_sale(self) -> None:
         """Or puts back the one that is off."""

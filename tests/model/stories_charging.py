@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import act_catalog
 import act_charges
+import act_invoices
 import act_lines
 import act_money
 import act_orders
@@ -28,15 +29,15 @@ CALLS = Rate((Tier(None, 60),), per=60, increments=(60, 1), record_fee=20, limit
 PAY_AS_YOU_GO = Terms(
     0,
     {"data": 100},
-    {"voice": CALLS, "data": flat(Fraction(4, 10)), TOKENS: flat(Fraction(1, 1000))},
+    {"voice": CALLS, "data": flat(Fraction(4, 10)), TOKENS: flat(Fraction(1, 1000)), "users": flat(9, carry_over=True)},
     decks={"water": (replace(flat(1), conditions=where("region", "eu")),)},
 )
 
 
-def product(stage: Stage, kind: str, fee: Amount = 0) -> Product:
+def product(stage: Stage, kind: str, terms: Terms = PAY_AS_YOU_GO) -> Product:
     name = f"PREPAID-OF-A-STORY-{next(stage.driver.serial)}"
     new = Product(name, kind, real_time=True, in_advance=kind == PLAN)
-    return act_catalog.add_product(stage.driver, new, replace(PAY_AS_YOU_GO, fee=fee))
+    return act_catalog.add_product(stage.driver, new, terms)
 
 
 def prepaying(stage: Stage, money: Amount) -> Customer:
@@ -86,7 +87,7 @@ def refusals(stage: Stage) -> Story:
     act_plans.cancel(driver, customer, customer.plans[-1], by_customer=False)
     yield stage.day(5, 2)
     act_plans.order(driver, customer, Choice(stage["FREE"]))
-    act_plans.order(driver, customer, Choice(product(stage, PLAN, 9000)))
+    act_plans.order(driver, customer, Choice(product(stage, PLAN, replace(PAY_AS_YOU_GO, fee=9000))))
     start(stage, customer, Total(1))
 
 
@@ -149,7 +150,7 @@ def credit_to_the_end_of_a_cycle(stage: Stage) -> Story:
 
 def fees(stage: Stage) -> Story:
     driver, customer = stage.driver, prepaying(stage, 100)
-    cheap, dear = product(stage, PACKAGE, 3000), product(stage, PACKAGE, 9000)
+    cheap, dear = (product(stage, PACKAGE, replace(PAY_AS_YOU_GO, fee=fee)) for fee in (3000, 9000))
     yield stage.day(11)
     line = stage.line(cheap.id, customer)
     steps = [
@@ -189,4 +190,14 @@ def running_low(stage: Stage) -> Story:
     driver.note("account runs low", falls)
 
 
-STORIES = [refusals, calls, credits, credit_to_the_end_of_a_cycle, fees, running_low]
+def tax_rate_changed_before_the_bill(stage: Stage) -> Story:
+    driver, customer, code = stage.driver, prepaying(stage, 10000), f"OF-A-STORY-{next(stage.driver.serial)}"
+    act_invoices.set_tax_rate(driver, code, Fraction(1, 10))
+    stage.plan(customer, product(stage, PLAN, replace(PAY_AS_YOU_GO, taxed=code)))
+    charge(stage, customer, "voice", 1000)
+    act_invoices.set_tax_rate(driver, code, Fraction(1, 2))
+    yield stage.day(5, 1)
+    act_charges.record(driver, [act_usage.new_record(driver, customer, "voice", 60, stage.day(20))])
+
+
+STORIES = [tax_rate_changed_before_the_bill, refusals, calls, credits, credit_to_the_end_of_a_cycle, fees, running_low]

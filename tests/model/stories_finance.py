@@ -28,6 +28,17 @@ def credited_then_corrected(stage: Stage) -> Story:
     observe.preview(driver, line)
 
 
+def credit_note_that_hid_a_correction(stage: Stage) -> Story:
+    driver, line = stage.driver, stage.line("SMALL")
+    record = act_usage.use(driver, line, "voice", 1300)
+    yield stage.day(5, 1)
+    act_settling.credit(driver, line, line.bills[0], line.bills[0].total)
+    act_usage.void(driver, record)
+    yield stage.day(5, 2)
+    act_settling.void_credit_note(driver, line, line.bills[0].credit_notes[0])
+    observe.preview(driver, line)
+
+
 def bad_debt(stage: Stage) -> Story:
     driver, line = stage.driver, stage.line("SMALL", stage.customer(0))
     yield stage.day(5, 2)
@@ -85,4 +96,12 @@ def two_tax_rates(stage: Stage) -> Story:
     act_settling.credit(driver, line, line.bills[-1], line.bills[-1].total)
 
 
-STORIES = [credited_then_corrected, bad_debt, resumed_by_paying, cancelled_for_arrears, charged_back, two_tax_rates]
+STORIES = [
+    credited_then_corrected,
+    credit_note_that_hid_a_correction,
+    bad_debt,
+    resumed_by_paying,
+    cancelled_for_arrears,
+    charged_back,
+    two_tax_rates,
+]
