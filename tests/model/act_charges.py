@@ -75,7 +75,7 @@ def charge(driver: Driver, record: Record) -> bool:
         require(rule, subject, now_owed <= max(0, owed), f"at most {owed} owed", now_owed)
         driver.note("charge within an allowance while something is owed", now_owed > 0)
         driver.note("charge that takes money", cost)
-    driver.note("charge on a product that is not REAL_TIME", cost and product and not product.real_time)
+    driver.note("charge on a product that is not REAL_TIME", answer.data["cost"] and product and not product.real_time)
     if not was_frozen:
         charging_laws.credits_pay_first(driver, customer, purse)
     return True

@@ -30,7 +30,7 @@ def credits(driver: Driver, customer: Customer) -> None:
         used = read(shown["used"])
         if used != credit.used:
             driver.remember(customer, f"credit {credit.id} has paid {used}")
-        driver.note("money back to a credit", used < credit.used and credit.left(now))
+        driver.note("money back to a credit", used < credit.used and not credit.withdrawn and now < credit.expires)
         rule = f"{LAW_1}: a credit pays no more than its amount"
         require(rule, customer, 0 <= used <= credit.amount, f"0 to {credit.amount}", used)
         credit.used = used

@@ -73,6 +73,7 @@ def refusals(stage: Stage) -> Story:
     driver, customer = stage.driver, on_a_plan(stage, 140)
     for meter, quantity in (("water", 1), ("voice", 200_000), ("voice", 121), ("voice", 120)):
         charge(stage, customer, meter, quantity)
+    act_charges.repeat(driver, customer.records[-1])
     act_charges.record(driver, [act_usage.new_record(driver, customer, "voice", 10)])
     charge(stage, customer, "data", 100)
     for meter in ("water", "voice"):
