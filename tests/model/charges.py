@@ -66,8 +66,10 @@ def unpaid_fees(world: World, subject: Subject) -> Cause:
     """In the hour before a bill the new cycle's fees may not have been asked for yet."""
     month = world.month_for(subject)
     fees, paid = on_tab(sheet_of(world, subject, month), with_usage=False), taken(subject, month)
+    # What has paid for usage does not pay for a fee that comes later.
+    may_lack = subject.fees_paid.get(month, 0) < fees.high and paid < due(world, subject, month).high
     is_open = awaits_a_bill(world, subject) or month in subject.outdated
-    return "NOT_ENTITLED", paid + available(world, subject) < fees.low and not is_open, paid < fees.high or is_open
+    return "NOT_ENTITLED", paid + available(world, subject) < fees.low and not is_open, may_lack or is_open
 
 
 def counted(sheet: Sheet, record: Record, rate: Rate) -> Exact:

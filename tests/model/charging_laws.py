@@ -14,6 +14,7 @@ from prepaid import Credit
 from running_tabs import (
     available,
     due,
+    on_tab,
     reservations,
     reserved,
     sheet_of,
@@ -66,6 +67,8 @@ def tab_is_paid(driver: Driver, subject: Subject, month: Month) -> None:
     may_lack = not available(driver.world, subject) or month > subject.owner.next_run
     holds = paid <= needed.high and (paid >= needed.low or may_lack)
     require(rule, subject, holds, needed, f"{paid}, with {available(driver.world, subject)} available")
+    fees = on_tab(sheet_of(driver.world, subject, month), with_usage=False).low if isinstance(subject, Line) else 0
+    subject.fees_paid[month] = fees if paid >= needed.high else min(fees, subject.fees_paid.get(month, 0))
     driver.note("tab that lacks money", paid < needed.low and not available(driver.world, subject))
     driver.note("two tabs in the hour before a bill", paid and month > subject.owner.next_run)
 

@@ -143,6 +143,7 @@ class Subject:
     sessions: list[Session] = field(default_factory=list)
     cap: Amount | None = None
     prepaid: dict[Month, Amount] = field(default_factory=dict)  # What its previews last showed as paid.
+    fees_paid: dict[Month, Amount] = field(default_factory=dict)  # What each tab has certainly paid of its fees.
     records_as_billed: list[Record] = field(default_factory=list)  # Those that counted at its last cycle's bill.
     restated: bool = False  # Since that bill, more than records may have changed in the cycles before it.
     outdated: set[Month] = field(default_factory=set)  # The tabs that a changed price has not reached yet.
