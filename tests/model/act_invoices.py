@@ -3,6 +3,7 @@
 from collections import Counter
 from fractions import Fraction
 
+import act_lines
 import observe
 from bills import bill_of_its_own
 from client import Json
@@ -18,6 +19,11 @@ from world import Policy
 
 def set_policy(driver: Driver, policy: Policy) -> None:
     """It names only what changes."""
+    if policy.auto_resume and not driver.world.policy.auto_resume:
+        # The rules do not say when it reaches a line whose bills were paid before.
+        for line in [line for customer in driver.world.customers for line in customer.live_lines]:
+            if line.suspended_by_a_bill and not line.overdue:
+                act_lines.resume(driver, line, by_customer=False)
     fields = zip(("numberPrefix", "paymentTermDays", "autoResume", "cancelAfterDays"), policy, driver.world.policy)
     driver.administer(None, "PUT billing/policy", {name: new for name, new, old in fields if new != old})
     driver.world.policy = policy

@@ -1,5 +1,6 @@
 """Who is entitled, and which charges are refused (docs/charging.md, "Charges")."""
 
+from bills import rate_again
 from catalog import METERS, Product
 from facts import Line, Record, Subject
 from levels import level_of
@@ -21,6 +22,7 @@ from running_tabs import (
 )
 from sheet import Sheet
 from spells import holdings, spells_of
+from statements import Key
 from verdict import Verdict
 from world import World
 
@@ -42,24 +44,24 @@ def awaits_a_bill(world: World, subject: Subject) -> bool:
     return subject.owner.next_run < world.month_for(subject)
 
 
+def has_real_time_fee(world: World, lines: dict[Key, Amount]) -> bool:
+    products = [key.product for key, amount in lines.items() if key.kind == "PLAN" and amount > 0]
+    return any(world.products[it].real_time for it in products if it)
+
+
 def standing(world: World, subject: Subject) -> Cause:
     product = held_at(subject, world.now)
     if not product or subject.overdue or subject.owner.overdue:
         return "NOT_ENTITLED", True, True
     if isinstance(subject, Line):
         return "NOT_ENTITLED", subject.status != "ACTIVE", False
-    fees = [
-        key.product
-        for it in subject.bills
-        if it.open
-        for key, fee in it.lines.items()
-        if key.kind == "PLAN" and fee > 0
-    ]
-    is_unpaid = any(world.products[it].real_time for it in fees if it)
+    unpaid = [bill for bill in subject.bills if bill.open and has_real_time_fee(world, bill.lines)]
+    # A fee that is restated to 0 may stop counting before its bill is corrected.
+    is_unpaid = any(has_real_time_fee(world, rate_again(world, subject, bill.tab).lines) for bill in unpaid)
     is_short = False
     if product.real_time and awaits_a_bill(world, subject):
         is_short = available(world, subject) < sheet_of(world, subject, subject.owner.next_run).total
-    return "NOT_ENTITLED", product.real_time and is_unpaid, is_short
+    return "NOT_ENTITLED", product.real_time and is_unpaid, product.real_time and (unpaid or is_short)
 
 
 def unpaid_fees(world: World, subject: Subject) -> Cause:

@@ -55,6 +55,10 @@ def cycle_preview(driver: Driver, subject: Subject, shown: Json) -> None:
     driver.note(f"preview of a {'line' if isinstance(subject, Line) else 'plan'}'s step")
 
 
+def is_in_debt(subject: Subject) -> bool:
+    return subject.overdue or any(bill.written_off for bill in subject.bills if not bill.void)
+
+
 def bills(driver: Driver, subject: Subject) -> None:
     shown = sorted(driver.read_all(f"billing/{subject.path}/bills", subject), key=lambda it: it["billId"])
     if len(shown) != len(subject.bills):
@@ -62,11 +66,11 @@ def bills(driver: Driver, subject: Subject) -> None:
         expected = [f"{month_text(it.month)}: {lines_text(it.lines)}" for it in subject.bills[len(shown) :]]
         surplus = [f"{it['month']}: {lines_text(lines_of(subject, it))}" for it in shown[len(subject.bills) :]]
         raise Disagreement(rule, subject, expected or "no further bill", surplus or "no further bill")
-    was_overdue = subject.overdue
+    was_in_debt = is_in_debt(subject)
     for bill, view in zip(subject.bills, shown):
         compare(subject, bill, view, "bill")
         follow_payment(driver, subject, bill, view)
-    resumes = driver.world.policy.auto_resume and was_overdue and not subject.overdue
+    resumes = driver.world.policy.auto_resume and was_in_debt and not is_in_debt(subject)
     if (
         resumes
         and isinstance(subject, Line)
@@ -110,7 +114,7 @@ def follow_payment(driver: Driver, subject: Subject, bill: Bill, shown: Json) ->
 
 def money(driver: Driver, customer: Customer, changed: Iterable[Subject] = ()) -> None:
     """Reads the accounts, the bills of `changed` and all open bills. Had any other moved, law 1 would show it."""
-    subjects = [it for it in customer.subjects if it in changed or any(bill.open for bill in it.bills)]
+    subjects = [it for it in customer.subjects if it in changed or any(bill.unpaid for bill in it.bills)]
     for subject in subjects:
         bills(driver, subject)
     if customer.in_real_time:
