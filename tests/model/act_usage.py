@@ -1,7 +1,7 @@
 """Steps that record usage and void it."""
 
 from ai_prices import Tokens
-from catalog import COUNTING_METERS, METERS, TOKENS
+from catalog import COUNTING_METERS, TOKENS
 from charges import held_at
 from client import Json
 from driver import Driver
@@ -75,10 +75,7 @@ def accept(driver: Driver, record: Record) -> None:
 
 
 def reaches_back(driver: Driver, record: Record, situation: str) -> None:
-    subject, running = record.subject, driver.world.month_for(record.subject)
-    if METERS[record.meter] == "LATEST" and subject.calendar.month_of(record.time) < running:
-        # It may be carried over.
-        subject.outdated |= set(range(subject.calendar.month_of(record.time) + 1, running + 1))
+    subject = record.subject
     if subject.calendar.month_of(record.time) < subject.owner.next_run:
         subject.recalled = True
         driver.note(situation)
