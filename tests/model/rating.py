@@ -19,8 +19,11 @@ from statements import Key, Tab
 from world import World
 
 
-def rate(world: World, subject: Subject, tab: Tab, prices: MonthPrices | None) -> Sheet:
+def rate(world: World, subject: Subject, tab: Tab, prices: MonthPrices | None, anew: bool = False) -> Sheet:
+    """`anew` is for a bill that is issued now, and so has today's tax rates."""
     sheet = Sheet(world, subject, tab, prices)
+    if anew:
+        sheet.taxes = world.tax_table(subject)
     if not tab.is_immediate:
         charge_cycle(sheet, subject)
     charge_prepayment(sheet)
@@ -63,7 +66,7 @@ def charge_usage(sheet: Sheet, spells: list[Spell], add_ons: list[Product]) -> N
     for spell in spells:
         match_records(sheet, spell)
     for meter in {record.meter for record in sheet.subject.records}:
-        extra = sum(sheet.terms(product).allowance(meter, product.kind) for product in add_ons)
+        extra = sum(sheet.terms(product).allowance(meter, product) for product in add_ons)
         if METERS[meter] not in ("SUM", "COUNT"):
             charge_levels(sheet, spells, meter, extra)
         elif on_meter(sheet.records, meter):
