@@ -53,6 +53,7 @@ struct UsageEvent {
     /// The time of arrival by default.
     time: Option<Instant>,
     /// Only a COUNT meter does without.
+    /// For example `{"quantity": 3}`.
     #[schema(required = false)]
     data: UsageData,
 }

@@ -42,7 +42,7 @@ impl Schemas {
         if let Some(name) = schema["$ref"].as_str().and_then(|reference| reference.strip_prefix(PREFIX)) {
             let usual = self.0.get(name).map(|named| self.example(named)).unwrap_or_default();
             return match described {
-                Some(number) if usual.is_number() => number.parse().unwrap_or(usual),
+                Some(json) if !usual.is_string() => json.parse().unwrap_or(usual),
                 Some(text) => text.into(),
                 None => usual,
             };
@@ -61,7 +61,7 @@ impl Schemas {
             (Some("boolean"), _) => true.into(),
             (Some("string"), Some("date-time")) => TIME.into(),
             (Some("string"), Some("date")) => "2027-02-01".into(),
-            (Some("string"), _) => "text".into(),
+            (Some("string"), _) => described.as_deref().unwrap_or("text").into(),
             _ => {
                 let is_required =
                     |name: &str| schema["required"].as_array().is_some_and(|names| names.contains(&name.into()));
