@@ -4,9 +4,9 @@
 The model is written from the manual alone. The server must run with its rate limits off. Amounts in a report are in
 minor units, except in the requests that it quotes.
 
-The rules are in bills, rating, orders, plan_orders, settings and what they import, and work on the facts alone. The act_
-modules take steps, and observe, issuing, clock, runs and laws check what follows. The steps are chosen by history, cast,
-the random_ modules and the stories.
+The rules are in bills, rating, orders, plan_orders, settings, charges, own_token and what they import, and work on the
+facts alone. The act_ modules take steps, and observe, issuing, clock, runs, laws and charging_laws check what follows.
+The steps are chosen by history, cast, the random_ modules and the stories.
 """
 
 import argparse
