@@ -24,7 +24,8 @@ def first_month(subject: Subject, discount: Discount) -> Month | None:
     for plan in [it for it in subject.owner.plans if it.end > discount.granted and not it.is_called_off]:
         fee_starts = [it.fee_start.time for it in plan.holdings(calendar) if it.has_a_fee]
         month = calendar.month_of(fee_starts[0] if fee_starts else plan.trial_end)
-        if plan.end > Moment.scheduled(calendar.start(month)):
+        counted_until = plan.end if fee_starts else min(plan.end, plan.end_decided)
+        if counted_until > max(discount.granted, Moment.scheduled(calendar.start(month))):
             return month
     return None
 

@@ -73,8 +73,7 @@ def cancel_for_arrears(driver: Driver, customer: Customer) -> None:
         for bill in [it for it in customer.bills if it.open and it.overdue_time == world.now]:
             bill.cancel_time = customer.calendar.overdue_time(world.now - 1, days)
     if plan and any(bill.open and bill.cancel_time == world.now for bill in customer.bills):
-        plan.call_off_scheduled(world.now)
-        plan.end = world.moment
+        plan.end_at(world.moment, world.moment)
         driver.catch_up()
         observe_issue(driver, customer, {customer: bills.draft_at_once(world, customer, world.moment)})
         observe.plans(driver, customer)

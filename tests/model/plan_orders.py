@@ -35,13 +35,13 @@ def changed(world: World, customer: Customer, plan: Plan, choice: Choice, at: Mo
         after.unbound |= {at}
     if plan.is_ending(world.now) and not at.is_scheduled:
         after.end = Moment.scheduled(after.period_end(customer.calendar, world.now))
+        after.end_decided = plan.end_decided
     return after
 
 
 def ended(world: World, plan: Plan, at: Moment) -> Plan:
     after = replace(plan, choices=list(plan.choices))
-    after.call_off_scheduled(world.now)
-    after.end = at
+    after.end_at(at, world.moment)
     return after
 
 

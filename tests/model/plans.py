@@ -63,6 +63,7 @@ class Plan:
     choices: list[tuple[Moment, Choice]]
     trial_end: Instant = 0  # As it was granted. A change of product ends the trial sooner.
     end: Moment = NO_END
+    end_decided: Moment = NO_END  # Since when it has had an end.
     unbound: frozenset[Moment] = frozenset()  # The changes at once to a product that had no contract then.
 
     @property
@@ -84,7 +85,12 @@ class Plan:
 
     def call_off_scheduled(self, now: Instant) -> None:
         self.choices[1:] = [(at, choice) for at, choice in self.choices[1:] if at.time <= now]
-        self.end = NO_END
+        self.end = self.end_decided = NO_END
+
+    def end_at(self, end: Moment, now: Moment) -> None:
+        decided = min(self.end_decided, now)
+        self.call_off_scheduled(now.time)
+        self.end, self.end_decided = end, decided
 
     def holdings(self, calendar: Calendar) -> list[Holding]:
         held: list[Holding] = []
