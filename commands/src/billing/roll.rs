@@ -11,7 +11,7 @@ const LINE_OPENED: &str = "line.opened";
 const CUSTOMER_REGISTERED: &str = "customer.registered";
 
 /// Subjects in one unit of work. Live commands wait for one slice at most, so it is small.
-pub(super) const SLICE: usize = 100;
+pub(super) const SLICE: usize = 50;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Entry {
