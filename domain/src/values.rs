@@ -11,3 +11,4 @@ pub(crate) mod refusal;
 pub(crate) mod schedule;
 pub(crate) mod slot;
 pub(crate) mod text;
+pub(crate) mod zone;

@@ -52,7 +52,7 @@ impl Stamp {
         match self.offset.map_or(zone, Zone::Fixed) {
             Zone::Fixed(offset) => offset.from_local_datetime(&self.local()).single().map(|time| time.to_utc()),
             Zone::Named(calendar) if self.time.is_none() => Some(calendar.start_of_day(self.date).utc()),
-            Zone::Named(calendar) => calendar.zone().from_local_datetime(&self.local()).single().map(|it| it.to_utc()),
+            Zone::Named(calendar) => calendar.instant_at(self.local()),
         }
     }
 }
