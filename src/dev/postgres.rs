@@ -58,7 +58,9 @@ impl PrivatePostgres {
         .await??;
 
         let port = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()?.port();
-        let url = format!("postgres://{NAME}:{}@127.0.0.1:{port}/{NAME}", folder.read("password")?.trim());
+        // It has no TLS, whatever PGSSLMODE asks of other servers.
+        let url =
+            format!("postgres://{NAME}:{}@127.0.0.1:{port}/{NAME}?sslmode=disable", folder.read("password")?.trim());
         let log = folder.create(LOG)?;
         let mut command = Command::from(programs.command("postgres"));
         command.arg("-D").arg(folder.for_server(CLUSTER)).arg(format!("--port={port}")).args(SETTINGS);

@@ -37,7 +37,7 @@ impl<'a> Appender<'a> {
         let mut results = transaction
             .lock_and(Lock::Log, |connection| {
                 let mut reads = lookup.send(connection);
-                reads.push(async move { connection.query(tail, &[&known.position]).await }.boxed());
+                reads.push(async move { connection.rows(tail, &[&known.position]).await }.boxed());
                 reads
             })
             .await?;

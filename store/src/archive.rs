@@ -1,5 +1,6 @@
 //! Customers' export archives, in numbered chunks so that none is ever whole in memory.
 
+use crate::session::{PLANNER, without_time_limits};
 use crate::{Database, Exclusive, Params, Result};
 
 /// Names one archive.
@@ -10,9 +11,7 @@ pub struct Archive {
 }
 
 /// A second writer gives up soon and is tried again later; the server ends a first one that has frozen.
-const BEGIN: &str = "
-    begin isolation level read committed;
-    set local lock_timeout = 2000; set local idle_in_transaction_session_timeout = 60000";
+const LIMITS: &str = "set local lock_timeout = 2000; set local idle_in_transaction_session_timeout = 60000";
 
 const INSERT: &str = "insert into export_chunks values ($1, $2, $3, $4) on conflict do nothing returning number";
 
@@ -25,7 +24,8 @@ impl Archive {
     /// `None` if the archive exists. Its chunk 0 is empty, and is the claim that lets only one writer in.
     pub async fn create(self, database: &Database) -> Result<Option<Draft>> {
         let transaction = Exclusive::unlocked(database).await?;
-        transaction.run(BEGIN).await?;
+        let unlimited = without_time_limits(true);
+        transaction.run(&format!("begin isolation level read committed; {unlimited}; {LIMITS}; {PLANNER}")).await?;
         let mut draft = Draft { archive: self, transaction, next: 0 };
         Ok(draft.insert(&[]).await?.then_some(draft))
     }

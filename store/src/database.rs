@@ -1,60 +1,37 @@
 //! A pool of connections in which every wait has a bound.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use deadpool_postgres::{Hook, HookError, Manager, Object, Pool, Runtime};
+use deadpool::Runtime;
+use deadpool::managed::{Object, Pool};
 use tokio_postgres::Row;
 use tokio_postgres::types::ToSql;
 
-use crate::{Error, Result, tls};
+use crate::connect::Connector;
+use crate::session::Session;
+use crate::{Error, Result};
 
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
+/// For a connection of the pool to become free.
+const WAIT_TIMEOUT: Duration = Duration::from_secs(3);
 const QUERY_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// A plan made while a table was empty would scan it for ever, so scans are ruled out. That makes plans look costly
-/// to the JIT compiler, which would then take longer than any of our queries.
-const SESSION: &str = "set enable_seqscan = off; set jit = off";
-
-pub type Connection = Object;
+pub type Connection = Object<Connector>;
 pub type Params<'a> = &'a [&'a (dyn ToSql + Sync)];
 
 #[derive(Clone)]
 pub struct Database {
-    pool: Pool,
-    has_connected: Arc<AtomicBool>,
+    pool: Pool<Connector>,
 }
 
 impl Database {
     /// Connects only when a connection is first needed.
     pub fn new(url: &str, connections: usize) -> Result<Self> {
-        let (url, tls) = tls::split(url)?;
-        let mut config: tokio_postgres::Config = url.parse().map_err(|_| {
-            Error::failed("the database URL cannot be read; it looks like postgres://user:password@host:5432/name")
-        })?;
-        config.connect_timeout(CONNECT_TIMEOUT).keepalives_idle(Duration::from_secs(10));
-        config.keepalives_interval(Duration::from_secs(2)).keepalives_retries(3).tcp_user_timeout(QUERY_TIMEOUT);
-        if config.get_application_name().is_none() {
-            config.application_name("ledgerline");
-        }
-        let has_connected = Arc::new(AtomicBool::new(false));
-        let connected = has_connected.clone();
-        let pool = Pool::builder(Manager::new(config, tls))
-            .runtime(Runtime::Tokio1)
-            .max_size(connections)
-            .create_timeout(Some(CONNECT_TIMEOUT))
-            .wait_timeout(Some(CONNECT_TIMEOUT))
-            .post_create(Hook::async_fn(move |client, _| {
-                connected.store(true, Ordering::SeqCst);
-                Box::pin(async move { bounded(client.batch_execute(SESSION)).await.map_err(hook_error) })
-            }));
-        Ok(Self { pool: pool.build().map_err(Error::failed)?, has_connected })
+        let pool = Pool::builder(Connector::new(url)?).runtime(Runtime::Tokio1).max_size(connections);
+        Ok(Self { pool: pool.wait_timeout(Some(WAIT_TIMEOUT)).build().map_err(Error::failed)? })
     }
 
-    /// Whether a connection was opened since this was last asked.
-    pub(crate) fn has_connected(&self) -> bool {
-        self.has_connected.swap(false, Ordering::SeqCst)
+    pub(crate) fn connector(&self) -> &Connector {
+        self.pool.manager()
     }
 
     /// For work that needs a transaction, or more time than [`Self::query`] gives.
@@ -62,15 +39,25 @@ impl Database {
         Ok(self.pool.get().await?)
     }
 
-    /// Runs one statement, prepared once for each connection.
+    /// A connection that leaves the pool, so that dropping it ends all that was begun on it.
+    pub(crate) async fn own_session(&self) -> Result<Session> {
+        self.connection().await.map(Object::take)
+    }
+
+    /// Runs one statement, which a direct connection prepares only once.
     pub async fn query(&self, sql: &str, params: Params<'_>) -> Result<Vec<Row>> {
+        Ok(self.query_each(&[(sql, params)]).await?.pop().unwrap_or_default())
+    }
+
+    /// Runs a few statements in their order, in one round trip to one server.
+    pub async fn query_each(&self, statements: &[(&str, Params<'_>)]) -> Result<Vec<Vec<Row>>> {
         let connection = self.connection().await?;
-        let rows = bounded(async { connection.query(&connection.prepare_cached(sql).await?, params).await }).await;
-        if rows.as_ref().is_err_and(Error::is_transient) {
+        let answers = bounded(connection.ask_each(statements)).await;
+        if answers.as_ref().is_err_and(Error::is_transient) {
             // The pool only notices a closed socket, not one that hangs.
             drop(Object::take(connection));
         }
-        rows
+        answers
     }
 
     pub async fn query_opt(&self, sql: &str, params: Params<'_>) -> Result<Option<Row>> {
@@ -84,10 +71,17 @@ impl Database {
     pub async fn ping(&self) -> Result<()> {
         self.query("select 1", &[]).await.map(drop)
     }
-}
 
-fn hook_error(error: Error) -> HookError {
-    HookError::message(error.to_string())
+    /// False on a standby, and where transactions are read-only by default.
+    pub async fn is_writable(&self) -> Result<bool> {
+        let is_writable: bool =
+            self.query_one("select not current_setting('transaction_read_only')::bool", &[]).await?.try_get(0)?;
+        if !is_writable {
+            // A session keeps the default that it began with, and its address may lead to a primary by now.
+            self.pool.retain(|_, _| false);
+        }
+        Ok(is_writable)
+    }
 }
 
 /// Gives up on a server that does not answer.

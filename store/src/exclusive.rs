@@ -4,12 +4,13 @@
 
 use std::time::{Duration, Instant};
 
-use deadpool_postgres::Object;
+use deadpool::managed::Object;
 use futures_util::future::{BoxFuture, join, join_all};
+use tokio_postgres::Row;
 use tokio_postgres::error::SqlState;
-use tokio_postgres::{Row, Statement};
 
 use crate::database::bounded;
+use crate::session::{DURABLE, PLANNER, Statement};
 use crate::{Columns, Connection, Database, Error, Params, Result};
 
 /// "ldgr": sets our advisory locks apart from those of other programs in the database.
@@ -72,10 +73,10 @@ impl Exclusive {
     ) -> Result<Vec<Vec<Row>>> {
         // The server does not notice that we have given up while it waits for a table, and would keep our locks.
         // So its own wait ends just before ours.
+        let durable = if matches!(lock, Lock::Log) { DURABLE } else { "" };
         let begin = format!(
-            "begin isolation level read committed; \
+            "begin isolation level read committed; {durable}; {PLANNER}; set local plan_cache_mode = force_generic_plan; \
              set local idle_in_transaction_session_timeout = 4000; set local lock_timeout = 500; \
-             set local enable_seqscan = off; set local jit = off; set local plan_cache_mode = force_generic_plan; \
              select pg_advisory_xact_lock({LOCK_CLASS}, {}); set local lock_timeout = 9000",
             lock as i32
         );
@@ -88,7 +89,7 @@ impl Exclusive {
                     if error.code() == Some(&SqlState::LOCK_NOT_AVAILABLE) && started.elapsed() < PATIENCE =>
                 {
                     bounded(connection.batch_execute("rollback")).await?;
-                    bounded(connection.execute(EVICT_FROZEN_HOLDER, &[&LOCK_CLASS, &(lock as i32)])).await?;
+                    bounded(connection.ask(EVICT_FROZEN_HOLDER, &[&LOCK_CLASS, &(lock as i32)])).await?;
                 }
                 (Err(error), _) => return Err(error.into()),
             }
@@ -100,11 +101,11 @@ impl Exclusive {
     }
 
     pub(crate) async fn prepare(&self, sql: &str) -> Result<Statement> {
-        bounded(self.connection()?.prepare_cached(sql)).await
+        bounded(self.connection()?.statement(sql)).await
     }
 
     pub async fn query(&self, sql: &str, params: Params<'_>) -> Result<Vec<Row>> {
-        bounded(self.connection()?.query(&self.prepare(sql).await?, params)).await
+        bounded(self.connection()?.ask(sql, params)).await
     }
 
     /// Runs a statement over arrays, unless there is no row.
@@ -129,7 +130,7 @@ impl Exclusive {
     pub(crate) async fn commit_after(mut self, writes: &[(Statement, Params<'_>)]) -> Result<()> {
         let connection = self.connection()?;
         bounded(async {
-            let writes = writes.iter().map(|(statement, params)| connection.execute(statement, params));
+            let writes = writes.iter().map(|(statement, params)| connection.rows(statement, params));
             let (written, committed) = join(join_all(writes), connection.batch_execute("commit")).await;
             written.into_iter().try_for_each(|rows| rows.map(drop)).and(committed)
         })

@@ -3,6 +3,7 @@
 mod appender;
 mod changes;
 mod columns;
+mod connect;
 mod database;
 mod error;
 mod event;
@@ -10,12 +11,13 @@ mod exclusive;
 mod log;
 mod lookup;
 mod recent;
-mod tls;
+mod session;
 mod view;
 
 pub mod archive;
 pub mod audit;
 pub mod idempotency;
+pub mod inspection;
 pub mod personal;
 pub mod relay;
 pub mod schema;

@@ -99,7 +99,7 @@ impl Log {
     fn recent(&self) -> MutexGuard<'_, Recent> {
         let mut recent = self.0.recent.lock().unwrap_or_else(PoisonError::into_inner);
         // After a failover or a restore, a new connection may lead to a log that has lost what we remember.
-        if self.database().has_connected() {
+        if self.database().connector().has_connected() {
             *recent = Recent::default();
         }
         recent

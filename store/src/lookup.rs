@@ -3,9 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use futures_util::FutureExt;
-use tokio_postgres::{Row, Statement};
+use tokio_postgres::Row;
 
 use crate::exclusive::Pipeline;
+use crate::session::Statement;
 use crate::{Connection, Digest, EVENT_COLUMNS, Error, Event, Exclusive, Result, idempotency, personal};
 
 #[derive(Debug, Default)]
@@ -114,14 +115,14 @@ impl<'a> Lookup<'a> {
             async move {
                 let Some(statement) = statement else { return Ok(Vec::new()) };
                 match index {
-                    0 => connection.query(statement, &[&Vec::from_iter(&wants.streams), &format]).await,
-                    1 => connection.query(statement, &[&digests(&wants.keys)]).await,
-                    2 => connection.query(statement, &[&Vec::from_iter(&wants.positions)]).await,
-                    3 => connection.query(statement, &[&digests(&wants.idempotency)]).await,
-                    4 => connection.query(statement, &[&Vec::from_iter(&wants.secrets)]).await,
+                    0 => connection.rows(statement, &[&Vec::from_iter(&wants.streams), &format]).await,
+                    1 => connection.rows(statement, &[&digests(&wants.keys)]).await,
+                    2 => connection.rows(statement, &[&Vec::from_iter(&wants.positions)]).await,
+                    3 => connection.rows(statement, &[&digests(&wants.idempotency)]).await,
+                    4 => connection.rows(statement, &[&Vec::from_iter(&wants.secrets)]).await,
                     _ => {
                         let (profiles, numbers) = (Vec::from_iter(&wants.profiles), Vec::from_iter(&wants.id_numbers));
-                        connection.query(statement, &[&profiles, &numbers]).await
+                        connection.rows(statement, &[&profiles, &numbers]).await
                     }
                 }
             }

@@ -2,6 +2,8 @@
 
 use std::hash::{BuildHasher, RandomState};
 
+use tokio_postgres::Row;
+
 use crate::{Database, Result};
 
 pub struct Lease {
@@ -38,9 +40,22 @@ impl Lease {
     }
 }
 
+pub struct Checkpoint {
+    pub name: String,
+    pub position: i64,
+    /// The events that it has yet to publish.
+    pub lag: i64,
+}
+
+/// Each relay's, by name.
+pub async fn checkpoints(database: &Database) -> Result<Vec<Checkpoint>> {
+    let sql = "select name, position, (select coalesce(max(position), 0) from events) - position
+               from relay_checkpoints order by name";
+    let read = |row: &Row| Ok(Checkpoint { name: row.try_get(0)?, position: row.try_get(1)?, lag: row.try_get(2)? });
+    database.query(sql, &[]).await?.iter().map(read).collect()
+}
+
 /// Each relay's name, and the number of events that it has yet to publish.
 pub async fn lags(database: &Database) -> Result<Vec<(String, i64)>> {
-    let sql =
-        "select name, (select coalesce(max(position), 0) from events) - position from relay_checkpoints order by name";
-    database.query(sql, &[]).await?.iter().map(|row| Ok((row.try_get(0)?, row.try_get(1)?))).collect()
+    Ok(checkpoints(database).await?.into_iter().map(|checkpoint| (checkpoint.name, checkpoint.lag)).collect())
 }

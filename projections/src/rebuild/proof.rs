@@ -99,6 +99,10 @@ impl Replica {
     }
 
     async fn aim(&mut self) -> Result<()> {
+        // A fold that failed may have left its transaction unusable.
+        if self.verdict.is_some() {
+            return Ok(());
+        }
         let checkpoints = Checkpoints::read(&self.scratch.query(SELECT, &[&[&self.live.schema].as_slice()]).await?)?;
         match checkpoints.of(&self.live).map(|checkpoint| checkpoint.position.max(0)) {
             Some(checkpoint) if checkpoint >= self.position => self.goal = checkpoint,
@@ -126,7 +130,7 @@ impl Replica {
     /// The checkpoint and the live rows are read in one snapshot, so the projectors can go on.
     async fn judge(mut self, log: &Log) -> Result<Verdict> {
         for _ in 0..ATTEMPTS {
-            self.scratch.run("begin isolation level repeatable read").await?;
+            self.scratch.freeze().await?;
             self.aim().await?;
             catch_up(log, std::slice::from_mut(&mut self), &|_| ()).await?;
             if let Some(verdict) = self.verdict {
@@ -139,9 +143,11 @@ impl Replica {
             if self.scratch.query(WAS_SWAPPED, &[&self.live.schema]).await?.is_empty() {
                 return Ok(Verdict::Compared { checkpoint: self.position, differences });
             }
-            self.scratch.run("commit").await?;
+            if !self.scratch.thaw().await? {
+                break;
+            }
         }
-        Ok(Verdict::NotCompared("it was rebuilt again and again meanwhile".to_owned()))
+        Ok(Verdict::NotCompared("it was rebuilt meanwhile".to_owned()))
     }
 }
 

@@ -1,22 +1,16 @@
 //! A database as it was at one moment, for as long as it takes to read all of it.
 
-use deadpool_postgres::{ClientWrapper, Object};
 use futures_util::future::join;
 use tokio_postgres::Row;
 
+use crate::session::{PLANNER, Session, without_time_limits};
 use crate::{Database, EVENT_COLUMNS, Params, Result};
 
 const EVENTS_A_PAGE: i64 = 1000;
 const BLOCKS_A_SCAN: usize = 64;
 
-/// The `select` fixes the moment.
-const BEGIN: &str = "
-    begin isolation level repeatable read read only;
-    set local idle_in_transaction_session_timeout = 0; set local statement_timeout = 0;
-    select; savepoint unlocked";
-
 /// Its connection leaves the pool, so dropping it ends the transaction.
-pub struct Frozen(ClientWrapper);
+pub struct Frozen(Session);
 
 pub struct Cursor<'a> {
     source: &'a Frozen,
@@ -26,25 +20,28 @@ pub struct Cursor<'a> {
 impl Cursor<'_> {
     /// The next rows; none at the end.
     pub async fn fetch(&self) -> Result<Vec<Row>> {
-        Ok(self.source.0.query(&self.fetch, &[]).await?)
+        Ok(self.source.0.ask_once(&self.fetch, &[]).await?)
     }
 }
 
 impl Frozen {
     pub async fn begin(database: &Database) -> Result<Self> {
-        let connection = Object::take(database.connection().await?);
-        connection.batch_execute(BEGIN).await?;
-        Ok(Self(connection))
+        let (session, unlimited) = (database.own_session().await?, without_time_limits(true));
+        // The `select` that lifts the limits also fixes the moment.
+        let begin =
+            format!("begin isolation level repeatable read read only; {PLANNER}; {unlimited}; savepoint unlocked");
+        session.batch_execute(&begin).await?;
+        Ok(Self(session))
     }
 
     pub async fn query(&self, sql: &str, params: Params<'_>) -> Result<Vec<Row>> {
-        Ok(self.0.query(&self.0.prepare_cached(sql).await?, params).await?)
+        Ok(self.0.ask(sql, params).await?)
     }
 
     /// A query that keeps no lock, so that its tables can be swapped meanwhile, and whose failure spoils nothing.
     /// It closes all cursors.
     pub async fn peek(&self, sql: &str, params: Params<'_>) -> Result<Vec<Row>> {
-        let rows = self.0.query(sql, params).await;
+        let rows = self.0.ask_once(sql, params).await;
         self.0.batch_execute("rollback to unlocked").await?;
         Ok(rows?)
     }

@@ -2,19 +2,16 @@
 
 use std::pin::pin;
 
-use deadpool_postgres::{ClientWrapper, Object};
 use tokio_postgres::binary_copy::BinaryCopyInWriter;
 use tokio_postgres::types::{ToSql, Type};
 
 use super::Companion;
+use crate::session::{DURABLE, PLANNER, Session, without_time_limits};
 use crate::timers::Timer;
 use crate::{Columns, Database, Digest, EVENT_COLUMNS, Error, Event, Result, Snapshot};
 
 /// The table's lock, and not the log's: the holder of that is ended when it is idle for a few seconds.
-const BEGIN: &str = "
-    begin isolation level read committed;
-    set local idle_in_transaction_session_timeout = 0; set local statement_timeout = 0;
-    lock table events in exclusive mode";
+const LOCK: &str = "lock table events in exclusive mode";
 
 const EVENT_TYPES: [Type; 13] = [
     Type::INT8,
@@ -33,15 +30,16 @@ const EVENT_TYPES: [Type; 13] = [
 ];
 
 /// Dropping it before [`Self::commit`] closes the connection, which rolls back.
-pub struct Restore(ClientWrapper);
+pub struct Restore(Session);
 
 impl Restore {
     pub async fn begin(database: &Database) -> Result<Self> {
-        let connection = Object::take(database.connection().await?);
+        let (connection, unlimited) = (database.own_session().await?, without_time_limits(true));
+        let begin = format!("begin isolation level read committed; {PLANNER}; {DURABLE}; {unlimited}");
         // Asked before the lock too, so that naming a live database by mistake does not hold up its writer.
-        for step in ["", BEGIN] {
+        for step in [&begin, LOCK] {
             connection.batch_execute(step).await?;
-            if connection.query_opt("select from events limit 1", &[]).await?.is_some() {
+            if !connection.ask("select from events limit 1", &[]).await?.is_empty() {
                 return Err(Error::failed(
                     "the database has events; import needs one that is migrated and never served",
                 ));
@@ -104,7 +102,7 @@ impl Restore {
 
     async fn insert<R>(&self, into: &str, columns: Columns<'_, R>) -> Result<()> {
         if !columns.is_empty() {
-            self.0.execute(&format!("insert into {into}"), &columns.params()).await?;
+            self.0.ask(&format!("insert into {into}"), &columns.params()).await?;
         }
         Ok(())
     }
