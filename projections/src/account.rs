@@ -10,7 +10,7 @@ use domain::account::{Account, AccountType, Entry, Event, Purpose};
 use domain::stored::{Malformed, split_stream};
 use domain::{AccountId, Currency, CustomerId, Instant, TransactionId, codes};
 use rust_decimal::Decimal;
-use store::Columns;
+use store::{Columns, Params};
 use tokio_postgres::Row;
 
 pub(crate) use self::current::Standings;
@@ -191,7 +191,7 @@ const LAST_UNTIL: &str = "
 
 pub async fn standing(reads: &Reads, id: AccountId, as_of: Option<Instant>) -> Result<Option<Standing>> {
     let view = reads.view(&PROJECTION).await?;
-    let Some(time) = as_of else { return reads.standings.of(id).await };
+    let Some(time) = as_of else { return reads.standings.of(id, view.goal.position).await };
     let rows = view.query(&standings(LAST_UNTIL, "and time <= $2", "a.id = $1"), &[&id.0, &time.utc()]).await?;
     rows.first().map(Standing::read).transpose()
 }
@@ -265,6 +265,11 @@ pub async fn transactions(reads: &Reads, account: &Standing, paging: Paging) -> 
     let reads = reads.with(crate::Consistency::Eventual);
     let sql = "select * from {s}.transactions where account_id = $1 and number <= $2 order by number desc limit $3";
     let newest = account.transactions - paging.offset();
-    let rows = reads.view(&PROJECTION).await?.query(sql, &[&account.id.0, &newest, &paging.size]).await?;
+    let (view, params): (_, Params<'_>) = (reads.view(&PROJECTION).await?, &[&account.id.0, &newest, &paging.size]);
+    let mut rows = view.query(sql, params).await?;
+    // A replica may not have all that the standing counts.
+    if rows.first().map_or(Ok(0), |row| row.try_get::<_, i64>("number"))? < newest && view.leave_replica() {
+        rows = view.query(sql, params).await?;
+    }
     Ok(paging.page(rows.iter().map(Transaction::read).collect::<Result<_>>()?, account.transactions))
 }

@@ -10,6 +10,7 @@ use store::{Database, Log};
 use tokio::sync::{Notify, mpsc, oneshot};
 
 use crate::checkpoint::{Checkpoints, SELECT, Target};
+use crate::replica::Replicas;
 use crate::{Projection, Result};
 
 /// How soon a projector in another process is seen to have moved.
@@ -28,13 +29,15 @@ pub(crate) struct Signals {
 
 pub(crate) struct Waiter {
     pub projection: &'static Projection,
-    pub ready: oneshot::Sender<Result<()>>,
+    /// Is told the head that the read model has reached.
+    pub ready: oneshot::Sender<Result<i64>>,
 }
 
 pub(crate) struct Sources {
     pub log: Log,
     /// `None` where the read models share the log's database.
     pub separate: Option<Database>,
+    pub replicas: Replicas,
     pub signals: Signals,
 }
 
@@ -58,7 +61,7 @@ impl Sources {
 
 pub(crate) async fn serve(sources: Arc<Sources>, mut arrivals: mpsc::UnboundedReceiver<Waiter>) {
     // Each with the head that it must see, once that is known.
-    let mut waiting: Vec<(Target, Option<i64>, oneshot::Sender<Result<()>>)> = Vec::new();
+    let mut waiting: Vec<(Target, Option<i64>, oneshot::Sender<Result<i64>>)> = Vec::new();
     loop {
         let first = tokio::select! {
             arrival = arrivals.recv() => match arrival {
@@ -85,7 +88,7 @@ pub(crate) async fn serve(sources: Arc<Sources>, mut arrivals: mpsc::UnboundedRe
             };
             let goal = goal.unwrap_or(*head);
             if checkpoints.of(&target).is_some_and(|checkpoint| checkpoint.position >= goal) {
-                let _ = ready.send(Ok(()));
+                let _ = ready.send(Ok(goal));
             } else {
                 waiting.push((target, Some(goal), ready));
             }

@@ -159,7 +159,7 @@ impl Books {
     /// Waits until the journal has reached `position`, which the log must have.
     pub async fn at(reads: &Reads, position: i64) -> Result<Self> {
         reads.with(Consistency::Fresh).view(&PROJECTION).await?;
-        Ok(Self { reads: reads.with(Consistency::Eventual), position })
+        Ok(Self { reads: reads.having_reached(position), position })
     }
 
     async fn view(&self) -> Result<View<'_>> {

@@ -6,6 +6,7 @@ mod freshness;
 mod page;
 mod projection;
 mod reads;
+mod replica;
 
 pub mod account;
 pub mod bill;
@@ -28,6 +29,7 @@ pub use error::{Error, Result};
 pub use page::{Page, Paging};
 pub use projection::{Projection, Tables, decoded};
 pub use reads::{Consistency, Reads, View};
+pub use replica::Replica;
 pub use store::payload;
 
 /// A new read model goes here.

@@ -1,6 +1,7 @@
 //! The way in for queries.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use domain::Entity;
@@ -12,6 +13,7 @@ use tokio_postgres::Row;
 use crate::account::Standings;
 use crate::checkpoint::{Target, schemas};
 use crate::freshness::{self, Signals, Sources, Waiter};
+use crate::replica::{Goal, Replica, Replicas};
 use crate::{ALL, Error, Projection, Result, Status};
 
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -29,17 +31,31 @@ pub struct Reads {
     /// As long as the number of requests in flight, which the server bounds.
     waiters: mpsc::UnboundedSender<Waiter>,
     consistency: Consistency,
+    /// What even an eventual query must see.
+    floor: i64,
     pub(crate) standings: Standings,
 }
 
 impl Reads {
     /// Without a separate database, the read models lie beside the log.
     pub fn start(log: Log, separate: Option<Database>) -> Self {
-        let sources = Arc::new(Sources { log, separate, signals: Signals::default() });
+        Self::start_with_replicas(log, separate, Vec::new())
+    }
+
+    /// Queries go to the replicas of the read models' database, where one is fresh enough.
+    pub fn start_with_replicas(log: Log, separate: Option<Database>, replicas: Vec<Replica>) -> Self {
+        let sources =
+            Arc::new(Sources { log, separate, replicas: Replicas::new(replicas), signals: Signals::default() });
         let (waiters, arrivals) = mpsc::unbounded_channel();
         tokio::spawn(freshness::serve(sources.clone(), arrivals));
-        let standings = Standings::start(sources.database().clone());
-        Self { sources, waiters, consistency: Consistency::Fresh, standings }
+        Replicas::watch(&sources);
+        let standings = Standings::start(sources.clone());
+        Self { sources, waiters, consistency: Consistency::Fresh, floor: 0, standings }
+    }
+
+    /// For queries that do not wait, after one has waited for `position`.
+    pub(crate) fn having_reached(&self, position: i64) -> Self {
+        Self { consistency: Consistency::Eventual, floor: position, ..self.clone() }
     }
 
     pub fn with(&self, consistency: Consistency) -> Self {
@@ -60,13 +76,14 @@ impl Reads {
 
     /// A read model, once it is as fresh as was asked for.
     pub async fn view(&self, projection: &'static Projection) -> Result<View<'_>> {
+        let mut position = self.floor;
         if self.consistency == Consistency::Fresh {
             let (ready, readiness) = oneshot::channel();
             let _ = self.waiters.send(Waiter { projection, ready });
             let waited = tokio::time::timeout(PATIENCE, readiness).await;
-            waited.ok().and_then(Result::ok).ok_or(Error::Behind(projection.name))??;
+            position = waited.ok().and_then(Result::ok).ok_or(Error::Behind(projection.name))??;
         }
-        Ok(View { database: self.database(), schema: projection.schema() })
+        Ok(View::of(&self.sources, Goal { projection, position }))
     }
 
     pub async fn status(&self) -> Result<Vec<Status>> {
@@ -78,13 +95,34 @@ impl Reads {
 
 /// One read model's tables. Its SQL says `{s}` for the schema.
 pub struct View<'a> {
-    database: &'a Database,
+    primary: &'a Database,
+    replica: Option<&'a Replica>,
+    /// Once the primary has answered, a replica's answer could be an older one.
+    has_left_replica: AtomicBool,
+    pub(crate) goal: Goal,
     schema: String,
 }
 
-impl View<'_> {
+impl<'a> View<'a> {
+    pub(crate) fn of(sources: &'a Sources, goal: Goal) -> Self {
+        let (primary, replica, schema) = (sources.database(), sources.replicas.choose(), goal.projection.schema());
+        Self { primary, replica, has_left_replica: AtomicBool::new(false), goal, schema }
+    }
+
+    /// Sends all further queries to the primary. False if they went there already.
+    pub(crate) fn leave_replica(&self) -> bool {
+        self.replica.is_some() && !self.has_left_replica.swap(true, Ordering::Relaxed)
+    }
+
     pub async fn query(&self, sql: &str, params: Params<'_>) -> Result<Vec<Row>> {
-        Ok(self.database.query(&sql.replace("{s}", &self.schema), params).await?)
+        let sql = sql.replace("{s}", &self.schema);
+        if let Some(replica) = self.replica.filter(|_| !self.has_left_replica.load(Ordering::Relaxed))
+            && let Some(rows) = replica.query(self.goal, &sql, params).await
+        {
+            return Ok(rows);
+        }
+        self.leave_replica();
+        Ok(self.primary.query(&sql, params).await?)
     }
 
     /// The first column of the first row, or 0 without a row.
