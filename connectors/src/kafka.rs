@@ -2,15 +2,18 @@
 
 pub mod feed;
 pub mod ingest;
+pub mod inspection;
+mod properties;
 pub mod relay;
 
 use std::time::Duration;
 
-use rdkafka::ClientConfig;
 use rdkafka::admin::{AdminClient, AdminOptions, NewTopic, TopicReplication};
 use rdkafka::client::DefaultClientContext;
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::producer::{FutureProducer, Producer};
+
+pub use self::properties::Part;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -18,6 +21,10 @@ pub enum Error {
     Kafka(#[from] KafkaError),
     #[error("the topic {0} cannot be created: {1}")]
     Topic(String, RDKafkaErrorCode),
+    #[error("Kafka has ended the producer: {0}")]
+    Fatal(String),
+    #[error("Kafka has confirmed nothing for {0} s")]
+    Stalled(u64),
     #[error(transparent)]
     Store(#[from] store::Error),
     #[error(transparent)]
@@ -42,34 +49,6 @@ impl Cluster {
     /// One for each aggregate.
     pub fn event_topics(&self) -> Vec<String> {
         domain::registry::kinds().iter().map(|kind| self.topic(kind.name)).collect()
-    }
-
-    /// `defaults` give way to the operator's properties. `guarantees` are what delivery rests on, and do not.
-    pub fn config(&self, defaults: &[(&str, &str)], guarantees: &[(&str, &str)]) -> ClientConfig {
-        let operator = self.properties.iter().map(|(name, value)| (name.as_str(), value.as_str()));
-        let ours = [
-            ("bootstrap.servers", self.brokers.as_str()),
-            ("client.id", "ledgerline"),
-            ("reconnect.backoff.max.ms", "1000"),
-        ];
-        let mut config = ClientConfig::new();
-        for (name, value) in
-            ours.into_iter().chain(defaults.iter().copied()).chain(operator).chain(guarantees.iter().copied())
-        {
-            config.set(name, value);
-        }
-        config
-    }
-
-    /// Refuses a property that librdkafka does not know, naming it but not its value, which may be a password.
-    pub fn check(&self) -> Result<(), String> {
-        match self.config(&[], &[]).create_native_config() {
-            Ok(_) => Ok(()),
-            Err(KafkaError::ClientConfig(_, _, name, _)) => {
-                Err(format!("the Kafka property {name} is unknown, or its value is wrong"))
-            }
-            Err(error) => Err(error.to_string()),
-        }
     }
 
     /// Creates those that are missing, with the cluster's default replication.

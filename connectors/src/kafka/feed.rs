@@ -13,6 +13,7 @@ use store::{Event, Hash, Log};
 use tokio::sync::watch;
 use tokio_util::task::AbortOnDropHandle;
 
+pub(super) use self::consumer::config as consumer_config;
 use self::window::Window;
 use super::Cluster;
 

@@ -5,22 +5,25 @@
 
 mod dead_letter;
 mod parcel;
+mod progress;
 
-use std::collections::BTreeMap;
 use std::convert::Infallible;
+use std::sync::Arc;
 use std::time::Duration;
 
 use commands::usage::{self, Intake, MAX_BATCH, Submission};
 use commands::{App, Caller};
 use domain::Refusal;
 use futures_util::FutureExt;
+use rdkafka::ClientConfig;
 use rdkafka::consumer::{Consumer, StreamConsumer};
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
-use rdkafka::{Offset, TopicPartitionList};
 use tokio_util::sync::CancellationToken;
 
+pub(super) use self::dead_letter::config as dead_letter_config;
 use self::dead_letter::{DeadLetter, DeadLetters};
 use self::parcel::Parcel;
+use self::progress::{Group, Progress};
 use super::{Cluster, Error, discard};
 
 /// The names after the prefix.
@@ -33,6 +36,8 @@ const ROUND_BYTES: usize = 4 << 20;
 const PAUSE: Duration = Duration::from_secs(1);
 
 pub async fn run(app: App, cluster: Cluster, stop: CancellationToken) {
+    // From 0, or an alert on its rise would miss the first.
+    metrics::counter!("ledgerline_ingest_lost_messages_total").increment(0);
     let mut current = None;
     let working = async {
         loop {
@@ -49,54 +54,72 @@ pub async fn run(app: App, cluster: Cluster, stop: CancellationToken) {
 }
 
 /// The consumer lives in the caller's `slot`, so that cancelling this never closes it on the runtime's thread.
-async fn session(app: &App, cluster: &Cluster, slot: &mut Option<StreamConsumer>) -> Result<Infallible, Error> {
+async fn session(app: &App, cluster: &Cluster, slot: &mut Option<Arc<StreamConsumer>>) -> Result<Infallible, Error> {
     let topic = cluster.topic(TOPIC);
     cluster.create_topics(&[topic.clone(), cluster.topic(DEAD_LETTER_TOPIC)]).await?;
     let dead_letters = DeadLetters::connect(cluster)?;
-    let consumer = &*slot.insert(connect(cluster)?);
+    let consumer = slot.insert(Arc::new(consumer_config(cluster).create()?)).clone();
     consumer.subscribe(&[&topic])?;
-    loop {
-        let parcels = gather(consumer, app).await?;
-        dead_letters.send(&settle(app, &parcels).await).await?;
+    let group = Group { consumer, topic };
+    tokio::select! {
+        ended = consume(app, &group, &dead_letters) => ended,
+        never = group.report_lag() => Ok(never),
+    }
+}
 
-        let next = BTreeMap::from_iter(parcels.iter().map(|parcel| (parcel.partition, parcel.offset + 1)));
-        let mut offsets = TopicPartitionList::new();
-        for (partition, offset) in next {
-            offsets.add_partition_offset(&topic, partition, Offset::Offset(offset))?;
-        }
+async fn consume(app: &App, group: &Group, dead_letters: &DeadLetters) -> Result<Infallible, Error> {
+    let mut progress = Progress::default();
+    loop {
+        let parcels = gather(&group.consumer, app).await?;
+        let offsets = match progress.advance(group, &parcels).await {
+            // The client waits for a broker by itself.
+            Err(_) if parcels.is_empty() => continue,
+            offsets => offsets?,
+        };
+        dead_letters.send(&settle(app, &parcels).await).await?;
         // This fails for partitions that have gone to another member, which reads their messages again.
-        if let Err(error) = consumer.store_offsets(&offsets) {
+        if offsets.count() > 0
+            && let Err(error) = group.consumer.store_offsets(&offsets)
+        {
             tracing::debug!(%error, "offsets were not stored");
         }
     }
 }
 
-fn connect(cluster: &Cluster) -> Result<StreamConsumer, KafkaError> {
+pub(super) fn consumer_config(cluster: &Cluster) -> ClientConfig {
     let group = cluster.topic(GROUP);
-    let defaults = [
+    // The client wants room in a fetch for the largest message.
+    let largest = cluster.property("message.max.bytes").and_then(|bytes| bytes.parse().ok());
+    let fetch_bytes = ROUND_BYTES.max(largest.unwrap_or(0)).to_string();
+    let mut defaults = vec![
         ("group.id", group.as_str()),
         ("auto.offset.reset", "earliest"),
         ("auto.commit.interval.ms", "1000"),
-        ("session.timeout.ms", "10000"),
-        ("heartbeat.interval.ms", "1000"),
         // A member that cannot reach the database for this long leaves its partitions to the others.
         ("max.poll.interval.ms", "60000"),
         ("queued.min.messages", "10000"),
         ("queued.max.messages.kbytes", "8192"),
-        ("fetch.max.bytes", "4194304"),
+        ("fetch.max.bytes", &fetch_bytes),
         ("fetch.queue.backoff.ms", "20"),
     ];
+    // Under the newer protocol these are the broker's to set.
+    if !cluster.property("group.protocol").is_some_and(|protocol| protocol.eq_ignore_ascii_case("consumer")) {
+        defaults.extend([("session.timeout.ms", "10000"), ("heartbeat.interval.ms", "1000")]);
+    }
     // The client commits in the background, but only offsets that we have stored.
     let guarantees =
         [("enable.auto.offset.store", "false"), ("enable.auto.commit", "true"), ("enable.partition.eof", "false")];
-    cluster.config(&defaults, &guarantees).create()
+    cluster.config(&defaults, &guarantees)
 }
 
-/// Waits for one message, and takes what else has arrived.
+/// Waits a while for one message, and takes what else has arrived.
 async fn gather(consumer: &StreamConsumer, app: &App) -> Result<Vec<Parcel>, KafkaError> {
     let (mut parcels, mut records, mut bytes) = (Vec::new(), 0, 0);
     while records < MAX_BATCH && bytes < ROUND_BYTES {
-        let received = if parcels.is_empty() { Some(consumer.recv().await) } else { consumer.recv().now_or_never() };
+        let received = match parcels.is_empty() {
+            true => tokio::time::timeout(progress::INTERVAL, consumer.recv()).await.ok(),
+            false => consumer.recv().now_or_never(),
+        };
         match received {
             None => break,
             Some(Ok(message)) => {

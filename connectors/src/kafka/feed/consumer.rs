@@ -6,7 +6,7 @@ use std::time::Duration;
 use chrono::{DateTime, TimeDelta, Utc};
 use rdkafka::consumer::{Consumer, StreamConsumer};
 use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode};
-use rdkafka::{Message, Offset, TopicPartitionList};
+use rdkafka::{ClientConfig, Message, Offset, TopicPartitionList};
 use store::{Event, Log};
 use tokio::sync::watch;
 
@@ -33,6 +33,19 @@ pub async fn run(log: Log, cluster: Cluster, window: watch::Sender<Window>) {
     }
 }
 
+pub(in crate::kafka) fn config(cluster: &Cluster) -> ClientConfig {
+    // The checkpoint is the position in the read database, so no group is joined and no offset is committed.
+    let group = cluster.topic("projector");
+    let defaults = [
+        ("group.id", group.as_str()),
+        ("fetch.wait.max.ms", "100"),
+        ("fetch.queue.backoff.ms", "20"),
+        ("queued.max.messages.kbytes", "16384"),
+    ];
+    let guarantees = [("enable.auto.commit", "false"), ("auto.offset.reset", "earliest")];
+    cluster.config(&defaults, &guarantees)
+}
+
 /// Leaves the closing of its consumer to another thread.
 struct Session(Option<Arc<StreamConsumer>>);
 
@@ -47,16 +60,7 @@ async fn consume(log: &Log, cluster: &Cluster, window: &watch::Sender<Window>) -
     let _ = window.subscribe().wait_for(|window| window.position.is_some()).await;
     cluster.create_topics(&cluster.event_topics()).await?;
 
-    // The checkpoint is the position in the read database, so no group is joined and no offset is committed.
-    let group = cluster.topic("projector");
-    let defaults = [
-        ("group.id", group.as_str()),
-        ("fetch.wait.max.ms", "100"),
-        ("fetch.queue.backoff.ms", "20"),
-        ("queued.max.messages.kbytes", "16384"),
-    ];
-    let guarantees = [("enable.auto.commit", "false"), ("auto.offset.reset", "earliest")];
-    let session = Session(Some(Arc::new(cluster.config(&defaults, &guarantees).create()?)));
+    let session = Session(Some(Arc::new(config(cluster).create()?)));
     let consumer = session.0.as_ref().ok_or(KafkaError::Canceled)?;
     let last = log.select("where position = $1", &[&position()]).await?.pop();
     let since = last.map(|last| last.time.min(Utc::now()) - CLOCK_SKEW);

@@ -2,6 +2,7 @@
 
 use domain::Refusal;
 use futures_util::future::join_all;
+use rdkafka::ClientConfig;
 use rdkafka::error::{KafkaError, RDKafkaErrorCode};
 use rdkafka::message::{Header, OwnedHeaders};
 use rdkafka::producer::{FutureProducer, FutureRecord};
@@ -33,15 +34,19 @@ impl Drop for DeadLetters {
     }
 }
 
+pub(in crate::kafka) fn config(cluster: &Cluster) -> ClientConfig {
+    let defaults = [
+        ("compression.type", "lz4"),
+        ("partitioner", "murmur2_random"),
+        ("message.timeout.ms", "30000"),
+        ("queue.buffering.max.kbytes", "16384"),
+    ];
+    cluster.config(&defaults, &[("acks", "all")])
+}
+
 impl DeadLetters {
     pub fn connect(cluster: &Cluster) -> Result<Self, KafkaError> {
-        let defaults = [
-            ("compression.type", "lz4"),
-            ("partitioner", "murmur2_random"),
-            ("message.timeout.ms", "30000"),
-            ("queue.buffering.max.kbytes", "16384"),
-        ];
-        let producer = cluster.config(&defaults, &[("acks", "all")]).create()?;
+        let producer = config(cluster).create()?;
         Ok(Self { producer: Some(producer), topic: cluster.topic(DEAD_LETTER_TOPIC), origin: cluster.topic(TOPIC) })
     }
 
