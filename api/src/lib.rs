@@ -22,9 +22,10 @@ use projections::Reads;
 use tokio_util::sync::CancellationToken;
 
 pub use crate::web::auth::{AuthSettings, Authenticator, KeySource, issue_token};
+pub use crate::web::jwks::signing_keys_in;
 pub use crate::web::limit::{RateLimits, RateSettings};
 use crate::web::route::Routes;
-pub use crate::web::server::serve;
+pub use crate::web::server::{IDLE_TIMEOUT, serve, serve_with_idle_timeout};
 
 /// All that handlers work with.
 pub struct Services {

@@ -11,6 +11,7 @@ use domain::Instant;
 use domain::Reason::*;
 use domain::deployment::Locale;
 use serde::{Deserialize, Serialize};
+use store::Database;
 use utoipa::ToSchema;
 
 use crate::Services;
@@ -40,9 +41,10 @@ pub fn probes() -> Router<Arc<Services>> {
 
 /// Depends on PostgreSQL alone: commands and queries go on without Kafka and without outside systems.
 async fn readiness(State(services): State<Arc<Services>>) -> (StatusCode, &'static str) {
-    let pings = futures_util::future::try_join(services.app.log.database().ping(), services.reads.database().ping());
-    match tokio::time::timeout(PROBE_TIMEOUT, pings).await {
-        Ok(Ok(_)) => (StatusCode::OK, "ready\n"),
+    let [log, reads] = [services.app.log.database(), services.reads.database()].map(Database::is_writable);
+    match tokio::time::timeout(PROBE_TIMEOUT, futures_util::future::try_join(log, reads)).await {
+        Ok(Ok((true, true))) => (StatusCode::OK, "ready\n"),
+        Ok(Ok(_)) => (StatusCode::SERVICE_UNAVAILABLE, "PostgreSQL is read-only\n"),
         _ => (StatusCode::SERVICE_UNAVAILABLE, "PostgreSQL cannot be reached\n"),
     }
 }
@@ -53,13 +55,20 @@ async fn metrics(State(services): State<Arc<Services>>) -> String {
     let report = tokio::time::timeout(PROBE_TIMEOUT, report(&services)).await.ok().and_then(Result::ok);
     metrics::gauge!("ledgerline_database_up").set(u8::from(report.is_some()));
     if let Some(report) = report {
+        if let Ok(Ok(is_writable)) =
+            tokio::time::timeout(PROBE_TIMEOUT, services.app.log.database().is_writable()).await
+        {
+            metrics::gauge!("ledgerline_database_writable").set(u8::from(is_writable));
+        }
         metrics::gauge!("ledgerline_log_position").set(report.position as f64);
-        for Lag { name, lag, error } in report.projections {
+        for Lag { name, position, lag, error } in report.projections {
             metrics::gauge!("ledgerline_projection_stopped", "projection" => name.clone())
                 .set(u8::from(error.is_some()));
+            metrics::gauge!("ledgerline_projection_position", "projection" => name.clone()).set(position as f64);
             metrics::gauge!("ledgerline_projection_lag", "projection" => name).set(lag as f64);
         }
-        for Lag { name, lag, .. } in report.relays {
+        for Lag { name, position, lag, .. } in report.relays {
+            metrics::gauge!("ledgerline_relay_position", "prefix" => name.clone()).set(position as f64);
             metrics::gauge!("ledgerline_relay_lag", "prefix" => name).set(lag as f64);
         }
     }
@@ -80,6 +89,8 @@ struct Report {
 #[derive(Serialize, ToSchema)]
 struct Lag {
     name: String,
+    #[serde(skip)]
+    position: i64,
     /// Events that it has yet to see.
     lag: i64,
     /// Why it has stopped, if it has.
@@ -94,14 +105,17 @@ struct Breaker {
 
 async fn report(services: &Services) -> Result<Report> {
     let log = &services.app.log;
-    let (projections, relays) = (services.reads.status().await?, store::relay::lags(log.database()).await?);
+    let (projections, relays) = (services.reads.status().await?, store::relay::checkpoints(log.database()).await?);
     Ok(Report {
         position: log.position().await?,
         projections: projections
             .into_iter()
-            .map(|it| Lag { name: it.name.to_owned(), lag: it.lag, error: it.error })
+            .map(|it| Lag { name: it.name.to_owned(), position: it.position, lag: it.lag, error: it.error })
             .collect(),
-        relays: relays.into_iter().map(|(name, lag)| Lag { name, lag, error: None }).collect(),
+        relays: relays
+            .into_iter()
+            .map(|it| Lag { name: it.name, position: it.position, lag: it.lag, error: None })
+            .collect(),
         breakers: (services.breakers)().into_iter().map(|(system, open)| Breaker { system, open }).collect(),
     })
 }

@@ -4,7 +4,7 @@ pub mod auth;
 mod call;
 mod contract;
 mod input;
-mod jwks;
+pub mod jwks;
 pub mod limit;
 mod messages;
 mod number;

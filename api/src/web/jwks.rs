@@ -90,6 +90,12 @@ impl KeySet {
     }
 }
 
+/// How many keys of a set could have signed a token.
+pub fn signing_keys_in(json: &[u8]) -> Result<usize, String> {
+    let is_accepted = |algorithm: &Algorithm| matches!(algorithm, Algorithm::RS256 | Algorithm::ES256);
+    Ok(read(json)?.iter().filter(|(_, key)| key.family().algorithms().iter().any(is_accepted)).count())
+}
+
 /// Passes over keys of other kinds and uses, which must not spoil the rest.
 fn read(json: &[u8]) -> Result<Vec<NamedKey>, String> {
     #[derive(Deserialize)]

@@ -1,6 +1,6 @@
 //! Rate limits: a token bucket for each address and each user, in bounded memory.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::num::NonZeroU32;
 use std::sync::Arc;
 use std::time::Duration;
@@ -94,7 +94,7 @@ impl RateLimits {
         let mut hops = values.flat_map(|value| value.to_str().unwrap_or_default().rsplit(','));
         let mut client = peer.to_canonical();
         while is_trusted(&client)
-            && let Some(Ok(hop)) = hops.next().map(|hop| hop.trim().parse::<IpAddr>())
+            && let Some(hop) = hops.next().and_then(address_in)
         {
             client = hop.to_canonical();
         }
@@ -104,4 +104,10 @@ impl RateLimits {
             IpAddr::V4(_) => client,
         }
     }
+}
+
+/// Some proxies add the client's port, as in `192.0.2.1:4711` and `[2001:db8::1]:4711`.
+fn address_in(hop: &str) -> Option<IpAddr> {
+    let hop = hop.trim();
+    hop.parse().map(|with_port: SocketAddr| with_port.ip()).or_else(|_| hop.trim_matches(['[', ']']).parse()).ok()
 }
