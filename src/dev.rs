@@ -35,7 +35,8 @@ pub struct Options {
 pub async fn run(settings: Settings, options: Options) -> Result<()> {
     let stop = stop_signal()?;
     let postgres = PrivatePostgres::start(&options.data_dir).await?;
-    let settings = Settings { database_url: Some(postgres.url()), read_database_url: None, ..settings };
+    let settings =
+        Settings { database_url: Some(postgres.url()), read_database_url: None, replica_urls: None, ..settings };
     let outcome = serve(settings, &options, stop).await;
     postgres.stop().await;
     outcome

@@ -4,7 +4,9 @@ mod audit;
 mod bills;
 mod contract;
 mod dev;
+mod doctor;
 mod feed;
+mod help;
 mod import;
 mod outside;
 mod progress;
@@ -45,6 +47,8 @@ enum Command {
     Migrate,
     /// Run the API, the projectors, the relay, usage ingest and the workers, or some of them
     Serve(serve::Options),
+    /// Check the settings, databases, brokers, key set, fonts and zone data; exits with 1 on a problem
+    Doctor,
     /// Print a token signed with the JWT secret
     Token {
         /// CUSTOMER, EMPLOYEE, SERVICE, AUDITOR or ADMIN
@@ -85,8 +89,12 @@ enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+fn command_line() -> clap::Command {
+    help::with_own_settings(Cli::command().mut_args(settings::refine))
+}
+
 fn main() -> ExitCode {
-    let matches = Cli::command().mut_args(settings::refine).get_matches();
+    let matches = command_line().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = start_logging(&cli).and_then(|()| {
         let runtime = tokio::runtime::Runtime::new()?;
@@ -134,6 +142,7 @@ async fn run(Cli { command, settings }: Cli) -> Result<()> {
         Command::Serve(options) => {
             serve::Node::start(&settings, &options.roles, serve::stop_signal()?).await?.wait().await
         }
+        Command::Doctor => doctor::run(&settings).await,
         Command::Token { role, sub, customer, hours } => {
             let names_customer = customer.is_some() || sub.parse::<CustomerId>().is_ok();
             ensure!(role != Role::Customer || names_customer, "a CUSTOMER token needs --customer ID");
@@ -150,7 +159,7 @@ async fn run(Cli { command, settings }: Cli) -> Result<()> {
         Command::Asyncapi => print(&serde_json::to_vec_pretty(&contract::asyncapi(&settings.kafka_topic_prefix))?),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command().mut_args(settings::refine), "ledgerline", &mut script);
+            clap_complete::generate(shell, &mut command_line(), "ledgerline", &mut script);
             print(&script)
         }
     }

@@ -11,10 +11,11 @@ use api::{Authenticator, RateLimits, Services};
 use clap::{Args, ValueEnum};
 use commands::App;
 use commands::outside::Outside;
-use connectors::kafka;
+use connectors::kafka::{self, Part};
 use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
-use projections::{Reads, projector};
+use projections::{Reads, Replica, projector};
+use store::inspection::Server;
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
@@ -81,9 +82,20 @@ impl Node {
             cluster.is_some() || !needs_kafka,
             "this process reads or writes Kafka, and LEDGERLINE_KAFKA_BROKERS is not set"
         );
+        let parts = [
+            (Part::Relay, has(Role::Relay)),
+            (Part::Ingest, has(Role::Ingest)),
+            (Part::Feed, has(Role::Projector) && settings.project_from_kafka),
+        ];
+        for (part, _) in parts.into_iter().filter(|(_, runs)| *runs) {
+            cluster.iter().try_for_each(|cluster| cluster.check_clients(part)).map_err(anyhow::Error::msg)?;
+        }
 
-        let (app, reads) =
-            stop.run_until_cancelled(open(settings, outside.systems)).await.context("stopped while starting")??;
+        let replicas = if has(Role::Api) { settings.replicas()? } else { Vec::new() };
+        let (app, reads) = stop
+            .run_until_cancelled(open(settings, outside.systems, replicas))
+            .await
+            .context("stopped while starting")??;
         let log = app.log.clone();
         let listener = listen(settings.listen).with_context(|| format!("cannot listen on {}", settings.listen))?;
         let address = listener.local_addr()?;
@@ -117,7 +129,8 @@ impl Node {
             stop: stop.clone(),
         });
         let router = if has(Role::Api) { api::router } else { api::probes };
-        let server = tokio::spawn(api::serve(listener, router(services.clone()), stop));
+        let idle = Duration::from_secs(settings.idle_timeout);
+        let server = tokio::spawn(api::serve_with_idle_timeout(listener, router(services.clone()), stop, idle));
         let roles = Vec::from_iter(Role::value_variants().iter().filter(|role| has(**role)));
         tracing::info!(%address, ?roles, sandbox = services.app.is_sandbox, version = env!("CARGO_PKG_VERSION"), "started");
         Ok(Self { address, services, server, roles: running, stop_roles })
@@ -137,15 +150,18 @@ impl Node {
     }
 }
 
-async fn open(settings: &Settings, outside: Outside) -> Result<(App, Reads)> {
+async fn open(settings: &Settings, outside: Outside, replicas: Vec<Replica>) -> Result<(App, Reads)> {
     let log = settings.log()?;
-    let reads = settings.reads(&log)?;
+    let reads = Reads::start_with_replicas(log.clone(), settings.read_database()?, replicas);
     let app = patiently(|| settings.open(log.clone(), outside.clone()), commands::Error::is_transient).await?;
     let prepare = || async {
         projections::prepare(reads.database()).await?;
         reads.reconcile().await
     };
     patiently(prepare, projections::Error::is_transient).await?;
+    for setting in Server::of(log.database()).await.map(|server| server.safeguards_off).unwrap_or_default() {
+        tracing::warn!("PostgreSQL has {setting} off: if its machine crashes, acknowledged commands can be lost");
+    }
     Ok((app, reads))
 }
 

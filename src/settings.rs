@@ -12,10 +12,10 @@ use connectors::kafka::Cluster;
 use documents::Fonts;
 use domain::{Calendar, CountryCode, Currency, Instant, Price, parse_decimal};
 use ipnet::IpNet;
-use projections::Reads;
+use projections::{Reads, Replica};
 use store::{Database, Log};
 
-const PROPERTY_PREFIX: &str = "LEDGERLINE_KAFKA_PROPERTY_";
+pub const PROPERTY_PREFIX: &str = "LEDGERLINE_KAFKA_PROPERTY_";
 
 /// Whatever may hold a secret is a plain string here, because clap repeats a value that it cannot parse.
 #[derive(Clone, Args)]
@@ -27,14 +27,22 @@ pub struct Settings {
     /// The read models' database [default: the log's]
     #[arg(long, env = "LEDGERLINE_READ_DATABASE_URL")]
     pub read_database_url: Option<String>,
+    /// Hot standbys of the read models' database, which answer queries; separated by commas or spaces
+    #[arg(long, env = "LEDGERLINE_REPLICA_URLS")]
+    pub replica_urls: Option<String>,
     /// Connections to each database, besides the writer's
     #[arg(long, env = "LEDGERLINE_DATABASE_CONNECTIONS", default_value_t = 8, value_parser = clap::value_parser!(u16).range(4..))]
     pub database_connections: u16,
     /// Aggregates that the writer keeps in memory
     #[arg(long, env = "LEDGERLINE_CACHE_SIZE", default_value_t = 150_000)]
     pub cache_size: u64,
+    /// The address and port to serve on
     #[arg(long, env = "LEDGERLINE_LISTEN", default_value = "127.0.0.1:8080")]
     pub listen: SocketAddr,
+    /// Seconds for which an idle HTTP connection is kept; more than your load balancer keeps one
+    #[arg(long, env = "LEDGERLINE_IDLE_TIMEOUT", value_name = "SECONDS", default_value_t = api::IDLE_TIMEOUT.as_secs())]
+    #[arg(value_parser = clap::value_parser!(u64).range(1..=86_400))]
+    pub idle_timeout: u64,
     /// error, warn, info or debug; or a filter such as info,ledgerline_api=debug
     #[arg(long, env = "LEDGERLINE_LOG")]
     pub log: Option<String>,
@@ -42,6 +50,7 @@ pub struct Settings {
     /// host:port,…; without it nothing is published or ingested
     #[arg(long, env = "LEDGERLINE_KAFKA_BROKERS")]
     pub kafka_brokers: Option<String>,
+    /// What the topics' names start with
     #[arg(long, env = "LEDGERLINE_KAFKA_TOPIC_PREFIX", default_value = "ledgerline")]
     pub kafka_topic_prefix: String,
     /// Partitions of each topic that Ledgerline creates
@@ -76,6 +85,7 @@ pub struct Settings {
     /// Fixed by the first event [default: the database's, else 82]
     #[arg(long, env = "LEDGERLINE_COUNTRY_CODE")]
     pub country_code: Option<CountryCode>,
+    /// For what is taxed and has no tax code
     #[arg(long, env = "LEDGERLINE_VAT_RATE", default_value = "0.10", value_parser = vat_rate)]
     pub vat_rate: Price,
     /// Makes an empty database a sandbox, whose clock stands at this instant until it is moved
@@ -129,6 +139,20 @@ fn network(text: &str) -> Result<IpNet> {
         .context("must be an address, or a network such as 10.0.0.0/8")
 }
 
+/// A URL may have commas of its own, between hosts or in its password, so only one before a scheme separates.
+fn urls_in(list: &str) -> Vec<&str> {
+    let mut urls = Vec::new();
+    for mut rest in list.split_whitespace() {
+        while let Some(comma) = [",postgres://", ",postgresql://"].iter().filter_map(|start| rest.find(start)).min() {
+            urls.push(&rest[..comma]);
+            rest = &rest[comma + 1..];
+        }
+        urls.push(rest.trim_end_matches(','));
+    }
+    urls.retain(|url| !url.is_empty());
+    urls
+}
+
 impl Settings {
     pub fn log(&self) -> Result<Log> {
         let url =
@@ -143,10 +167,25 @@ impl Settings {
         Ok(log)
     }
 
-    pub fn reads(&self, log: &Log) -> Result<Reads> {
+    /// `None` where the read models lie beside the log.
+    pub fn read_database(&self) -> Result<Option<Database>> {
         let url = self.read_database_url.as_ref().filter(|url| Some(*url) != self.database_url.as_ref());
-        let separate = url.map(|url| Database::new(url, self.database_connections.into())).transpose()?;
-        Ok(Reads::start(log.clone(), separate))
+        url.map(|url| Database::new(url, self.database_connections.into()))
+            .transpose()
+            .context("LEDGERLINE_READ_DATABASE_URL")
+    }
+
+    /// Without the replicas, which only a server uses.
+    pub fn reads(&self, log: &Log) -> Result<Reads> {
+        Ok(Reads::start(log.clone(), self.read_database()?))
+    }
+
+    pub fn replicas(&self) -> Result<Vec<Replica>> {
+        let replica = |(url, number): (&str, usize)| {
+            let replica = Replica::new(number, url, self.database_connections.into());
+            replica.with_context(|| format!("LEDGERLINE_REPLICA_URLS, replica {number}"))
+        };
+        urls_in(self.replica_urls.as_deref().unwrap_or_default()).into_iter().zip(1..).map(replica).collect()
     }
 
     /// Returns the names of the migrations that it applied. It writes no event.
@@ -223,5 +262,14 @@ impl Settings {
         let cluster = Cluster { brokers, topic_prefix, partitions, properties };
         cluster.check().map_err(|problem| anyhow!(problem))?;
         Ok(Some(cluster))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_list_of_urls_keeps_the_commas_within_one() {
+        let urls = super::urls_in("postgres://me:a,b@c/d,postgresql://e,f/g, postgres://h ");
+        assert_eq!(urls, ["postgres://me:a,b@c/d", "postgresql://e,f/g", "postgres://h"]);
     }
 }

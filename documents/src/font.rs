@@ -7,6 +7,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 pub(crate) use self::typeface::{Glyph, Outlines, Subset, Typeface, Weight};
+use crate::{Error, Language};
 
 const SYSTEM_FOLDERS: [&str; 4] =
     ["/usr/share/fonts", "/usr/local/share/fonts", "/Library/Fonts", "/System/Library/Fonts"];
@@ -41,6 +42,12 @@ pub struct Fonts {
 }
 
 impl Fonts {
+    /// For each of Latin, Korean and Chinese that no font has, the error that a document with such text would get.
+    pub fn missing_scripts(&self) -> Vec<Error> {
+        let mut typeface = Typeface::new(self.files(), Language::English);
+        ["A", "한", "汉"].into_iter().filter_map(|text| typeface.glyphs(text, Weight::Regular).err()).collect()
+    }
+
     /// In the order in which they are asked for a character.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
         let mut files = Vec::new();

@@ -27,8 +27,13 @@ pub struct Programs {
 impl Programs {
     /// The programs that can open `cluster`: of its own major version, or the newest if it is yet to be made.
     pub fn for_cluster(cluster: &Path) -> Result<Self> {
+        Self::among(candidates(), cluster)
+    }
+
+    /// The same, from these folders alone.
+    pub fn among(folders: Vec<PathBuf>, cluster: &Path) -> Result<Self> {
         let wanted = fs::read_to_string(cluster.join("PG_VERSION")).ok().and_then(|text| leading_number(&text));
-        let installed = candidates().into_iter().filter_map(|folder| Some((major_version(&folder)?, folder)));
+        let installed = folders.into_iter().filter_map(|folder| Some((major_version(&folder)?, folder)));
         match (installed.filter(|(major, _)| wanted.is_none_or(|wanted| wanted == *major)).max(), wanted) {
             (Some((_, folder)), _) => Ok(Self { folder, account: account(cluster)? }),
             (None, Some(major)) => {
