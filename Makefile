@@ -7,10 +7,10 @@ PROFILE ?= release
 ARGS ?=
 
 .DEFAULT_GOAL := help
-.PHONY: help run demo test kafka lint
+.PHONY: help run demo test test-18 kafka lint
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  make %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
 run: ## Build and start Ledgerline with a private PostgreSQL
 	@scripts/setup run
@@ -28,6 +28,12 @@ test: ## Run all tests, against real PostgreSQL, Kafka and Chromium
 	@(scripts/setup kafka && scripts/kafka classpath >/dev/null) || [ "$$CI" != true ]
 	@(scripts/setup browser && scripts/node -e '') || [ "$$CI" != true ]
 	$(CARGO) test --workspace --locked $(ARGS)
+	@[ -n "$(ARGS)" ] || $(MAKE) --no-print-directory test-18 ARGS='main_job:: faults::database:: faults::defaults::'
+
+# The package has no pg_dump, and an older one refuses a newer server.
+test-18: ## Run the black-box tests on PostgreSQL 18; `make test` runs the main ones (ARGS picks some)
+	@scripts/setup test
+	TEST_POSTGRES=18 $(CARGO) test --workspace --locked --test e2e -- --skip faults::restore:: $(ARGS)
 
 kafka: ## Run an Apache Kafka broker on 127.0.0.1:9092
 	@scripts/setup kafka

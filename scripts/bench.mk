@@ -1,7 +1,7 @@
 .PHONY: bench bench-large
 
 bench: ## Measure the release binary beside the stock stack and release 1 (ARGS=--help lists the cases)
-	@scripts/setup run
+	@scripts/setup test
 	@scripts/setup kafka
 	@$(CARGO) build --release --locked --bin ledgerline
 	@$(CARGO) build --release --locked --manifest-path bench/Cargo.toml

@@ -3,11 +3,12 @@
 SEED ?= $(shell date +%s)
 ROUNDS ?= 10
 
-soak: ## Run the fault test and the reference model for longer: make soak SEED=7 ROUNDS=10
+soak: ## Run failover, three brokers, the fault test and the reference model for longer: make soak SEED=7 ROUNDS=10
 	@scripts/setup test
 	@scripts/setup kafka
-	@! command -v pgbouncer >/dev/null || $(CARGO) test --workspace --locked --test e2e faults::pooler -- --ignored
-	SOAK_SEED=$(SEED) SOAK_ROUNDS=$(ROUNDS) $(CARGO) test --workspace --locked --test e2e faults::storm -- --nocapture
+	SOAK_ROUNDS=$(ROUNDS) $(CARGO) test --workspace --locked --test e2e faults::failover -- --nocapture
+	SOAK_ROUNDS=$(ROUNDS) $(CARGO) test --workspace --locked --test e2e faults::cluster -- --ignored --nocapture
+	SOAK_SEED=$(SEED) SOAK_ROUNDS=$(ROUNDS) $(CARGO) test --workspace --locked --test e2e faults::storm -- --include-ignored --test-threads 1 --nocapture
 	SOAK_SEED=$(SEED) SOAK_ROUNDS=$(ROUNDS) $(CARGO) test --workspace --locked --test e2e billing::reference_model -- --ignored --nocapture
 
 sabotage: ## Put each known billing fault back, and check that a test notices (ARGS names some)

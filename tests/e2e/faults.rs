@@ -1,15 +1,22 @@
 //! What holds when processes, servers and connections break.
 
 mod broker;
+mod cluster;
+mod connecting;
 mod database;
+mod defaults;
+mod failover;
 mod keys;
 mod limits;
 mod locks;
 mod pooler;
+mod replicas;
 mod restore;
 mod settings;
 mod shutdown;
 mod storm;
+mod tls;
+mod traffic;
 
 use std::time::{Duration, Instant};
 
@@ -24,6 +31,12 @@ const COMMIT: &[u8] = b"Q\0\0\0\x0bcommit\0";
 
 /// Added to every promised bound, since the machine may be busy with other tests.
 const SLACK: Duration = Duration::from_secs(5);
+
+/// One of `make soak`'s variables.
+fn setting(name: &str, default: u64) -> u64 {
+    let given = std::env::var(name).ok().filter(|text| !text.is_empty());
+    given.map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number")))
+}
 
 /// Asserts that `work` ends within a promised number of seconds. `--nocapture` shows how long it took.
 async fn within<T>(seconds: u64, what: &str, work: impl IntoFuture<Output = T>) -> T {

@@ -6,7 +6,7 @@ use rdkafka::ClientConfig;
 use rdkafka::producer::{FutureProducer, FutureRecord};
 use serde_json::{Value, json};
 
-use crate::harness::{Kafka, Message, Node, Proxy, Signal, eventually, merged, money, new_database, usage};
+use crate::harness::{Kafka, Message, Node, Postgres, Proxy, Signal, eventually, merged, money, new_database, usage};
 
 const NOW: &str = "2027-01-10T12:00:00Z";
 
@@ -225,4 +225,76 @@ async fn it_outlives_the_broker_and_stops_without_one() {
     scene.counts(2, 3).await;
     kafka.kill();
     assert!(ingest.terminate().await.success());
+}
+
+#[tokio::test]
+async fn larger_messages_and_the_newer_group_protocol_work() {
+    let scene = Scene::new(Kafka::shared()).await;
+    let settings = [
+        ("ROLES", "ingest"),
+        ("KAFKA_BROKERS", scene.kafka.brokers()),
+        ("KAFKA_TOPIC_PREFIX", &scene.prefix),
+        ("KAFKA_PROPERTY_MESSAGE_MAX_BYTES", "10485760"),
+        ("KAFKA_PROPERTY_GROUP_PROTOCOL", "consumer"),
+    ];
+    let _ingest = scene.api.beside(settings).await;
+    scene.send(&[], scene.sms(3)).await;
+    scene.counts(1, 3).await;
+}
+
+#[tokio::test]
+async fn messages_that_retention_took_are_reported_once() {
+    let scene = Scene::new(Kafka::shared()).await;
+    if !scene.kafka.is_real() {
+        return;
+    }
+    let lose = async |count: usize| {
+        for _ in 0..count {
+            scene.send(&[], scene.sms(100)).await;
+        }
+        scene.kafka.expire(&scene.topic()).await;
+    };
+    let lost = async |ingest: &Node| ingest.metric("ledgerline_ingest_lost_messages_total").await;
+    let until_committed = async |ingest: &Node, records: i64| {
+        scene.send(&[], scene.sms(1)).await;
+        scene.counts(records, records).await;
+        let lost = lost(ingest).await;
+        eventually(|| async { scene.kafka.is_read_by(&format!("{}.ingest", scene.prefix), &scene.topic()) }).await;
+        assert!(ingest.terminate().await.success());
+        lost
+    };
+
+    // What went before the group began is not its loss.
+    lose(2).await;
+    assert_eq!(until_committed(&scene.ingest().await, 1).await, 0);
+
+    lose(5).await;
+    scene.send(&[], scene.sms(1)).await;
+    let ingest = scene.ingest().await;
+    assert_eq!(until_committed(&ingest, 3).await, 5);
+    assert!(
+        ingest.log().lines().any(|line| line.contains("ERROR") && line.contains("deleted usage before it was read"))
+    );
+
+    // No message follows these.
+    lose(3).await;
+    let ingest = scene.ingest().await;
+    eventually(|| async { lost(&ingest).await > 0 }).await;
+    assert_eq!(until_committed(&ingest, 4).await, 3);
+}
+
+#[tokio::test]
+async fn the_lag_shows_while_the_log_cannot_be_written() {
+    let database = new_database().await;
+    let scene =
+        Scene::around(Node::with([("ROLES", "api,projector"), ("DATABASE_URL", &database.url)]).await, Kafka::shared())
+            .await;
+    let proxy = Proxy::to(Postgres::shared().port).await;
+    let ingest = scene.ingest_with(&database.url_through(proxy.port)).await;
+    proxy.refuse();
+    scene.stream((0..7).map(|_| scene.sms(1))).await;
+    eventually(|| async { ingest.metric("ledgerline_ingest_lag").await == 7 }).await;
+    proxy.heal();
+    scene.counts(7, 7).await;
+    eventually(|| async { ingest.metric("ledgerline_ingest_lag").await == 0 }).await;
 }

@@ -9,6 +9,7 @@ mod catalog;
 mod console;
 mod consumers;
 mod customers;
+mod doctor;
 mod envelopes;
 mod examples;
 mod faults;

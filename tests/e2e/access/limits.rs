@@ -47,6 +47,17 @@ async fn behind_a_listed_proxy_the_address_is_the_one_that_the_proxy_saw() {
 }
 
 #[tokio::test]
+async fn a_port_that_the_proxy_adds_is_dropped() {
+    let node = Node::with([("RATE_LIMIT_IP", "1"), ("TRUSTED_PROXIES", "127.0.0.1")]).await;
+    let hops =
+        ["192.0.2.1:1000", "192.0.2.2:1000", "192.0.2.1:2000", "[2001:db8::1]:1000", "[2001:db8:1::1]", "2001:db8::1"];
+    assert_eq!(
+        statuses(|index| node.get("channels").anonymous().header("X-Forwarded-For", hops[index])).await,
+        [401, 401, 429, 401, 401, 429]
+    );
+}
+
+#[tokio::test]
 async fn a_costly_route_has_a_lower_limit() {
     let node = Node::with([("RATE_LIMIT_USER", "100"), ("RATE_LIMIT_COSTLY", "1")]).await;
     let customer = node.customer().await;

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use serde_json::json;
 
+use super::traffic::assert_published;
 use super::within;
 use crate::harness::*;
 
@@ -57,6 +58,61 @@ async fn a_refused_message_ends_its_producer_and_a_new_one_starts_from_the_check
     .await;
     kafka.configure(&topic, "max.message.bytes", "1000000").await;
     assert_in_order(kafka, &topic, 2 + i64::try_from(last - dec("10")).unwrap()).await;
+}
+
+#[tokio::test]
+async fn a_topic_that_takes_only_small_batches_gets_them() {
+    let kafka = Kafka::shared();
+    if !kafka.is_real() {
+        return;
+    }
+    let api = Node::with([("ROLES", "api"), ("KAFKA_BROKERS", kafka.brokers())]).await;
+    let subject = format!("customer:{}", api.customer().await);
+    // Random ids keep a batch large, however it is compressed.
+    let record = |_| {
+        let id = hex::encode(rand::random::<[u8; 32]>());
+        merged(usage(&subject, "sms", "2027-01-10T12:00:00Z", json!({"quantity": 1})), json!({"id": id}))
+    };
+    api.record((0..1000).map(record)).await;
+    let last = api.metric("ledgerline_log_position").await;
+
+    for arguments in [&["serve"][..], &["relay", "replay", "--from", "1"]] {
+        let prefix = kafka.prefix();
+        kafka.create_topic(&format!("{prefix}.usage")).await;
+        kafka.configure(&format!("{prefix}.usage"), "max.message.bytes", "65536").await;
+        let settings = [("ROLES", "relay"), ("KAFKA_TOPIC_PREFIX", &prefix), ("KAFKA_PROPERTY_LINGER_MS", "500")];
+        let relay = api.like(settings);
+        relay.launch(arguments);
+        assert_published(kafka, &prefix, last).await;
+        assert!(relay.log().contains("the relay sends smaller batches"), "{}", relay.log());
+    }
+}
+
+#[tokio::test]
+async fn a_relay_with_which_nothing_moves_gives_up_its_lease() {
+    let (kafka, prefix) = (Kafka::shared(), Kafka::shared().prefix());
+    // Its messages wait minutes for company, so no report comes.
+    let lingering = ("KAFKA_PROPERTY_LINGER_MS", "200000");
+    let roles = ("ROLES", "api,projector,relay");
+    let stuck =
+        Node::with([("KAFKA_BROKERS", kafka.brokers()), ("KAFKA_TOPIC_PREFIX", &prefix), roles, lingering]).await;
+    let db = stuck.db().await;
+    eventually(|| async { !db.query("select from relay_checkpoints", &[]).await.unwrap().is_empty() }).await;
+
+    let standby = stuck.beside([("ROLES", "relay"), ("KAFKA_PROPERTY_LINGER_MS", "")]).await;
+    eventually(|| async { standby.metric("ledgerline_relay_published_total").await > 0 }).await;
+    assert_published(kafka, &prefix, stuck.customer().await).await;
+}
+
+#[tokio::test]
+async fn properties_that_could_never_work_are_refused_at_the_start() {
+    let node =
+        Node::prepare([("KAFKA_BROKERS", Kafka::shared().brokers()), ("KAFKA_PROPERTY_SESSION_TIMEOUT_MS", "90000")])
+            .await;
+    let Output { code, stderr, .. } = node.cli(&["serve"]).await;
+    assert!(code == 1 && stderr.contains("max.poll.interval.ms"), "{stderr}");
+    // A process without that client is not concerned.
+    node.beside([("ROLES", "api")]).await;
 }
 
 /// MurmurHash2 with Kafka's seed.

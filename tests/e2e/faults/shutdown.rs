@@ -1,4 +1,4 @@
-//! SIGTERM, and clients that leave.
+//! SIGTERM, and clients that leave or linger.
 
 use std::time::Duration;
 
@@ -43,6 +43,29 @@ async fn half_a_request_is_not_waited_for_for_ever() {
         within(10, "half the body", answer_to(&half_the_body)),
     );
     assert!(answer.starts_with("HTTP/1.1 408"), "{answer}");
+}
+
+#[tokio::test]
+async fn an_idle_connection_is_kept_for_as_long_as_is_set() {
+    const PROBE: &str = "GET /healthz HTTP/1.1\r\nHost: ledgerline\r\n\r\n";
+    let node = Node::start().await;
+    let hasty = node.beside([("IDLE_TIMEOUT", "1")]).await;
+    let answers = async |mut client: TcpStream| {
+        let mut text = String::new();
+        client.read_to_string(&mut text).await.unwrap();
+        text.matches("200 OK").count()
+    };
+    for (text, count) in [("", 0), (PROBE, 1)] {
+        assert_eq!(within(1, "an idle connection", answers(send(&hasty, text).await)).await, count);
+    }
+
+    // Longer than a request's headers may take. A load balancer may also connect before it has a request.
+    let idle = [(send(&node, "").await, 1), (send(&node, PROBE).await, 2)];
+    tokio::time::sleep(Duration::from_secs(17)).await;
+    for (mut client, count) in idle {
+        client.write_all(PROBE.replace("Host", "Connection: close\r\nHost").as_bytes()).await.unwrap();
+        assert_eq!(answers(client).await, count);
+    }
 }
 
 #[tokio::test]

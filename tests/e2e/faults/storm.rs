@@ -23,22 +23,29 @@ use self::client::{Client, Outcome, Sent, Trade};
 use self::command::Kind;
 use self::evidence::Evidence;
 use self::prepaid::Switch;
-use self::rig::Rig;
+use self::rig::{Rig, Way};
+use super::setting;
 
 const TILLS: usize = 8;
 const SHOPS: usize = 6;
 const SWITCHES: usize = 4;
 
-fn setting(name: &str, default: u64) -> u64 {
-    let given = std::env::var(name).ok().filter(|text| !text.is_empty());
-    given.map_or(default, |text| text.parse().unwrap_or_else(|_| panic!("{name} must be a whole number")))
+#[tokio::test(flavor = "multi_thread")]
+async fn nothing_is_lost_whatever_breaks() {
+    storm(Way::Direct).await;
 }
 
 #[tokio::test(flavor = "multi_thread")]
-async fn nothing_is_lost_whatever_breaks() {
+#[ignore = "part of `make soak`"]
+async fn nor_behind_pgbouncer_in_transaction_mode() {
+    storm(Way::Pooled).await;
+}
+
+async fn storm(way: Way) {
     let (seed, rounds) = (setting("SOAK_SEED", 1), setting("SOAK_ROUNDS", 1));
     println!("seed {seed}, {rounds} round(s) of every fault");
-    let (mut random, rig, stop) = (StdRng::seed_from_u64(seed), Arc::new(Rig::start().await), CancellationToken::new());
+    let (mut random, rig, stop) =
+        (StdRng::seed_from_u64(seed), Arc::new(Rig::start(way).await), CancellationToken::new());
 
     let trades = [Trade::Till; TILLS].into_iter().chain([Trade::Shop; SHOPS]);
     let clients = Vec::from_iter(trades.enumerate().map(|(number, trade)| {

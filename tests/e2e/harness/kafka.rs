@@ -21,7 +21,7 @@ use super::reply::exact_json;
 use super::wait::{PATIENCE, POLL, block_until, eventually};
 
 pub struct Kafka {
-    broker: Broker,
+    members: Vec<Broker>,
     brokers: String,
     producer: OnceLock<FutureProducer>,
     created: Mutex<HashSet<String>>,
@@ -46,14 +46,23 @@ impl Kafka {
 
     /// A broker for one test to break.
     pub fn private() -> Self {
-        let broker = Broker::new();
-        broker.switch(true);
-        block_until(|| broker.is_up());
-        Self { brokers: broker.address(), broker, producer: OnceLock::new(), created: Mutex::default() }
+        Self::of(vec![Broker::new()])
+    }
+
+    /// Three brokers, whose topics have three replicas.
+    pub fn cluster() -> Self {
+        Self::of(Broker::three())
+    }
+
+    fn of(members: Vec<Broker>) -> Self {
+        members.iter().for_each(|broker| broker.switch(true));
+        block_until(|| members.iter().all(Broker::is_up));
+        let brokers = Vec::from_iter(members.iter().map(Broker::address)).join(",");
+        Self { members, brokers, producer: OnceLock::new(), created: Mutex::default() }
     }
 
     pub fn is_real(&self) -> bool {
-        matches!(self.broker, Broker::Real { .. })
+        matches!(self.members[0], Broker::Real { .. })
     }
 
     pub fn brokers(&self) -> &str {
@@ -62,7 +71,7 @@ impl Kafka {
 
     /// The mock cluster has no such listener.
     pub fn sasl_ssl(&self) -> Option<SaslSsl> {
-        self.broker.sasl_ssl()
+        self.members[0].sasl_ssl()
     }
 
     /// A new topic prefix. All have one length, so none is the start of another.
@@ -71,15 +80,24 @@ impl Kafka {
     }
 
     pub fn kill(&self) {
-        self.broker.switch(false);
+        self.kill_broker(1);
+    }
+
+    pub fn kill_broker(&self, id: usize) {
+        self.members[id - 1].switch(false);
     }
 
     /// Starts again with the same ports and data, after a kill if it still runs.
     pub async fn restart(&self) {
-        self.broker.switch(true);
+        self.restart_broker(1).await;
+    }
+
+    pub async fn restart_broker(&self, id: usize) {
+        let broker = &self.members[id - 1];
+        broker.switch(true);
         // Recovery takes a while on a busy machine, so it gets more patience than other waits.
         let deadline = Instant::now() + 3 * PATIENCE;
-        while !self.broker.is_up() {
+        while !broker.is_up() {
             assert!(Instant::now() < deadline, "the broker did not come back");
             tokio::time::sleep(4 * POLL).await;
         }
@@ -127,7 +145,7 @@ impl Kafka {
         // The mock makes a topic when it is first asked about.
         if self.is_real() && self.created.lock().unwrap().insert(topic.into()) {
             let admin: AdminClient<_> = self.config().create().unwrap();
-            let (topic, options) = (NewTopic::new(topic, 3, TopicReplication::Fixed(1)), AdminOptions::new());
+            let (topic, options) = (NewTopic::new(topic, 3, TopicReplication::Fixed(-1)), AdminOptions::new());
             let outcome = admin.create_topics([&topic], &options).await.unwrap().remove(0);
             assert!(matches!(outcome, Ok(_) | Err((_, RDKafkaErrorCode::TopicAlreadyExists))), "{outcome:?}");
         }
@@ -138,6 +156,37 @@ impl Kafka {
         let admin: AdminClient<_> = self.config().create().unwrap();
         let change = AlterConfig::new(ResourceSpecifier::Topic(topic)).set(name, value);
         admin.alter_configs([&change], &AdminOptions::new()).await.unwrap().remove(0).unwrap();
+    }
+
+    /// Deletes all of a topic's messages, as retention would. The mock cluster cannot.
+    pub async fn expire(&self, topic: &str) {
+        let (admin, mut ends): (AdminClient<_>, _) = (self.config().create().unwrap(), TopicPartitionList::new());
+        (0..3).for_each(|partition| ends.add_partition_offset(topic, partition, Offset::End).unwrap());
+        let deleted = admin.delete_records(&ends, &AdminOptions::new()).await.unwrap();
+        deleted.elements().iter().for_each(|partition| partition.error().unwrap());
+    }
+
+    /// Whether a group has committed all of a topic of three partitions.
+    pub fn is_read_by(&self, group: &str, topic: &str) -> bool {
+        let (consumer, mut partitions): (BaseConsumer, _) =
+            (self.config().set("group.id", group).create().unwrap(), TopicPartitionList::new());
+        partitions.add_partition_range(topic, 0, 2);
+        consumer.committed_offsets(partitions, PATIENCE).unwrap().elements().iter().all(|partition| {
+            let (_, end) = consumer.fetch_watermarks(topic, partition.partition(), PATIENCE).unwrap();
+            end == 0 || partition.offset() == Offset::Offset(end)
+        })
+    }
+
+    /// The id of the broker that leads a partition, once three replicas of it are in sync.
+    pub async fn leader(&self, topic: &str, partition: i32) -> usize {
+        let consumer: BaseConsumer = self.config().create().unwrap();
+        eventually(|| async {
+            let metadata = consumer.fetch_metadata(Some(topic), Duration::from_secs(5)).ok()?;
+            let found =
+                metadata.topics().first()?.partitions().iter().find(|it| it.id() == partition && it.isr().len() == 3);
+            found?.leader().try_into().ok()
+        })
+        .await
     }
 
     /// Sends one message to a topic, which is made if need be, and waits for the broker's word.

@@ -23,6 +23,8 @@ const DEFAULTS: [(&str, &str); 4] = [
 pub struct Node {
     process: Process,
     settings: BTreeMap<String, String>,
+    /// How the test reaches its database, where that is not as the process does.
+    direct_url: Option<String>,
     url: String,
     port: Port,
 }
@@ -72,7 +74,7 @@ impl Node {
     fn new<'a>(settings: impl Iterator<Item = (&'a str, &'a str)>) -> Self {
         let (process, port) = (Process::new(Signal::SIGKILL), Port::reserve());
         let settings = settings.map(|(name, value)| (name.into(), value.into())).collect();
-        Self { process, settings, url: format!("http://{}", port.address()), port }
+        Self { process, settings, direct_url: None, url: format!("http://{}", port.address()), port }
     }
 
     /// Serves on the same port as before, after a kill if it still runs, and waits until it is ready.
@@ -138,14 +140,25 @@ impl Node {
         self.settings.insert(name.into(), value.into());
     }
 
+    /// Has `db` go past a pooler, since the test's own statements are named.
+    pub fn inspect_through(&mut self, url: &str) {
+        self.direct_url = Some(url.into());
+    }
+
     pub async fn db(&self) -> Client {
-        connect(&self.setting("DATABASE_URL").parse().unwrap()).await
+        connect(&self.direct_url.as_deref().unwrap_or(self.setting("DATABASE_URL")).parse().unwrap()).await
     }
 
     /// Runs a subcommand with this node's settings, to its end.
     pub async fn cli(&self, arguments: &[&str]) -> Output {
+        self.cli_with(&[], arguments).await
+    }
+
+    /// The same, with variables that are no settings.
+    pub async fn cli_with(&self, variables: &[(&str, &str)], arguments: &[&str]) -> Output {
         let mut command = tokio::process::Command::from(self.command());
-        let run = command.args(arguments).stdin(Stdio::null()).kill_on_drop(true).output();
+        let run =
+            command.envs(variables.iter().copied()).args(arguments).stdin(Stdio::null()).kill_on_drop(true).output();
         let output = tokio::time::timeout(2 * PATIENCE, run).await;
         let output = output.unwrap_or_else(|_| panic!("{arguments:?} did not end")).unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
@@ -156,7 +169,8 @@ impl Node {
     /// The program with this node's settings, and none of those of whoever runs the tests.
     pub fn command(&self) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_ledgerline"));
-        command.env_clear().envs(env::vars_os().filter(|(name, _)| !name.to_string_lossy().starts_with("LEDGERLINE_")));
+        let is_setting = |name: &str| name.starts_with("LEDGERLINE_") || name.starts_with("PG");
+        command.env_clear().envs(env::vars_os().filter(|(name, _)| !is_setting(&name.to_string_lossy())));
         for (name, value) in self.settings.iter().filter(|(_, value)| !value.is_empty()) {
             command.env(format!("LEDGERLINE_{name}"), value);
         }

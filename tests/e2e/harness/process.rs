@@ -45,6 +45,13 @@ pub fn script(name: &str) -> Command {
     Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts").join(name))
 }
 
+/// The paths of a self-signed certificate for `localhost` and 127.0.0.1, and of its key.
+pub fn new_certificate() -> (String, String) {
+    let folder = scratch_folder();
+    assert!(script("certificate").arg(&folder).status().unwrap().success());
+    ["certificate.pem", "key.pem"].map(|name| folder.join(name).display().to_string()).into()
+}
+
 /// Whether a script that fetches or finds a tool succeeds. If not, it warns loudly, and under `CI=true` it fails.
 pub fn has_tool(name: &str, arguments: &[&str], warning: &str) -> bool {
     let tried = script(name).args(arguments).output().unwrap();

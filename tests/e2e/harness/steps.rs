@@ -91,6 +91,14 @@ impl Node {
         }
     }
 
+    /// A metric of this process, with its labels as they are printed. One that it does not have is 0.
+    pub async fn metric(&self, name: &str) -> i64 {
+        let text = self.get("/metrics").await.text;
+        text.lines()
+            .find_map(|line| line.strip_prefix(name)?.strip_prefix(' '))
+            .map_or(0, |value| value.parse().unwrap())
+    }
+
     /// Waits until every read model has caught up.
     pub async fn projected(&self) {
         let lags = async || column(&self.get("admin/status").await.ok()["projections"], "lag");

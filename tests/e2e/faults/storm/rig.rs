@@ -26,6 +26,13 @@ const ACCOUNTS: usize = 6;
 /// With five lines each, enough for a bill run to have several slices.
 const BILLED_CUSTOMERS: usize = 25;
 
+/// What lies between the proxies and PostgreSQL.
+#[derive(Clone, Copy)]
+pub enum Way {
+    Direct,
+    Pooled,
+}
+
 pub struct Member {
     pub name: String,
     pub node: Node,
@@ -53,6 +60,7 @@ pub struct Rig {
     pub operator: Member,
     pub postgres: Postgres,
     pub database: Database,
+    _pooler: Option<Pooler>,
     pub kafka: Kafka,
     /// Stands in for the identity, payment, approval and provisioning systems.
     pub outside: Outside,
@@ -78,7 +86,7 @@ pub fn healthy_answer(call: &Call) -> Answer {
 }
 
 impl Rig {
-    pub async fn start() -> Self {
+    pub async fn start(way: Way) -> Self {
         let (kafka, postgres) = (tokio::task::spawn_blocking(Kafka::private), Postgres::private());
         let (database, outside) = (postgres.new_database().await, Outside::start(Answer::hang()).await);
         outside.answer_with(healthy_answer);
@@ -94,9 +102,15 @@ impl Rig {
         founder.set("KAFKA_BROKERS", kafka.brokers());
         founder.set("KAFKA_TOPIC_PREFIX", TOPIC_PREFIX);
         kafka.create_topic(USAGE_TOPIC).await;
+        let pooler = match way {
+            Way::Direct => None,
+            Way::Pooled => Some(Pooler::before(&postgres, "transaction").await),
+        };
+        let target = pooler.as_ref().map_or(postgres.port, |pooler| pooler.port);
         let member = async |role: &str, name: String| {
-            let proxy = Proxy::to(postgres.port).await;
+            let proxy = Proxy::to(target).await;
             let mut node = founder.like([("ROLES", role), ("DATABASE_URL", &database.url_through(proxy.port))]);
+            node.inspect_through(&database.url);
             if role == "ingest" {
                 node.set("KAFKA_TOPIC_PREFIX", INGEST_PREFIX);
                 node.set("KAFKA_PROPERTY_SESSION_TIMEOUT_MS", "6000");
@@ -115,6 +129,7 @@ impl Rig {
             operator: member("", "the command line".into()).await,
             postgres,
             database,
+            _pooler: pooler,
             kafka,
             outside,
             package,

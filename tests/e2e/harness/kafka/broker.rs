@@ -33,19 +33,24 @@ pub enum Broker {
         folder: PathBuf,
         ports: [Port; 3],
         starts: AtomicUsize,
+        /// Its place in a cluster, as variables of the script.
+        membership: Vec<(&'static str, String)>,
     },
     /// The mock cannot leave its thread, which is told whether it should be up and answers when that is so.
-    Mock {
-        address: String,
-        switch: mpsc::Sender<(bool, mpsc::Sender<()>)>,
-    },
+    Mock { address: String, switch: mpsc::Sender<(bool, mpsc::Sender<()>)> },
 }
 
 impl Broker {
     pub fn new() -> Self {
         if *REAL_BROKER_AVAILABLE {
             let (process, ports) = (Process::new(Signal::SIGKILL), [(); 3].map(|()| Port::reserve()));
-            return Self::Real { process, folder: scratch_folder(), ports, starts: AtomicUsize::new(0) };
+            return Self::Real {
+                process,
+                folder: scratch_folder(),
+                ports,
+                starts: AtomicUsize::new(0),
+                membership: Vec::new(),
+            };
         }
         let (switch, orders) = mpsc::channel::<(bool, mpsc::Sender<()>)>();
         let (announce, address) = mpsc::channel();
@@ -58,6 +63,27 @@ impl Broker {
             }
         });
         Self::Mock { address: address.recv().unwrap(), switch }
+    }
+
+    /// Real ones that form a cluster, with the ids 1, 2 and 3.
+    pub fn three() -> Vec<Self> {
+        let mut brokers = Vec::from_iter((0..3).map(|_| Self::new()));
+        let voter = |(broker, id): (&Self, u8)| {
+            let Self::Real { ports: [.., controller], .. } = broker else { panic!("this needs Apache Kafka") };
+            format!("{id}@{}", controller.address())
+        };
+        let voters = Vec::from_iter(brokers.iter().zip(1..).map(voter)).join(",");
+        let cluster = format!("{:022x}", rand::random::<u64>());
+        for (broker, id) in brokers.iter_mut().zip(1..) {
+            if let Self::Real { membership, .. } = broker {
+                *membership = vec![
+                    ("KAFKA_NODE_ID", format!("{id}")),
+                    ("KAFKA_VOTERS", voters.clone()),
+                    ("KAFKA_CLUSTER_ID", cluster.clone()),
+                ];
+            }
+        }
+        brokers
     }
 
     pub fn address(&self) -> String {
@@ -79,11 +105,11 @@ impl Broker {
 
     pub fn switch(&self, up: bool) {
         match self {
-            Self::Real { process, folder, ports, starts } if up => {
+            Self::Real { process, folder, ports, starts, membership } if up => {
                 let names = ["KAFKA_PORT", "KAFKA_TLS_PORT", "KAFKA_CONTROLLER_PORT"];
                 let ports = names.into_iter().zip(ports.iter().map(|port| port.number().to_string()));
                 starts.fetch_add(1, Ordering::Relaxed);
-                process.start(script("kafka").arg("run").arg(folder).envs(ports));
+                process.start(script("kafka").arg("run").arg(folder).envs(ports).envs(membership.clone()));
             }
             Self::Real { process, .. } => process.kill(),
             Self::Mock { switch, .. } => {
