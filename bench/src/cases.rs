@@ -7,6 +7,7 @@ pub mod history;
 pub mod lanes;
 pub mod large;
 pub mod nodes;
+pub mod pooler;
 pub mod reads;
 pub mod reports;
 pub mod usage;

@@ -68,7 +68,10 @@ impl Measured {
 
 impl<'a> Ledger<'a> {
     pub async fn ours(rig: &'a Rig, settings: &[(&str, &str)]) -> Result<Self> {
-        let database = rig.database().await?;
+        Self::on(rig, rig.database().await?, settings).await
+    }
+
+    pub async fn on(rig: &'a Rig, database: Database, settings: &[(&str, &str)]) -> Result<Self> {
         let server = rig.ledgerline(&database, settings).await?;
         Ok(Self::new(rig, database, server, Side::Ours))
     }

@@ -40,6 +40,8 @@ enum Case {
     Lanes,
     /// Charges among open sessions, against charges without
     Sessions,
+    /// Through PgBouncer in transaction mode, against a direct connection
+    Pooler,
     Cold,
     Bills,
     LongLog,
@@ -62,7 +64,7 @@ pub struct Options {
     /// Release 1's program. Without it, the ratios against release 1 are not measured
     #[arg(long)]
     release_1: Option<PathBuf>,
-    /// Do not start with `spread`. Only relay, history, deck, charges, lanes, sessions, long-log and reports can do without
+    /// Do not start with `spread`. Only relay, history, deck, charges, lanes, sessions, pooler, long-log and reports can do without
     #[arg(long)]
     no_spread: bool,
     /// The customers of the cases `charges`, `lanes` and `sessions`
@@ -139,6 +141,7 @@ async fn run(rig: &Rig, wanted: &[Case], report: &mut Report) -> Result<()> {
             Case::Charges => cases::charges::against_plain_commands(rig, report).await?,
             Case::Lanes => cases::lanes::single_beside_batches(rig, report).await?,
             Case::Sessions => cases::charges::among_sessions(rig, report).await?,
+            Case::Pooler => cases::pooler::against_direct(rig, report).await?,
             Case::Cold => cases::large::cold(&pair()?.ours, report).await?,
             Case::Bills => cases::usage::bill_run(rig, rate()?, report).await?,
             Case::LongLog => cases::large::long_log(rig, report).await?,

@@ -40,20 +40,25 @@ pub async fn replay(ledger: &Ledger<'_>, command_rate: f64, report: &mut Report)
     ledger.check().await
 }
 
+/// Returns the requests a second.
+pub async fn read_balances(ledger: &Ledger<'_>) -> Result<f64> {
+    let read = async |connection: &mut Connection, _| {
+        let account = ledger.accounts[rand::random_range(0..ledger.accounts.len())];
+        connection.send(&format!("/api/v1/accounts/{account}/balance"), None).await.map(drop)
+    };
+    Ok(drive(&[ledger.server.port], READERS, lasting(ledger.rig.options.length()), read).await?.rate_until_now())
+}
+
 pub async fn balances(ledger: &Ledger<'_>, report: &mut Report) -> Result<()> {
     let (options, script) = (&ledger.rig.options, ledger.rig.folder().join("balance.sql"));
     std::fs::write(&script, BALANCE)?;
     let ids = ledger.accounts.iter().min().zip(ledger.accounts.iter().max()).context("there is no account")?;
     // Ids have gaps, so pgbench takes the first account from a random number on: one index probe, as ours is.
     let arguments = format!("-n -M prepared -c 8 -T {} -D first={} -D last={} -f", options.seconds, ids.0, ids.1);
-    let read = async |connection: &mut Connection, _| {
-        let account = ledger.accounts[rand::random_range(0..ledger.accounts.len())];
-        connection.send(&format!("/api/v1/accounts/{account}/balance"), None).await.map(drop)
-    };
 
     let mut runs = Vec::new();
     for _ in 0..options.rounds {
-        let ours = drive(&[ledger.server.port], READERS, lasting(options.length()), read).await?.rate_until_now();
+        let ours = read_balances(ledger).await?;
         let mut pgbench = Command::new("pgbench");
         let output = pgbench
             .args(arguments.split(' '))
