@@ -107,6 +107,14 @@ groups:
           summary: The network refused a notice for good, so it and a line may disagree.
           description: List the failed notices, and bring the network in line.
 
+      - alert: LedgerlineWebhookFailing
+        expr: max(ledgerline_webhooks_failing) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: A webhook has not accepted an event for ten minutes.
+          description: Nothing is lost. GET /api/v1/webhooks has the last error; mend the endpoint, or skip the event.
+
       - alert: LedgerlineServerErrors
         expr: >-
           sum(rate(ledgerline_http_seconds_count{status="5xx"}[5m]))

@@ -9,7 +9,7 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use api::AuthSettings;
+use api::Signer;
 use clap::Args;
 use commands::Role;
 use domain::CustomerId;
@@ -61,14 +61,14 @@ async fn serve(mut settings: Settings, options: &Options, stop: CancellationToke
 
 /// The links have their tokens in the fragment, which a browser sends to no server.
 fn greet(settings: &Settings, url: &str, data_dir: &Path, customer: Option<CustomerId>) -> Result<()> {
-    let (auth, variables) = (&settings.auth()?, data_dir.join("env"));
+    let (signer, variables) = (&settings.signer()?, data_dir.join("env"));
     let exports = [("DATABASE_URL", &settings.database_url), ("JWT_SECRET", &settings.jwt_secret)];
     let quoted = |value: &Option<String>| value.as_deref().unwrap_or_default().replace('\'', r"'\''");
     write_secret(
         &variables,
         &exports.map(|(name, value)| format!("export LEDGERLINE_{name}='{}'\n", quoted(value))).concat(),
     )?;
-    let (admin, data) = (token(auth, Role::Admin, "dev", None)?, data_dir.display());
+    let (admin, data) = (token(signer, Role::Admin, "dev", None)?, data_dir.display());
     println!(
         "Ledgerline is running. Ctrl-C stops it; its data stays in {data}.
 
@@ -91,14 +91,14 @@ For `ledgerline import`, `audit`, `token` and the rest, while this runs:
         variables.display()
     );
     if let Some(id) = customer {
-        let token = token(auth, Role::Customer, "demo-customer", customer)?;
+        let token = token(signer, Role::Customer, "demo-customer", customer)?;
         println!("The console, signed in as the demo's customer {id}:\n\n  {url}/usage#token={token}\n");
     }
     Ok(())
 }
 
-fn token(auth: &AuthSettings, role: Role, subject: &str, customer: Option<CustomerId>) -> Result<String> {
-    api::issue_token(auth, role, subject, customer, TOKEN_SECONDS).context("no token could be signed")
+fn token(signer: &Signer, role: Role, subject: &str, customer: Option<CustomerId>) -> Result<String> {
+    signer.issue(role, subject, customer, TOKEN_SECONDS).map_err(anyhow::Error::msg)
 }
 
 /// Browsers refuse to open 0.0.0.0.

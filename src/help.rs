@@ -8,7 +8,8 @@ const READ_MODELS: &[&str] = &["read_database_url"];
 const WRITER: &[&str] =
     &["cache_size", "currency", "time_zone", "country_code", "vat_rate", "test_clock", "bill_source_url"];
 const KAFKA: &[&str] = &["kafka_brokers", "kafka_topic_prefix", "kafka_partitions", "kafka_property"];
-const SIGNING: &[&str] = &["jwt_secret", "jwt_issuer", "jwt_audience", "jwt_customer_claim"];
+const SIGNING: &[&str] =
+    &["jwt_secret", "jwt_issuer", "jwt_audience", "jwt_customer_claim", "jwt_role_claim", "jwt_role_map"];
 
 fn uses(command: &[&str], setting: &str) -> bool {
     let groups: &[&[&str]] = match command {

@@ -8,12 +8,14 @@ mod columns;
 mod convention;
 mod customers;
 mod encoding;
+mod header;
 mod identifier;
 mod job;
 mod number;
 mod row;
 mod seen;
 mod sheet;
+mod tally;
 mod time;
 mod usage;
 
@@ -26,13 +28,14 @@ use encoding_rs::Encoding;
 
 use self::customers::{Accounts, Customers};
 use self::number::Mark;
+use self::sheet::File;
 use self::time::{Order, Zone};
-use self::usage::Usage;
+use self::usage::{Minutes, Preset, Usage};
 use crate::settings::Settings;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Create customers with their lines, accounts and opening balances; what is there already stays as it is
+    /// Create customers with their lines, plans, accounts and opening balances; what is there already stays as it is
     Customers {
         /// What a balance belongs to, where a customer has one on several rows
         #[arg(long)]
@@ -45,12 +48,21 @@ pub enum Command {
         /// The records' source, where no column has it; equal rows count as different under another source
         #[arg(long, default_value = "import")]
         source: RecordId,
+        /// A format that is read as it is [default: openai or anthropic, if the header shows it]
+        #[arg(long, ignore_case = true)]
+        preset: Option<Preset>,
+        /// How seconds go into a meter of minutes [default: only where that is exact]
+        #[arg(long, ignore_case = true)]
+        minutes: Option<Minutes>,
+        /// How many of a called number's first digits become the dimension `to`, which stays in the log
+        #[arg(long, default_value_t = 6, value_name = "COUNT")]
+        to_digits: usize,
         #[command(flatten)]
         options: Options,
     },
 }
 
-#[derive(Args)]
+#[derive(Clone, Args)]
 #[group(id = "import")]
 pub struct Options {
     /// A CSV file, or - for standard input
@@ -64,9 +76,12 @@ pub struct Options {
     /// How many refused rows are listed
     #[arg(long, default_value_t = 100, value_name = "COUNT")]
     list: u64,
-    /// Read a column from under another header, or with NAME= not at all; repeatable
+    /// Read a column from under another header, by its number, or with NAME= not at all; repeatable
     #[arg(long, value_name = "NAME=HEADER", value_parser = pair)]
     column: Vec<(String, String)>,
+    /// The first row is a record; give the columns by their numbers
+    #[arg(long)]
+    no_header: bool,
     /// The value of a column that is missing or empty; repeatable
     #[arg(long, value_name = "NAME=VALUE", value_parser = pair)]
     set: Vec<(String, String)>,
@@ -105,7 +120,21 @@ fn separator(text: &str) -> Result<char> {
 
 pub async fn run(settings: &Settings, command: Command) -> Result<()> {
     match command {
-        Command::Customers { accounts, options } => job::run(settings, &options, Customers { accounts }).await,
-        Command::Usage { source, options } => job::run(settings, &options, Usage { source }).await,
+        Command::Customers { accounts, options } => {
+            job::run(settings, &options, &File::open(&options)?, Customers { accounts }).await
+        }
+        Command::Usage { source, preset, minutes, to_digits, options } => {
+            let file = File::open(&options)?;
+            let preset = preset.or(Preset::shown_by(&file, &options));
+            let options = preset.map_or(options.clone(), |preset| preset.applied_to(&file, options));
+            let table = Usage {
+                source,
+                preset,
+                minutes,
+                to_digits,
+                meters_of_minutes: usage::meters_of_minutes(settings).await?,
+            };
+            job::run(settings, &options, &file, table).await
+        }
     }
 }

@@ -131,6 +131,12 @@ fn start_logging(cli: &Cli) -> Result<()> {
 }
 
 async fn run(Cli { command, settings }: Cli) -> Result<()> {
+    // The doctor lists them among its findings.
+    if !matches!(command, Command::Doctor) {
+        for (name, meant) in settings::unknown::variables() {
+            tracing::warn!("{name} is no setting, and is ignored; the nearest is {meant}");
+        }
+    }
     match command {
         Command::Dev(options) => dev::run(settings, options).await,
         Command::Migrate => {
@@ -146,8 +152,8 @@ async fn run(Cli { command, settings }: Cli) -> Result<()> {
         Command::Token { role, sub, customer, hours } => {
             let names_customer = customer.is_some() || sub.parse::<CustomerId>().is_ok();
             ensure!(role != Role::Customer || names_customer, "a CUSTOMER token needs --customer ID");
-            let token = api::issue_token(&settings.auth()?, role, &sub, customer, i64::from(hours) * 3600);
-            print(token.context("signing a token needs LEDGERLINE_JWT_SECRET")?.as_bytes())
+            let token = settings.signer()?.issue(role, &sub, customer, i64::from(hours) * 3600);
+            print(token.map_err(anyhow::Error::msg)?.as_bytes())
         }
         Command::Projections(command) => read_models::run(&settings, command).await,
         Command::Audit(command) => audit::run(&settings, command).await,

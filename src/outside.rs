@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use anyhow::{Context, Result, anyhow};
-use api::KeySource;
+use anyhow::{Context, Result, anyhow, bail};
+use api::{KeySource, Language};
 use async_trait::async_trait;
 use clap::Args;
-use commands::outside::Outside;
-use connectors::http::{Callback, Client, Endpoint, Url, fetch};
+use commands::cards::Processor;
+use commands::outside::{self, Answer, Outside};
+use connectors::http::{Callback, Client, Endpoint, Stripe, Url, fetch};
+use domain::inquiry::Inquiry;
 
 #[derive(Clone, Args)]
 #[group(id = "outside")]
@@ -51,10 +53,19 @@ pub struct Settings {
     payment_url: Option<String>,
     #[arg(long, env = "LEDGERLINE_PAYMENT_TOKEN")]
     payment_token: Option<String>,
+    /// Stripe's API, which charges customers' cards
+    #[arg(long, env = "LEDGERLINE_STRIPE_URL")]
+    stripe_url: Option<String>,
+    #[arg(long, env = "LEDGERLINE_STRIPE_SECRET_KEY")]
+    stripe_secret_key: Option<String>,
+    /// What Stripe signs its webhooks with
+    #[arg(long, env = "LEDGERLINE_STRIPE_WEBHOOK_SECRET")]
+    stripe_webhook_secret: Option<String>,
 }
 
 pub struct Connected {
     pub systems: Outside,
+    pub card_processor: Option<Arc<dyn Processor>>,
     pub keys: Option<Arc<dyn KeySource>>,
     pub clients: Vec<Arc<Client>>,
 }
@@ -68,8 +79,18 @@ impl KeySource for Keys {
     }
 }
 
+/// A callback that gets each outcome in the deployment's language.
+struct Translated(Callback, Language);
+
+#[async_trait]
+impl outside::Callback for Translated {
+    async fn send(&self, inquiry: &Inquiry) -> Answer<()> {
+        self.0.send(&api::translated_inquiry(inquiry.clone(), self.1)).await
+    }
+}
+
 impl Settings {
-    pub fn connect(&self) -> Result<Connected> {
+    pub fn connect(&self, language: Language) -> Result<Connected> {
         let mut clients = Vec::new();
         let mut client =
             |name: &'static str, url: &Option<String>, token: &Option<String>| -> Result<Option<Arc<Client>>> {
@@ -89,9 +110,17 @@ impl Settings {
             payments: client("payment", &self.payment_url, &self.payment_token)?.map(|it| it as _),
             provisioning: client("provisioning", &self.provisioning_url, &self.provisioning_token)?.map(|it| it as _),
             bill_source: client("bill_source", &self.bill_source_url, &self.bill_source_token)?.map(|it| it as _),
-            callback: callback.map(|client| Arc::new(Callback { client, secret }) as _),
+            callback: callback.map(|client| Arc::new(Translated(Callback { client, secret }, language)) as _),
         };
         let keys = client("jwks", &self.jwks_url, &self.jwks_token)?.map(|client| Arc::new(Keys(client)) as _);
-        Ok(Connected { systems, keys, clients })
+        let stripe = client("stripe", &self.stripe_url, &self.stripe_secret_key)?;
+        let card_processor = match (stripe, &self.stripe_secret_key, self.stripe_webhook_secret.clone()) {
+            (None, None, None) => None,
+            (Some(client), Some(_), Some(webhook_secret)) => Some(Arc::new(Stripe { client, webhook_secret }) as _),
+            _ => bail!(
+                "set all or none of LEDGERLINE_STRIPE_URL, LEDGERLINE_STRIPE_SECRET_KEY and LEDGERLINE_STRIPE_WEBHOOK_SECRET"
+            ),
+        };
+        Ok(Connected { systems, card_processor, keys, clients })
     }
 }

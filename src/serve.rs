@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use api::billing::Printer;
-use api::{Authenticator, RateLimits, Services};
+use api::{Authenticator, Extras, RateLimits, Services};
 use clap::{Args, ValueEnum};
 use commands::App;
-use commands::outside::Outside;
 use connectors::kafka::{self, Part};
+use connectors::webhooks::{self, Guard, Sender};
 use metrics_exporter_prometheus::{PrometheusBuilder, PrometheusHandle};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use projections::{Reads, Replica, projector};
@@ -21,6 +21,7 @@ use tokio::signal::unix::{SignalKind, signal};
 use tokio::task::JoinSet;
 use tokio_util::sync::CancellationToken;
 
+use crate::outside::Connected;
 use crate::settings::Settings;
 
 /// How long a start waits for a database that is starting too.
@@ -69,8 +70,8 @@ impl Node {
     pub async fn start(settings: &Settings, roles: &[Role], stop: CancellationToken) -> Result<Self> {
         let has = |role: Role| roles.is_empty() || roles.contains(&role);
         let metrics = record_metrics()?;
-        let (auth, cluster, outside) = (settings.auth()?, settings.kafka()?, settings.outside.connect()?);
-        let fonts = settings.fonts()?;
+        let (auth, cluster, outside) = (settings.auth()?, settings.kafka()?, settings.connect()?);
+        let (fonts, guard) = (settings.fonts()?, Guard::new(&settings.webhook_allow));
         let can_authenticate = auth.secret.is_some() || outside.keys.is_some();
         ensure!(
             can_authenticate || !has(Role::Api),
@@ -92,10 +93,8 @@ impl Node {
         }
 
         let replicas = if has(Role::Api) { settings.replicas()? } else { Vec::new() };
-        let (app, reads) = stop
-            .run_until_cancelled(open(settings, outside.systems, replicas))
-            .await
-            .context("stopped while starting")??;
+        let (app, reads) =
+            stop.run_until_cancelled(open(settings, &outside, replicas)).await.context("stopped while starting")??;
         let log = app.log.clone();
         let listener = listen(settings.listen).with_context(|| format!("cannot listen on {}", settings.listen))?;
         let address = listener.local_addr()?;
@@ -108,6 +107,7 @@ impl Node {
         }
         if has(Role::Worker) {
             running.spawn(commands::worker::run(app.clone(), stop_roles.clone()));
+            running.spawn(webhooks::run(app.clone(), Sender::new(guard.clone())?, stop_roles.clone()));
         }
         if let Some(cluster) = cluster.clone().filter(|_| has(Role::Ingest)) {
             running.spawn(kafka::ingest::run(app.clone(), cluster, stop_roles.clone()));
@@ -119,18 +119,24 @@ impl Node {
         let services = Arc::new(Services {
             app,
             reads,
-            authenticator: Authenticator::new(&auth, outside.keys),
+            authenticator: Authenticator::new(&auth, outside.keys).with_roles(settings.roles()),
             limits: RateLimits::new(settings.rates()),
-            printer: Printer::new(fonts),
             metrics: Box::new(move || metrics.render()),
             breakers: Box::new(move || {
                 outside.clients.iter().map(|client| (client.name, client.is_breaker_open())).collect()
             }),
             stop: stop.clone(),
         });
-        let router = if has(Role::Api) { api::router } else { api::probes };
+        let extras = Extras {
+            printer: Printer::new(fonts),
+            webhook_guard: Box::new(move |url| guard.destination(url)),
+            language: settings.language,
+            cors_origins: settings.cors_origins.clone(),
+        };
+        let router =
+            if has(Role::Api) { api::router_with(services.clone(), extras) } else { api::probes(services.clone()) };
         let idle = Duration::from_secs(settings.idle_timeout);
-        let server = tokio::spawn(api::serve_with_idle_timeout(listener, router(services.clone()), stop, idle));
+        let server = tokio::spawn(api::serve_with_idle_timeout(listener, router, stop, idle));
         let roles = Vec::from_iter(Role::value_variants().iter().filter(|role| has(**role)));
         tracing::info!(%address, ?roles, sandbox = services.app.is_sandbox, version = env!("CARGO_PKG_VERSION"), "started");
         Ok(Self { address, services, server, roles: running, stop_roles })
@@ -150,10 +156,10 @@ impl Node {
     }
 }
 
-async fn open(settings: &Settings, outside: Outside, replicas: Vec<Replica>) -> Result<(App, Reads)> {
+async fn open(settings: &Settings, outside: &Connected, replicas: Vec<Replica>) -> Result<(App, Reads)> {
     let log = settings.log()?;
     let reads = Reads::start_with_replicas(log.clone(), settings.read_database()?, replicas);
-    let app = patiently(|| settings.open(log.clone(), outside.clone()), commands::Error::is_transient).await?;
+    let app = patiently(|| settings.open(log.clone(), outside), commands::Error::is_transient).await?;
     let prepare = || async {
         projections::prepare(reads.database()).await?;
         reads.reconcile().await

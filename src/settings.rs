@@ -1,21 +1,24 @@
 //! The settings: each is a flag and a `LEDGERLINE_*` variable.
 
+pub mod unknown;
+
 use std::net::{IpAddr, SocketAddr};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use api::{AuthSettings, RateSettings};
+use api::{AuthSettings, CorsOrigin, Language, RateSettings, RoleClaim, Signer};
 use clap::{Arg, Args};
-use commands::App;
-use commands::outside::Outside;
+use commands::{App, Role};
 use connectors::kafka::Cluster;
 use documents::Fonts;
-use domain::{Calendar, CountryCode, Currency, Instant, Price, parse_decimal};
+use domain::{Calendar, CountryCode, Currency, Instant, Price, parse_code, parse_decimal};
 use ipnet::IpNet;
 use projections::{Reads, Replica};
 use store::{Database, Log};
 
-pub const PROPERTY_PREFIX: &str = "LEDGERLINE_KAFKA_PROPERTY_";
+use crate::outside::Connected;
+
+const PROPERTY_PREFIX: &str = "LEDGERLINE_KAFKA_PROPERTY_";
 
 /// Whatever may hold a secret is a plain string here, because clap repeats a value that it cannot parse.
 #[derive(Clone, Args)]
@@ -69,12 +72,27 @@ pub struct Settings {
     /// The `iss` that every token must have
     #[arg(long, env = "LEDGERLINE_JWT_ISSUER")]
     pub jwt_issuer: Option<String>,
-    /// The `aud` that every token must have
+    /// The `aud` that every token must have, or * for any [default with a key set: a token must have none]
     #[arg(long, env = "LEDGERLINE_JWT_AUDIENCE")]
     pub jwt_audience: Option<String>,
     /// The claim that holds a CUSTOMER's id
     #[arg(long, env = "LEDGERLINE_JWT_CUSTOMER_CLAIM", default_value = "customer_id")]
     pub jwt_customer_claim: String,
+    /// The claim that holds a role or a list of them, or a dotted path such as realm_access.roles
+    #[arg(long, env = "LEDGERLINE_JWT_ROLE_CLAIM", default_value = "role")]
+    pub jwt_role_claim: String,
+    /// The issuer's names for our roles, such as billing-admins=ADMIN,support=EMPLOYEE; no other name then counts
+    #[arg(long, env = "LEDGERLINE_JWT_ROLE_MAP", value_name = "NAME=ROLE", value_delimiter = ',', value_parser = role_name)]
+    pub jwt_role_map: Vec<(String, Role)>,
+    /// Where browser apps may call from, such as https://app.example.com
+    #[arg(long, env = "LEDGERLINE_CORS_ORIGINS", value_name = "ORIGINS", value_delimiter = ',')]
+    pub cors_origins: Vec<CorsOrigin>,
+    /// en, ko or zh: for callbacks, and for requests whose Accept-Language names none of those
+    #[arg(long, env = "LEDGERLINE_LANGUAGE", default_value = "en")]
+    pub language: Language,
+    /// Loopback, private or link-local networks that webhooks may be sent to
+    #[arg(long, env = "LEDGERLINE_WEBHOOK_ALLOW", value_name = "NETWORKS", value_delimiter = ',', value_parser = network)]
+    pub webhook_allow: Vec<IpNet>,
 
     /// Fixed by the first event [default: the database's, else USD]
     #[arg(long, env = "LEDGERLINE_CURRENCY")]
@@ -130,6 +148,11 @@ fn vat_rate(text: &str) -> Result<Price> {
     let rate = parse_decimal(text)?;
     ensure!(rate <= 1.into(), "must be a fraction: 0.10 for 10%");
     Ok(Price::new(rate)?)
+}
+
+fn role_name(text: &str) -> Result<(String, Role)> {
+    let (name, role) = text.rsplit_once('=').context("must be NAME=ROLE")?;
+    Ok((name.trim().to_owned(), parse_code(role)?))
 }
 
 fn network(text: &str) -> Result<IpNet> {
@@ -200,19 +223,24 @@ impl Settings {
         Ok(applied)
     }
 
-    pub async fn open(&self, log: Log, outside: Outside) -> commands::Result<App> {
+    pub async fn open(&self, log: Log, outside: &Connected) -> commands::Result<App> {
         let Self { currency, time_zone, country_code, test_clock, vat_rate, cache_size, .. } = *self;
-        App::open(
+        App::open_with_cards(
             log,
             commands::Settings { currency, time_zone, country_code, test_clock, vat_rate, cache_size },
-            outside,
+            outside.systems.clone(),
+            outside.card_processor.clone(),
         )
         .await
     }
 
     /// The write side, for a command of the command line.
     pub async fn app(&self) -> Result<App> {
-        Ok(self.open(self.log()?, self.outside.connect()?.systems).await?)
+        Ok(self.open(self.log()?, &self.connect()?).await?)
+    }
+
+    pub fn connect(&self) -> Result<Connected> {
+        self.outside.connect(self.language)
     }
 
     pub fn auth(&self) -> Result<AuthSettings> {
@@ -226,6 +254,14 @@ impl Settings {
             audience: self.jwt_audience.clone(),
             customer_claim: self.jwt_customer_claim.clone(),
         })
+    }
+
+    pub fn roles(&self) -> RoleClaim {
+        RoleClaim { claim: self.jwt_role_claim.clone(), names: self.jwt_role_map.clone() }
+    }
+
+    pub fn signer(&self) -> Result<Signer> {
+        Ok(Signer { settings: self.auth()?, roles: self.roles() })
     }
 
     pub fn fonts(&self) -> Result<Fonts> {

@@ -64,6 +64,7 @@ tests:
       - { series: 'ledgerline_replica_up{replica="1"}', values: 0x40 }
       - { series: 'ledgerline_breaker_open{system="payment"}', values: 1x40 }
       - { series: 'ledgerline_job_failures_total', values: 0+1x40 }
+      - { series: 'ledgerline_webhooks_failing', values: 1x40 }
       - { series: 'ledgerline_http_seconds_count{status="5xx"}', values: 0+1x40 }
       - { series: 'ledgerline_batch_seconds_bucket{le="0.25"}', values: 0+50x40 }
       - { series: 'ledgerline_batch_seconds_bucket{le="1"}', values: 0+100x40 }
@@ -82,3 +83,4 @@ tests:
           - { labels: '{alertname="LedgerlineReplicaPassedOver"}', value: 1 }
           - { labels: '{alertname="LedgerlineServerErrors"}', value: 1 }
           - { labels: '{alertname="LedgerlineSlowCommits"}', value: 1 }
+          - { labels: '{alertname="LedgerlineWebhookFailing"}', value: 1 }

@@ -61,6 +61,7 @@ async function failure(response) {
  */
 export async function request(method, path, { body, key, token } = {}) {
   const headers = new Headers({ "Accept-Language": language, "X-CSRF-Token": csrfToken, "X-Channel": "CONSOLE" });
+  headers.set("Prefer", "handling=strict");
   if (body) headers.set("Content-Type", "application/json");
   if (key) headers.set("Idempotency-Key", key);
   if (token) headers.set("Authorization", `Bearer ${token}`);

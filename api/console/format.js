@@ -13,6 +13,15 @@ export function number(digits, options = {}) {
 }
 
 /**
+ * `496K` and `1.2M`, in every language, as people speak of tokens.
+ * @param {Wire.Decimal} digits
+ */
+export function abbreviated(digits) {
+  const exact = /** @type {Intl.StringNumericLiteral} */ (digits);
+  return new Intl.NumberFormat("en", { notation: "compact" }).format(exact);
+}
+
+/**
  * Never rounds, so it also serves for a unit price that is finer than the currency.
  * @param {Wire.Decimal} digits
  * @param {string} [code] The currency that the answer names; without one, the deployment's.

@@ -163,6 +163,7 @@ declare namespace Wire {
       cost_krw: Decimal;
       warning_threshold: Decimal;
       is_over_limit: boolean;
+      unlimited?: boolean;
       exchange_rate_missing: boolean;
       unpriced_models: string[];
       by_model: ModelUsage[];

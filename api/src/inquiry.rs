@@ -1,5 +1,7 @@
 //! The bill-inquiry contract: menu, request, status and history.
 
+mod wording;
+
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
@@ -14,8 +16,9 @@ use projections::inquiry::Filter;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+pub use self::wording::translated_inquiry;
 use crate::web::Access::*;
-use crate::web::{Call, Nothing, Problem, Reply, Result, Routes, paging};
+use crate::web::{Call, Language, Nothing, Problem, Reply, Result, Routes, paging};
 
 const MENU_MONTHS: i32 = 12;
 
@@ -110,24 +113,29 @@ struct InquiryView {
     bill_info: Option<BillInfo>,
     #[serde(skip_serializing_if = "Option::is_none")]
     error_message: Option<String>,
-    /// While PROCESSING. An inquiry has two steps, and the first is done: so 50.
+    /// While PROCESSING. The time that has passed, in percent of what such inquiries take.
     #[serde(skip_serializing_if = "Option::is_none")]
     progress: Option<u8>,
-    /// While PROCESSING: the longest that a bill source is waited for.
+    /// While PROCESSING: the time that is likely left, such as `7 s`.
     #[serde(skip_serializing_if = "Option::is_none")]
-    estimated_time: Option<&'static str>,
+    estimated_time: Option<String>,
 }
 
-fn view(call: &Call, inquiry: &Inquiry) -> InquiryView {
-    let is_processing = inquiry.status() == Status::Processing;
-    InquiryView {
+async fn view(call: &Call, inquiry: &Inquiry) -> Result<InquiryView> {
+    let inquiry = translated_inquiry(inquiry.clone(), call.exchange.language);
+    let progress = match inquiry.status() {
+        Status::Processing => Some(commands::inquiry::progress(call.app(), &inquiry).await?),
+        Status::Completed | Status::Failed => None,
+    };
+    let seconds = call.exchange.say([" s", "초", "秒"]);
+    Ok(InquiryView {
         request_id: inquiry.request.request_id.clone(),
         status: inquiry.status(),
         bill_info: inquiry.bill().cloned(),
         error_message: inquiry.failure().map(|(_, message)| message.to_owned()),
-        progress: is_processing.then_some(50),
-        estimated_time: is_processing.then(|| call.exchange.say(["10 s", "10초", "10秒"])),
-    }
+        progress: progress.as_ref().map(|progress| progress.percent),
+        estimated_time: progress.map(|progress| format!("{}{seconds}", progress.left.as_millis().div_ceil(1000))),
+    })
 }
 
 fn announced(call: &Call, status: Status, reply: Reply<InquiryView>) -> Reply<InquiryView> {
@@ -147,7 +155,8 @@ async fn request(call: Call, (): (), body: InquiryBody) -> Result<Reply<InquiryV
         return Err(Problem::from(ServiceUnavailable.because(message)).retry_after(5));
     }
     let (status, location) = (done.value.status(), format!("/bills/inquiry/{}", done.value.request.request_id));
-    let reply = announced(&call, status, Reply::done(done, |inquiry| view(&call, &inquiry)));
+    let shown = view(&call, &done.value).await?;
+    let reply = announced(&call, status, Reply::done(done, |_| shown));
     Ok(if status == Status::Processing { reply.status(StatusCode::ACCEPTED).location(location) } else { reply })
 }
 
@@ -155,7 +164,7 @@ async fn status(call: Call, request_id: Code, _: Nothing) -> Result<Reply<Inquir
     let inquiry = projections::inquiry::get(&call.reads, Request::id_in(&request_id).unwrap_or_default()).await?;
     let inquiry = inquiry.filter(|inquiry| inquiry.request.request_id == *request_id);
     let inquiry = call.caller.owned(inquiry, |inquiry| Some(inquiry.request.customer_id), InquiryNotFound)?;
-    Ok(announced(&call, inquiry.status(), Reply::of(view(&call, &inquiry))))
+    Ok(announced(&call, inquiry.status(), Reply::of(view(&call, &inquiry).await?)))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -212,10 +221,10 @@ struct InquiryPagination {
     has_previous: bool,
 }
 
-fn row(inquiry: Inquiry, currency: domain::Currency) -> InquiryRow {
-    let summary = |bill: &BillInfo| {
-        format!("{}, {} {}", bill.product_name, currency.minor_units(bill.total_amount), currency.code)
-    };
+fn row(inquiry: Inquiry, currency: domain::Currency, language: Language) -> InquiryRow {
+    let inquiry = translated_inquiry(inquiry, language);
+    let summary =
+        |bill: &BillInfo| format!("{}, {}", bill.product_name, wording::amount(bill.total_amount, currency, language));
     let (status, answer) = (inquiry.status(), inquiry.answer.as_ref());
     InquiryRow {
         result_summary: inquiry
@@ -264,7 +273,7 @@ async fn history(call: Call, (): (), query: HistoryQuery) -> Result<Reply<Inquir
             Entry::Occupied(known) => *known.get(),
             Entry::Vacant(new) => *new.insert(call.context_of(inquiry.request.customer_id).await?.currency),
         };
-        items.push(row(inquiry, currency));
+        items.push(row(inquiry, currency, call.exchange.language));
     }
     let history = InquiryHistory { items, pagination };
     Ok(Reply::of(history)

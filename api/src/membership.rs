@@ -31,7 +31,7 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&[MemberNotFound]);
     routes.post("/api/v1/members", Staff, join).doc("Add a member without a line").created().refuses(&[MemberExists]);
     routes.get("/api/v1/members/{phone}", Anyone, read).doc("Read a member's tier").refuses(&[MemberNotFound]);
-    routes.get("/api/v1/channels", Anyone, channels).doc("List channels, by number");
+    routes.get("/api/v1/channels", Catalog, channels).doc("List channels, by number");
     routes.post("/api/v1/channels", Admin, add_channel).doc("Add a channel").created().refuses(&[ChannelNameTaken]);
     routes
         .put("/api/v1/channels/{channelId}", Admin, change_channel)

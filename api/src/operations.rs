@@ -22,7 +22,7 @@ const PROBE_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub fn routes(routes: &mut Routes) {
     routes.tag("Operations");
-    routes.get("/api/v1/deployment", Anyone, deployment).doc("The deployment's currency, time zone and time");
+    routes.get("/api/v1/deployment", Catalog, deployment).doc("The deployment's currency, time zone and time");
     routes.get("/api/v1/admin/status", StaffOrAuditor, status).doc("The log's position, lags and breakers");
     routes
         .post("/api/v1/admin/clock", Admin, move_clock)
@@ -59,6 +59,11 @@ async fn metrics(State(services): State<Arc<Services>>) -> String {
             tokio::time::timeout(PROBE_TIMEOUT, services.app.log.database().is_writable()).await
         {
             metrics::gauge!("ledgerline_database_writable").set(u8::from(is_writable));
+        }
+        let webhooks = store::webhooks::checkpoints(services.app.log.database());
+        if let Ok(Ok(checkpoints)) = tokio::time::timeout(PROBE_TIMEOUT, webhooks).await {
+            let failing = checkpoints.iter().filter(|checkpoint| checkpoint.failure.is_some()).count();
+            metrics::gauge!("ledgerline_webhooks_failing").set(failing as f64);
         }
         metrics::gauge!("ledgerline_log_position").set(report.position as f64);
         for Lag { name, position, lag, error } in report.projections {

@@ -14,7 +14,7 @@ use projections::Reads;
 use projections::journal::Books;
 use serde_json::Value;
 
-use self::columns::{AGEING, MRR, REVENUE, TAX, TRIAL_BALANCE};
+use self::columns::{AGEING, JOURNAL, MRR, REVENUE, TAX, TRIAL_BALANCE};
 pub use self::query::{AsOf, Bound, Format, Query, Scope};
 use self::table::Column;
 use crate::web::Access::StaffOrAuditor;
@@ -42,28 +42,49 @@ pub(crate) fn routes(routes: &mut Routes) {
     let journal = |call, (): (), query| answer(call, Report::Journal, query);
     routes
         .get("/api/v1/reports/journal", StaffOrAuditor, journal)
-        .doc("Download the double-entry journal")
-        .produces("text/csv");
+        .named("download_journal")
+        .doc("Download the double-entry journal, by default as CSV")
+        .streams(table::schema(&JOURNAL))
+        .or_produces(&["text/csv", "text/plain"]);
 
-    let mut add = |path, report: Report, columns: &[Column], summary| {
+    let mut add = |path, name, report: Report, columns: &[Column], summary| {
         let handler = move |call, (): (), query| answer(call, report, query);
-        routes.get(path, StaffOrAuditor, handler).doc(summary).streams(table::schema(columns));
+        routes
+            .get(path, StaffOrAuditor, handler)
+            .named(name)
+            .doc(summary)
+            .streams(table::schema(columns))
+            .or_produces(&["text/csv"]);
     };
     add(
         "/api/v1/reports/trial-balance",
+        "get_trial_balance_report",
         Report::TrialBalance,
         &TRIAL_BALANCE,
         "List the journal's balances, debits positive",
     );
     add(
         "/api/v1/reports/revenue",
+        "get_revenue_report",
         Report::Revenue,
         &REVENUE,
         "List what is billed and earned, by month, kind and product",
     );
-    add("/api/v1/reports/tax", Report::Tax, &TAX, "List base and tax by rate");
-    add("/api/v1/reports/ageing", Report::Ageing, &AGEING, "List what each customer owes, by days overdue");
-    add("/api/v1/reports/mrr", Report::Mrr, &MRR, "List recurring revenue and paying customers by month");
+    add("/api/v1/reports/tax", "get_tax_report", Report::Tax, &TAX, "List base and tax by rate");
+    add(
+        "/api/v1/reports/ageing",
+        "get_ageing_report",
+        Report::Ageing,
+        &AGEING,
+        "List what each customer owes, by days overdue",
+    );
+    add(
+        "/api/v1/reports/mrr",
+        "get_mrr_report",
+        Report::Mrr,
+        &MRR,
+        "List recurring revenue and paying customers by month",
+    );
 }
 
 impl Report {

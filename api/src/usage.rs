@@ -5,7 +5,6 @@ mod entitlements;
 mod pricing;
 mod session;
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use commands::usage::{self, Addressee, MAX_BATCH, Submission, cloud_event};
@@ -14,17 +13,26 @@ use domain::usage::{RecordId, UsageId};
 use domain::{Code, Instant, Month, Refusal, Subject};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use utoipa::openapi::{ArrayBuilder, OneOfBuilder, RefOr, Schema};
+use utoipa::openapi::{ArrayBuilder, OneOfBuilder, Ref, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
 use crate::web::Access::*;
-use crate::web::{Call, Number, Problem, RawBody, Reply, Result, Routes};
+use crate::web::{Call, Number, Problem, RawBody, Reply, Result, Routes, cloud_events};
 
 pub fn routes(routes: &mut Routes) {
     routes.tag("Usage");
     routes
         .post("/api/v1/usage-records", Staff, record)
-        .doc("Record usage: one CloudEvent (structured or binary mode), or an array of up to 1,000");
+        .doc("Record usage: one CloudEvent (structured or binary mode), or an array of up to 1,000")
+        // Under strict handling, for a single record.
+        .refuses(&[
+            RecordConflict,
+            MeterNotFound,
+            LineNotFound,
+            CustomerNotFound,
+            RecordInFuture,
+            RecordOutsideLineLife,
+        ]);
     routes.post("/api/v1/usage-records/void", Staff, void).doc("Take a record back").refuses(&[RecordNotFound]);
     routes.get("/api/v1/usage", Anyone, read).doc("Read a month's usage").refuses(&[LineNotFound, CustomerNotFound]);
     pricing::routes(routes);
@@ -81,13 +89,14 @@ struct UsageEvents;
 
 impl PartialSchema for UsageEvents {
     fn schema() -> RefOr<Schema> {
-        let batch = ArrayBuilder::new().items(UsageEvent::schema()).max_items(Some(MAX_BATCH));
-        OneOfBuilder::new().item(UsageEvent::schema()).item(batch).into()
+        let event = || Ref::from_schema_name(UsageEvent::name());
+        OneOfBuilder::new().item(event()).item(ArrayBuilder::new().items(event()).max_items(Some(MAX_BATCH))).into()
     }
 }
 
 impl ToSchema for UsageEvents {
     fn schemas(schemas: &mut Vec<(String, RefOr<Schema>)>) {
+        schemas.push((UsageEvent::name().into(), UsageEvent::schema()));
         UsageEvent::schemas(schemas);
     }
 }
@@ -107,32 +116,16 @@ struct Rejection {
     message: String,
 }
 
-/// The HTTP binding percent-encodes attributes; unlike in a query, `+` is itself.
-fn attribute(value: &[u8]) -> Cow<'static, str> {
-    let escaped = String::from_utf8_lossy(value).replace('+', "%2B").replace('&', "%26").replace('=', "%3D");
-    form_urlencoded::parse(escaped.as_bytes()).map(|(text, _)| text.into_owned()).collect()
-}
-
 fn submissions(call: &Call, json: &str) -> Result<Vec<Result<Submission, Refusal>>, Refusal> {
-    #[derive(Deserialize)]
-    #[serde(deny_unknown_fields)]
-    struct Wrapped<'a> {
-        #[serde(borrow)]
-        data: &'a RawValue,
-    }
-    let (country, header) =
-        (call.app().locale.country_code, |name: &str| call.headers.get(name).map(|value| value.as_bytes()));
-    let is_structured =
-        header("content-type").is_some_and(|kind| kind.to_ascii_lowercase().starts_with(b"application/cloudevents"));
-    if header("ce-specversion").is_some() && !is_structured {
+    let country = call.app().locale.country_code;
+    if cloud_events::is_binary(&call.headers) {
         return Ok(vec![cloud_event::binary(
-            |name| Ok(header(&format!("ce-{name}")).map(attribute)),
+            |name| cloud_events::attribute(&call.headers, name),
             json.as_bytes(),
             country,
         )]);
     }
-    let wrapped = json.starts_with('{').then(|| serde_json::from_str::<Wrapped>(json).ok()).flatten();
-    let json = wrapped.map_or(json, |wrapped| wrapped.data.get());
+    let json = cloud_events::unwrapped(json);
     let events: Vec<&RawValue> = match json.as_bytes().first() {
         Some(b'[') => serde_json::from_str(json),
         Some(b'{') => serde_json::from_str(json).map(|one| vec![one]),
@@ -147,6 +140,12 @@ fn submissions(call: &Call, json: &str) -> Result<Vec<Result<Submission, Refusal
 
 async fn record(call: Call, (): (), body: RawBody<UsageEvents>) -> Result<Reply<IntakeView>> {
     let done = usage::record(call.app(), &call.caller, submissions(&call, &body.0)?).await?;
+    if let Some((_, refusal)) = done.value.rejected.first().filter(|_| call.is_strict())
+        && (cloud_events::is_binary(&call.headers) || !cloud_events::unwrapped(&body.0).starts_with('['))
+    {
+        call.app().writer.forget_through(&call.caller, done.position).await?;
+        return Err(refusal.clone().into());
+    }
     let rejection = |(index, refusal): (usize, Refusal)| Rejection {
         index,
         code: refusal.reason.to_string(),

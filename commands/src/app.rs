@@ -12,7 +12,9 @@ use domain::{Calendar, Code, CountryCode, Currency, Instant, Price, Reason, Refu
 use store::Log;
 use tokio_util::task::TaskTracker;
 
+use crate::api_key::KnownKeys;
 use crate::billing::review;
+use crate::engine::card_processor::Processor;
 use crate::inquiry::BillCache;
 use crate::outside::Outside;
 use crate::writer::{Reader, Writer};
@@ -42,6 +44,8 @@ pub struct Parts {
     pub outside: Outside,
     pub(crate) reader: Reader,
     pub(crate) bill_cache: BillCache,
+    pub(crate) api_keys: KnownKeys,
+    pub(crate) card_processor: Option<Arc<dyn Processor>>,
     tasks: TaskTracker,
 }
 
@@ -55,14 +59,35 @@ impl Deref for App {
 impl App {
     /// Starts the writer. An empty log is founded; any other must have been founded with the same settings.
     pub async fn open(log: Log, settings: Settings, outside: Outside) -> Result<Self> {
+        Self::open_with_cards(log, settings, outside, None).await
+    }
+
+    /// As [`Self::open`], and charges cards through a processor.
+    pub async fn open_with_cards(
+        log: Log,
+        settings: Settings,
+        outside: Outside,
+        card_processor: Option<Arc<dyn Processor>>,
+    ) -> Result<Self> {
         store::schema::check(log.database()).await?;
         let writer = Writer::start(log.clone(), settings.cache_size, settings.vat_rate);
         let (wanted, bills) = (settings.clone(), outside.bill_source.is_none());
         let deployment = writer.run(&Caller::system(), move |unit| found_or_join(unit, &wanted, bills)).await?.value;
         let (locale, is_sandbox) = (deployment.locale, deployment.test_clock.is_some());
-        let (bill_cache, tasks) = (BillCache::default(), TaskTracker::new());
         let reader = Reader::new(log.clone(), settings.vat_rate);
-        Ok(Self(Arc::new(Parts { writer, log, locale, is_sandbox, settings, outside, reader, bill_cache, tasks })))
+        Ok(Self(Arc::new(Parts {
+            writer,
+            log,
+            locale,
+            is_sandbox,
+            settings,
+            outside,
+            reader,
+            bill_cache: BillCache::default(),
+            api_keys: KnownKeys::default(),
+            card_processor,
+            tasks: TaskTracker::new(),
+        })))
     }
 
     /// The deployment's time. In a sandbox that is the time of the last event.

@@ -28,7 +28,8 @@ pub async fn advance(app: &App, caller: &Caller, to: Instant) -> Result<Done<Ins
         }
         // Another request may have moved the clock further meanwhile.
         let reach = |time: Instant| move |unit: &mut Unit| move_to(unit, time.max(unit.now()));
-        let jobs: Vec<&str> = Job::VARIANTS.iter().filter(|job| job.follows_the_clock()).map(Into::into).collect();
+        let waits_for = |job: &&Job| job.follows_the_clock() && worker::room(&app, **job) > 0;
+        let jobs: Vec<&str> = Job::VARIANTS.iter().filter(waits_for).map(Into::into).collect();
         while let Some((due, tasks)) = timers::earliest(app.log.database(), &jobs, to.utc(), TIMERS_AT_ONCE).await? {
             app.writer.run(&caller.follow_up(), reach(due.into())).await?;
             // The writer keeps their order, so a sandbox writes the same log each time.

@@ -8,6 +8,7 @@ pub(crate) mod holdings;
 pub mod line;
 pub(crate) mod locale;
 pub mod member;
+pub mod moving_in;
 pub(crate) mod orders;
 pub(crate) mod package;
 pub(crate) mod plan;

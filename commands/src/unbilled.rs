@@ -3,6 +3,7 @@
 use domain::bill::{BillKey, BillRef};
 use domain::billing::enrolment::{Command, Enrolment};
 use domain::billing::receivables::{self, Mark, Receivables};
+use domain::card::{self, Card};
 use domain::meter::{Aggregation, Meter};
 use domain::usage::{self, Usage, UsageId};
 use domain::{CustomerId, Month, Subject};
@@ -10,7 +11,7 @@ use domain::{CustomerId, Month, Subject};
 use crate::cycles::Cycles;
 use crate::{Decision, Unit, tab};
 
-/// Sets a mark in the customer's receivables.
+/// Sets a mark in the customer's receivables. Its card, if it has one, learns of each bill that is left open.
 pub(crate) fn mark(unit: &mut Unit, customer: CustomerId, bill: impl Into<BillRef>, mark: Mark) -> Decision<()> {
     let BillRef(subject, slot) = bill.into();
     let mark = match (mark, slot.immediate) {
@@ -18,8 +19,12 @@ pub(crate) fn mark(unit: &mut Unit, customer: CustomerId, bill: impl Into<BillRe
         (Mark::Settled, Some(step)) => Mark::SettledImmediate(step),
         _ => mark,
     };
-    unit.execute::<Receivables>(&customer, receivables::Command { customer, subject, month: slot.month, mark })
-        .map(drop)
+    let marked =
+        unit.execute::<Receivables>(&customer, receivables::Command { customer, subject, month: slot.month, mark })?;
+    if matches!(marked[..], [receivables::Event::BillOpened { .. }]) {
+        unit.execute::<Card>(&customer, card::Command::NoteNeed(customer, None))?;
+    }
+    Ok(())
 }
 
 /// Has the subject billed from this cycle on, or from the first whose billing has not begun.

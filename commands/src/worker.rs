@@ -17,14 +17,14 @@ use tokio_util::sync::CancellationToken;
 use crate::billing::{apart, at_once, review, run, settlement};
 use crate::charging::session;
 use crate::money::{collection, fallback};
-use crate::{App, Caller, Result, export, inquiry, payment, provisioning, tab};
+use crate::{App, Caller, Result, cards, export, inquiry, payment, provisioning, tab, webhook};
 
 /// How soon another node's timers, and those that fall due by themselves, are noticed.
 const POLL: Duration = Duration::from_millis(250);
 const PRUNE_EVERY: Duration = Duration::from_secs(60);
 
 /// Each job has its own room, so that a system that hangs holds up no other.
-fn room(app: &App, job: Job) -> usize {
+pub(crate) fn room(app: &App, job: Job) -> usize {
     let outside = &app.outside;
     match job {
         Job::Lapse | Job::Collect | Job::MarkOverdue | Job::EndSession => 512,
@@ -32,6 +32,9 @@ fn room(app: &App, job: Job) -> usize {
         Job::OpenLine | Job::NotifyNetwork if outside.provisioning.is_none() => 0,
         Job::ConfirmPayment if outside.payments.is_none() => 0,
         Job::SendCallback if outside.callback.is_none() => 0,
+        Job::ChargeCard | Job::FinishCardCharge | Job::FinishCardRecharge if app.card_processor.is_none() => 0,
+        // A processor limits the rate of requests.
+        Job::FinishCardCharge | Job::FinishCardRecharge => 8,
         Job::BuildExport | Job::Review => 1,
         Job::CloseCycle => 0,
         _ => 64,
@@ -66,6 +69,11 @@ pub(crate) async fn perform(app: &App, task: &Task) -> Result<()> {
         Job::BuildExport => export::build(app, id(task)?).await,
         Job::Review => review::carry_out(app, id(task)?).await,
         Job::FallBack => fallback::arrange(app, id(task)?).await,
+        Job::AskForTopUp => cards::collect::pass_on_top_up(app, id(task)?).await,
+        Job::ChargeCard => cards::collect::begin_next(app, id(task)?).await,
+        Job::FinishCardCharge | Job::FinishCardRecharge => {
+            cards::charge::finish(app, &system, id(task)?).await.map(drop)
+        }
     }
 }
 
@@ -160,6 +168,9 @@ async fn prune(app: App) {
     loop {
         if let Err(error) = store::idempotency::prune(app.log.database()).await {
             tracing::warn!(%error, "old idempotency keys could not be pruned");
+        }
+        if let Err(error) = webhook::prune(&app).await {
+            tracing::warn!(%error, "the secrets of former webhooks could not be pruned");
         }
         tokio::time::sleep(PRUNE_EVERY).await;
     }

@@ -2,10 +2,13 @@
 
 mod breaker;
 mod client;
+mod signature;
+mod stripe;
 mod systems;
-mod webhook;
 
+pub(crate) use self::client::builder;
 pub use self::client::{Client, Endpoint};
+pub use self::signature::WebhookSecret;
+pub use self::stripe::Stripe;
 pub use self::systems::{Callback, fetch};
-pub use self::webhook::WebhookSecret;
 pub use reqwest::Url;

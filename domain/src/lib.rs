@@ -7,6 +7,7 @@
 mod catalog;
 mod customers;
 mod engine;
+mod integration;
 mod money;
 mod values;
 
@@ -23,12 +24,13 @@ pub use customers::{channel, claim, customer, export, line, member, profile, sub
 pub use engine::entity::{Context, Entity, Forgetful, perform};
 pub use engine::timer::{Job, Timer};
 pub use engine::{registry, stored};
-pub use money::{account, credit, payment};
+pub use integration::{api_key, webhook};
+pub use money::{account, card, card_charge, credit, payment};
 pub use usage::{cap, session};
 pub use values::calendar::{Calendar, CycleDay, Instant, Month};
 pub use values::id::{
-    AccountId, AgreementId, BillId, BindingId, CreditId, CreditNoteId, CustomerId, ExternalId, FeeItemId, HoldId,
-    InquiryId, LineId, MemberId, SessionId, Subject, SubscriptionId, TransactionId,
+    AccountId, AgreementId, ApiKeyId, BillId, BindingId, CardChargeId, CreditId, CreditNoteId, CustomerId, ExternalId,
+    FeeItemId, HoldId, InquiryId, LineId, MemberId, SessionId, Subject, SubscriptionId, TransactionId, WebhookId,
 };
 pub use values::money::{Currency, CurrencyCode, Money, Totals};
 pub use values::number::{Exact, Price, Quantity, exact, parse_decimal, round_half_up};
@@ -36,7 +38,7 @@ pub use values::phone::{CountryCode, Phone};
 pub use values::refusal::{Invalid, Reason, Refusal, ensure};
 pub use values::schedule::{Schedule, Version};
 pub use values::slot::Slot;
-pub use values::text::{Code, Name, Remark};
+pub use values::text::{Code, Name, Remark, nearest};
 
 #[doc(hidden)]
 pub use values::{code::parse_code, id::whole_number, text::clean_text};

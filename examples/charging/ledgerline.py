@@ -23,7 +23,7 @@ class Refused(Exception):
 def api(path: str, body: dict[str, Any] | None = None) -> Any:
     """The `data` of a POST, or without a body, of a GET. Amounts are read as decimals, never as floats."""
     token = os.environ.get("TOKEN") or sys.exit("TOKEN is not set: paste the `export TOKEN=…` line that `make run` prints.")
-    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json", "Prefer": "handling=strict"}
     request = urllib.request.Request(f"{URL}/api/v1/{path}", None if body is None else json.dumps(body).encode(), headers)
     without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:

@@ -75,6 +75,7 @@ async fn fold(tables: &Tables<'_>, events: &[&store::Event]) -> Result<()> {
             Event::ArrearsSet { .. }
             | Event::RechargeReversed { .. }
             | Event::AlertSet { .. }
+            | Event::TopUpNoted { .. }
             | Event::RanLow { .. } => {}
         }
     }

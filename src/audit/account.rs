@@ -68,7 +68,11 @@ pub fn apply(account: &mut Account, refundable: &mut Money, event: Event, record
             frozen = Some(*frozen_after);
         }
         Event::CurrencySet { .. } => ensure!(account.is_unused(), "the currency changes under money"),
-        Event::ArrearsSet { .. } | Event::RechargeReversed { .. } | Event::AlertSet { .. } | Event::RanLow { .. } => {}
+        Event::ArrearsSet { .. }
+        | Event::RechargeReversed { .. }
+        | Event::AlertSet { .. }
+        | Event::TopUpNoted { .. }
+        | Event::RanLow { .. } => {}
     }
     count_refundable(refundable, &event)?;
     account.evolve(event);

@@ -40,7 +40,7 @@ pub fn of(event_type: &EventType) -> String {
         "bill" | "usage" => "user:7:2027-01",
         "bill_run" => "2027-01",
         "billing" | "deployment" | "policy" => "main",
-        "channel" | "fee_item" | "tax_rate" => "all",
+        "api_key" | "channel" | "fee_item" | "tax_rate" | "webhook" => "all",
         "claim" => "phone:1012345678",
         "exchange_rate" => "USD",
         "member" => "1012345678",

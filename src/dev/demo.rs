@@ -50,7 +50,7 @@ pub async fn start(
     // With no worker beside it, what falls due is done by the moves of the clock alone, and always in one order.
     let node = Node::start(&settings, &[Role::Api, Role::Projector, Role::Relay, Role::Ingest], stop.clone()).await?;
     let played = async {
-        let customer = story::play(&Client::new(super::url(node.address), settings.auth()?)?).await?;
+        let customer = story::play(&Client::new(super::url(node.address), settings.signer()?)?).await?;
         tokio::spawn(commands::worker::run(node.services.app.clone(), stop.clone()));
         settle(&node.services.app).await?;
         mark(&marker, &customer.to_string())?;
@@ -79,7 +79,7 @@ fn for_the_story(settings: &Settings) -> Result<Settings> {
             && test_clock.is_none(),
         "the demo has its own currency, time zone, country code and test clock: leave those settings unset"
     );
-    if let Some(system) = settings.outside.connect()?.clients.first() {
+    if let Some(system) = settings.connect()?.clients.first() {
         bail!("the demo sends its made-up customers to no outside system: unset the URL of {}", system.name);
     }
     Ok(Settings { test_clock: Some(story::BEGINNING.parse()?), ..settings.clone() })

@@ -1,22 +1,17 @@
 //! The settings themselves, and the key set that they name.
 
-use std::collections::HashSet;
-
-use clap::CommandFactory;
-
 use super::Findings;
-use crate::Cli;
-use crate::settings::{PROPERTY_PREFIX, Settings};
+use crate::settings::{Settings, unknown};
 
 /// What most load balancers keep an idle connection for.
 const BALANCER_IDLE_SECONDS: u64 = 60;
 
 pub fn check(settings: &Settings, findings: &mut Findings) {
     let before = findings.grades.len();
-    for name in unknown_variables() {
-        findings.warn(format!("{name} is no setting, and is ignored"), "Compare it with `ledgerline serve --help`.");
+    for (name, meant) in unknown::variables() {
+        findings.warn(format!("{name} is no setting, and is ignored"), format!("The nearest setting is {meant}."));
     }
-    let has_key_set = match settings.outside.connect() {
+    let has_key_set = match settings.connect() {
         Ok(outside) => outside.keys.is_some(),
         Err(error) => {
             findings.problem(format!("{error:#}"), "Mend that setting.");
@@ -51,32 +46,18 @@ pub fn check(settings: &Settings, findings: &mut Findings) {
     }
 }
 
-fn unknown_variables() -> Vec<String> {
-    fn collect(command: &clap::Command, names: &mut HashSet<String>) {
-        names.extend(command.get_arguments().filter_map(|it| Some(it.get_env()?.to_str()?.to_owned())));
-        command.get_subcommands().for_each(|command| collect(command, names));
-    }
-    // The scripts that fetch tools read this one.
-    let mut known = HashSet::from(["LEDGERLINE_CACHE".to_owned()]);
-    collect(&Cli::command(), &mut known);
-    let names = std::env::vars_os().filter_map(|(name, _)| name.into_string().ok());
-    names
-        .filter(|it| it.starts_with("LEDGERLINE_") && !it.starts_with(PROPERTY_PREFIX) && !known.contains(it))
-        .collect()
-}
-
 pub async fn check_key_set(settings: &Settings, findings: &mut Findings) {
-    let Some(keys) = settings.outside.connect().ok().and_then(|outside| outside.keys) else { return };
+    let Some(keys) = settings.connect().ok().and_then(|outside| outside.keys) else { return };
     let advice = "LEDGERLINE_JWKS_URL must be the `jwks_uri` in the issuer's /.well-known/openid-configuration.";
     match keys.fetch().await.and_then(|json| api::signing_keys_in(&json)) {
         Ok(0) => findings.problem("it has no key for RS256 or ES256", advice),
         Ok(count) => findings.ok(format!("keys that can check a token: {count}")),
         Err(cause) => findings.problem(format!("it cannot be fetched: {cause}"), advice),
     }
-    if settings.jwt_audience.is_none() {
-        findings.warn(
-            "a token that the issuer made for another application is accepted",
-            "Set LEDGERLINE_JWT_AUDIENCE, and LEDGERLINE_JWT_ISSUER.",
-        );
+    let advice = "Set LEDGERLINE_JWT_AUDIENCE to the one that is made for Ledgerline, and LEDGERLINE_JWT_ISSUER.";
+    match settings.jwt_audience.as_deref() {
+        None => findings.warn("a token that has an audience is refused, and most issuers give each one", advice),
+        Some("*") => findings.warn("a token that the issuer made for another application is accepted", advice),
+        Some(_) => {}
     }
 }

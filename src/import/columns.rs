@@ -9,6 +9,8 @@ use super::cells::narrow;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Content {
     Text,
+    /// Text that stands for one thing, and need have no digit.
+    Key,
     Number,
     Date,
 }
@@ -36,11 +38,12 @@ pub fn key(text: &str) -> String {
     narrow(text).chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// How many of the columns a row names.
+/// How many of the columns a row names. A column's number is no name, whatever cell equals it.
 pub fn count_named(columns: &[Column], cells: &[String], options: &Options) -> usize {
     let keys = Vec::from_iter(cells.iter().map(|cell| key(cell)).filter(|key| !key.is_empty()));
     let known = columns.iter().filter(|column| keys.iter().any(|key| column.answers_to(key)));
-    known.count() + options.column.iter().filter(|(_, header)| keys.contains(&key(header))).count()
+    let is_name = |header: &str| header.parse::<usize>().ok().is_none_or(|number| number > cells.len());
+    known.count() + options.column.iter().filter(|(_, header)| is_name(header) && keys.contains(&key(header))).count()
 }
 
 pub struct Source {
@@ -50,13 +53,18 @@ pub struct Source {
 }
 
 pub struct Layout {
+    /// Empty ones, where the first row names no column.
     pub headers: Vec<String>,
+    /// That row as it is.
+    pub first_row: Vec<String>,
     pub sources: Vec<Source>,
 }
 
 impl Layout {
-    pub fn new(columns: &[Column], mut headers: Vec<String>, options: &Options) -> Result<Self> {
-        while headers.pop_if(|header| header.is_empty()).is_some() {}
+    pub fn new(columns: &[Column], first_row: Vec<String>, has_names: bool, options: &Options) -> Result<Self> {
+        // What may be a record is never shown as a column's name, since it may be personal data.
+        let mut headers = if has_names { first_row.clone() } else { vec![String::new(); first_row.len()] };
+        while has_names && headers.pop_if(|header| header.is_empty()).is_some() {}
         for (name, _) in options.column.iter().chain(&options.set) {
             let names = Vec::from_iter(columns.iter().map(|column| column.name));
             let is_known = names.iter().any(|known| key(known) == key(name));
@@ -74,7 +82,7 @@ impl Layout {
             };
             sources.push(Source { column: *column, index, fallback: given(&options.set, column) });
         }
-        Ok(Self { headers, sources })
+        Ok(Self { headers, first_row, sources })
     }
 
     pub fn source(&self, column: Column) -> Option<&Source> {

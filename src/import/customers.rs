@@ -1,17 +1,19 @@
-//! Rows of customers. A row names a customer, and may add a line and an account; rows with one ID number share one.
+//! Rows of customers. A row names a customer, and may add a line, a plan and an account. Rows with one ID number,
+//! or without one with one external id, share a customer.
 
 mod enrol;
 
 use anyhow::Result;
+use chrono::NaiveDate;
 use clap::ValueEnum;
 use commands::{Decision, Unit};
 use domain::account::AccountType;
-use domain::customer::MAX_LINES;
+use domain::customer::{CustomerType, MAX_LINES};
 use domain::line::{Application, Sim, Status};
-use domain::profile::{Address, Gender, IdType, Profile};
-use domain::{Code, Currency, Money, Reason, Refusal};
+use domain::profile::{Address, Gender, IdType, PersonalData};
+use domain::{Calendar, Code, Currency, CycleDay, ExternalId, Money, Reason, Refusal};
 
-use super::columns::Content::{Date, Number, Text};
+use super::columns::Content::{Date, Key, Number, Text};
 use super::columns::{Column, Layout, key};
 use super::job::Table;
 use super::row::{Problem, Reading, Row};
@@ -46,6 +48,14 @@ const ACCOUNT_TYPE: Column = Column::new("account_type", Text, "계정유형 账
 const BALANCE: Column = Column::new("balance", Number, "openingbalance initialbalance 잔액 기초잔액 余额 期初余额");
 const CREDIT_LIMIT: Column = Column::new("credit_limit", Number, "신용한도 信用额度");
 const CURRENCY: Column = Column::new("currency", Text, "통화 币种");
+const EXTERNAL_ID: Column = Column::new("external_id", Key, "외부id 外部编号");
+const CUSTOMER_TYPE: Column = Column::new("customer_type", Text, "");
+const TAX_ID: Column = Column::new("tax_id", Text, "");
+const TIME_ZONE: Column = Column::new("time_zone", Text, "");
+const CYCLE_DAY: Column = Column::new("cycle_day", Number, "");
+const PLAN: Column = Column::new("plan", Text, "planid");
+const SEATS: Column = Column::new("seats", Number, "");
+const PAID_UNTIL: Column = Column::new("paid_until", Date, "paidthrough");
 
 const ID_TYPES: [(IdType, &str); 3] =
     [(IdType::IdCard, "주민등록증 身份证 居民身份证"), (IdType::Passport, "여권 护照"), (IdType::Other, "기타 其他")];
@@ -61,6 +71,8 @@ const STATUSES: [(Status, &str); 4] = [
     (Status::SuspendedReport, "일시정지 挂失"),
     (Status::SuspendedArrears, "미납정지 欠费停机"),
 ];
+const CUSTOMER_TYPES: [(CustomerType, &str); 2] =
+    [(CustomerType::Individual, "person 개인 个人"), (CustomerType::Organization, "company 법인 企业")];
 const ACCOUNT_TYPES: [(AccountType, &str); 2] =
     [(AccountType::Prepaid, "선불 预付费"), (AccountType::Postpaid, "후불 后付费")];
 
@@ -77,11 +89,32 @@ pub struct Customers {
 }
 
 pub struct Enrolment {
-    profile: Profile,
+    person: Person,
     /// `None` if the row names none and has no amount.
     currency: Option<Currency>,
+    time_zone: Option<Calendar>,
+    cycle_day: Option<CycleDay>,
+    /// With its seats.
+    plan: Option<(Code, Option<u32>)>,
+    /// The last day that the row's line and plan are paid for.
+    paid_until: Option<NaiveDate>,
     line: Option<(Application, Status)>,
     account: Option<Opening>,
+}
+
+/// It has an ID number, an external id, or both.
+struct Person {
+    data: PersonalData,
+    external_id: Option<ExternalId>,
+    customer_type: CustomerType,
+}
+
+impl Person {
+    /// What its rows have in common.
+    fn key(&self) -> String {
+        let external = || format!("external:{}", self.external_id.as_ref().map_or("", ExternalId::as_str));
+        self.data.id_key().unwrap_or_else(external)
+    }
 }
 
 /// What is `None` was left empty.
@@ -100,22 +133,34 @@ impl Table for Customers {
     const COLUMNS: &[Column] = &[
         NAME, ID_TYPE, ID_NUMBER, GENDER, BORN, CONTACT, EMAIL, PROVINCE, CITY, DISTRICT, STREET, ADDRESS, POSTAL_CODE,
         PHONE, PACKAGE, ICCID, IMSI, CARD_TYPE, STATUS, ACCOUNT_TYPE, BALANCE, CREDIT_LIMIT, CURRENCY,
+        EXTERNAL_ID, CUSTOMER_TYPE, TAX_ID, TIME_ZONE, CYCLE_DAY, PLAN, SEATS, PAID_UNTIL,
     ];
-    const TELLING: &[Column] = &[ID_NUMBER];
+    const TELLING: &[Column] = &[ID_NUMBER, EXTERNAL_ID];
     const SLICE: usize = 100;
-    const KEYS: u64 = 7;
+    const KEYS: u64 = 10;
 
     fn check_header(layout: &Layout) -> Result<()> {
-        [NAME, ID_NUMBER, ID_TYPE].into_iter().try_for_each(|column| layout.require(&[column]))
+        layout.require(&[NAME])?;
+        layout.require(&[ID_NUMBER, EXTERNAL_ID])?;
+        if layout.require(&[ID_NUMBER]).is_ok() { layout.require(&[ID_TYPE]) } else { Ok(()) }
     }
 
     fn read(&self, row: &Row, seen: &mut Seen) -> Reading<Enrolment> {
-        let (profile, line) = (profile(row)?, line(row)?);
+        let (person, line, plan) = (person(row)?, line(row)?, plan(row)?);
         let (named, usual) = (row.currency(CURRENCY)?, row.style.locale.currency);
         let currency = named.or((row.has(BALANCE) || row.has(CREDIT_LIMIT)).then_some(usual));
         let is_for_line = self.accounts == Some(Accounts::PerLine) && line.is_some();
         let account = opening(row, currency.unwrap_or(usual), is_for_line)?;
-        let enrolment = Enrolment { profile, currency, line, account };
+        let paid_until = row.stamp(PAID_UNTIL)?.map(|stamp| stamp.date);
+        if paid_until.is_some()
+            && plan.is_none()
+            && line.as_ref().is_none_or(|(_, status)| *status == Status::PreActive)
+        {
+            return Err(row.bad(PAID_UNTIL, "needs a plan, or a line that is in service"));
+        }
+        let cycle_day = row.checked(CYCLE_DAY, small_count(row, CYCLE_DAY)?.map(CycleDay::try_from).transpose())?;
+        let time_zone = row.parsed(TIME_ZONE)?;
+        let enrolment = Enrolment { person, currency, time_zone, cycle_day, plan, paid_until, line, account };
         self.compare(&enrolment, row, seen).map(|()| enrolment)
     }
 
@@ -124,20 +169,33 @@ impl Table for Customers {
     }
 
     fn lacks_in_empty_log(item: &Enrolment) -> Option<Reason> {
-        item.line.as_ref().map(|_| Reason::PackageNotFound)
+        item.line.as_ref().map(|_| Reason::PackageNotFound).or(item.plan.as_ref().map(|_| Reason::ProductNotFound))
     }
 }
 
 impl Customers {
     /// Finds where a row contradicts earlier ones. A dry run could not: it forgets each slice.
     fn compare(&self, enrolment: &Enrolment, row: &Row, seen: &mut Seen) -> Reading<()> {
-        let Enrolment { profile, currency, line, account } = enrolment;
+        let Enrolment { person, currency, plan, paid_until, line, account, .. } = enrolment;
         let mut agreeing = |column: Column, key: &str, value: &[&str], problem: &str| {
             let first = seen.note(&[column.name, key], value, row.number)?;
             if first.agrees { Ok(first) } else { Err(row.bad(column, format!("row {} {problem}", first.first_row))) }
         };
-        let customer = profile.id_key();
-        agreeing(ID_NUMBER, &customer, &[&key(&profile.name)], "has this ID number with another name")?;
+        let (customer, name) = (person.key(), key(&person.data.name));
+        if person.data.id_number.is_some() {
+            agreeing(ID_NUMBER, &customer, &[&name], "has this ID number with another name")?;
+        }
+        if let Some(id) = &person.external_id {
+            agreeing(EXTERNAL_ID, id.as_str(), &[&customer, &name], "has it for another customer")?;
+        }
+        if let Some((product, seats)) = plan {
+            agreeing(
+                PLAN,
+                &customer,
+                &[product, &format!("{seats:?} {paid_until:?}")],
+                "has another for this customer",
+            )?;
+        }
         if let Some(currency) = currency {
             agreeing(CURRENCY, &customer, &[&currency.code.to_string()], "has another for this customer")?;
         }
@@ -147,7 +205,8 @@ impl Customers {
                 agreeing(PHONE, phone.as_str(), &[&customer, &sim.iccid], "has it on another line")?.count == 1;
             agreeing(ICCID, &sim.iccid, &[phone.as_str()], "has it on another line")?;
             agreeing(IMSI, &sim.imsi, &[phone.as_str()], "has it on another line")?;
-            if is_new && agreeing(PACKAGE, &customer, &[], "")?.count > MAX_LINES as u64 {
+            let is_bounded = is_new && person.customer_type == CustomerType::Individual;
+            if is_bounded && agreeing(PACKAGE, &customer, &[], "")?.count > MAX_LINES as u64 {
                 return Err(row.bad(PHONE, format!("a customer has at most {MAX_LINES} lines")));
             }
             if account.as_ref().is_some_and(|account| account.is_for_line) {
@@ -176,7 +235,7 @@ fn located(row: &Row, refusal: Refusal) -> Problem {
     row.bad(column.copied().unwrap_or(NAME), refusal.detail.unwrap_or_default())
 }
 
-fn profile(row: &Row) -> Reading<Profile> {
+fn person(row: &Row) -> Reading<Person> {
     let address = Address {
         province: row.parsed(PROVINCE)?,
         city: row.parsed(CITY)?,
@@ -186,17 +245,44 @@ fn profile(row: &Row) -> Reading<Profile> {
         postal_code: row.identifier(POSTAL_CODE)?,
         country: None,
     };
-    let profile = Profile {
-        name: row.required(NAME, Row::parsed)?,
-        id_number: row.required(ID_NUMBER, Row::identifier)?,
-        id_type: row.required(ID_TYPE, |row, column| row.choice(column, &ID_TYPES))?,
+    let (name, external_id) = (row.required(NAME, Row::parsed)?, row.identifier(EXTERNAL_ID)?);
+    let id_number: Option<Code> = row.identifier(ID_NUMBER)?;
+    let customer_type = match (&id_number, &external_id, row.choice(CUSTOMER_TYPE, &CUSTOMER_TYPES)?) {
+        (None, None, _) => {
+            return Err(row.bad(if row.is_in_file(ID_NUMBER) { ID_NUMBER } else { EXTERNAL_ID }, "is required"));
+        }
+        (Some(_), _, Some(CustomerType::Organization)) => {
+            return Err(row.bad(CUSTOMER_TYPE, "a customer with an ID number is an INDIVIDUAL"));
+        }
+        (Some(_), ..) => CustomerType::Individual,
+        (None, _, given) => given.unwrap_or(CustomerType::Organization),
+    };
+    let id_type = id_number.as_ref().map(|_| row.required(ID_TYPE, |row, column| row.choice(column, &ID_TYPES)));
+    let data = PersonalData {
+        name,
+        id_number,
+        id_type: id_type.transpose()?,
+        tax_id: row.identifier(TAX_ID)?,
         gender: row.choice(GENDER, &GENDERS)?,
         birth_date: row.stamp(BORN)?.map(|stamp| stamp.date),
         contact_phone: row.identifier(CONTACT)?,
         email: row.parsed(EMAIL)?,
         address: (address != Address::default()).then_some(address),
+        ..PersonalData::default()
     };
-    profile.checked(row.style.today).map_err(|refusal| located(row, refusal))
+    let data = data.checked(row.style.today).map_err(|refusal| located(row, refusal))?;
+    Ok(Person { data, external_id, customer_type })
+}
+
+fn small_count(row: &Row, column: Column) -> Reading<Option<u32>> {
+    row.count(column)?.map(|count| u32::try_from(count).map_err(|_| row.bad(column, "is too large"))).transpose()
+}
+
+fn plan(row: &Row) -> Reading<Option<(Code, Option<u32>)>> {
+    match (row.identifier(PLAN)?, small_count(row, SEATS)?) {
+        (None, Some(_)) => Err(row.bad(SEATS, "needs a plan")),
+        (product, seats) => Ok(product.map(|product| (product, seats))),
+    }
 }
 
 fn line(row: &Row) -> Reading<Option<(Application, Status)>> {

@@ -11,7 +11,8 @@ use super::Options;
 use super::columns::{Column, Layout};
 use super::row::{Problem, Reading, Row, Style};
 use super::seen::Seen;
-use super::sheet::{Rows, Sheet};
+use super::sheet::{File, Kind, Rows, Sheet};
+use super::tally::Tally;
 use crate::progress;
 use crate::settings::Settings;
 
@@ -38,8 +39,8 @@ pub trait Table: 'static {
     fn lacks_in_empty_log(item: &Self::Item) -> Option<Reason>;
 }
 
-pub async fn run<T: Table>(settings: &Settings, options: &Options, table: T) -> Result<()> {
-    let sheet = Sheet::open(options, T::COLUMNS)?;
+pub async fn run<T: Table>(settings: &Settings, options: &Options, file: &File, table: T) -> Result<()> {
+    let sheet = Sheet::open(file, options, T::COLUMNS)?;
     T::check_header(&sheet.layout)?;
     let unused = sheet.layout.unused();
     if !unused.is_empty() {
@@ -53,8 +54,8 @@ pub async fn run<T: Table>(settings: &Settings, options: &Options, table: T) -> 
         Some(app) => Style::new(options, app.locale, app.now().await?),
         None => Style::new(options, locale(settings), settings.test_clock.unwrap_or(Utc::now().into())),
     };
-    let total = survey::<T>(&sheet, &mut style)?;
-    let start = |label| Pass::start(&table, &sheet, &style, options, total, label);
+    let (total, all) = survey::<T>(&sheet, &mut style)?;
+    let start = |label| Pass::start(&table, &sheet, &style, options, all, label);
 
     // With --skip-bad-rows the last pass lists them, and this one only looks for what puts the whole file in doubt.
     let mut check = start("rows checked")?;
@@ -81,11 +82,11 @@ pub async fn run<T: Table>(settings: &Settings, options: &Options, table: T) -> 
         numbers.into_iter().zip(outcomes).for_each(|(number, outcome)| pass.count(number, outcome));
     }
 
-    let Tally { new, known, refused, first_problem } = pass.finish();
-    let (prefix, verb) = if options.dry_run { ("dry run: ", "to import") } else { ("", "imported") };
-    let rows = if total == 1 { "row" } else { "rows" };
-    println!("{prefix}{total} {rows}: {new} {verb}, {known} already there, {refused} refused");
-    match first_problem {
+    let tally = pass.finish();
+    tally.omissions().for_each(|line| eprintln!("{line}"));
+    println!("{}", tally.summary(options.dry_run));
+    let (refused, total) = (tally.refused, tally.records());
+    match tally.first_problem {
         Some(first) => bail!("{first}. {refused} of {total} rows were refused; mend them and import the file again"),
         None => Ok(()),
     }
@@ -99,20 +100,20 @@ fn locale(settings: &Settings) -> Locale {
     }
 }
 
-/// Learns how the file writes its values, and counts its rows.
-fn survey<T: Table>(sheet: &Sheet, style: &mut Style) -> Result<u64> {
-    let (mut rows, mut total) = (sheet.rows(), 0);
+/// Learns how the file writes its values, and counts its rows of data, and all of its rows.
+fn survey<T: Table>(sheet: &Sheet, style: &mut Style) -> Result<(u64, u64)> {
+    let (mut rows, mut data, mut all) = (sheet.rows(), 0, 0);
     let spinner = ProgressBar::new_spinner().with_message("surveying the file");
-    while let Some((_, cells)) = rows.read(T::TELLING)? {
-        style.observe(&sheet.layout, &cells);
-        total += 1;
+    while let Some((number, kind, cells)) = rows.read(T::TELLING)? {
+        if let Kind::Data = kind {
+            style.observe(&sheet.layout, &cells);
+            data += 1;
+        }
+        all = number;
         spinner.inc(1);
     }
     spinner.finish_and_clear();
-    if rows.totals > 0 {
-        eprintln!("note: rows of totals left out: {}", rows.totals);
-    }
-    Ok(total)
+    Ok((data, all))
 }
 
 async fn write<T: Table>(app: Option<&App>, items: Vec<T::Item>, dry_run: bool) -> Result<Vec<Result<bool, Refusal>>> {
@@ -126,15 +127,6 @@ async fn write<T: Table>(app: Option<&App>, items: Vec<T::Item>, dry_run: bool) 
     let decide = move |unit: &mut Unit| T::write(unit, &items);
     let done = if dry_run { app.writer.rehearse(&caller, decide).await } else { app.writer.run(&caller, decide).await };
     Ok(done?.value)
-}
-
-#[derive(Default)]
-struct Tally {
-    new: u64,
-    known: u64,
-    refused: u64,
-    /// For the last line, which is all that some schedulers show.
-    first_problem: Option<String>,
 }
 
 /// Row numbers, and what those rows hold.
@@ -154,7 +146,7 @@ struct Pass<'a, T> {
 impl<'a, T: Table> Pass<'a, T> {
     fn start(
         table: &'a T,
-        sheet: &'a Sheet,
+        sheet: &'a Sheet<'a>,
         style: &'a Style,
         options: &Options,
         total: u64,
@@ -168,16 +160,22 @@ impl<'a, T: Table> Pass<'a, T> {
     fn next_slice(&mut self) -> Result<Option<Slice<T>>> {
         let (mut numbers, mut items) = (Vec::new(), Vec::new());
         while items.len() < T::SLICE
-            && let Some((number, cells)) = self.rows.read(T::TELLING)?
+            && let Some((number, kind, cells)) = self.rows.read(T::TELLING)?
         {
             let row = Row { number, cells, layout: self.layout, style: self.style };
-            match row.check_width().and_then(|()| self.table.read(&row, &mut self.seen)) {
-                Ok(item) => {
+            let read = match kind {
+                Kind::LeftOut(reason) => Err(Problem::Empty(reason)),
+                _ => row.check_width().and_then(|()| self.table.read(&row, &mut self.seen)),
+            };
+            match (read, kind) {
+                (Ok(item), _) => {
                     numbers.push(number);
                     items.push(item);
                 }
-                Err(Problem::Row(problem)) => self.refuse(&problem),
-                Err(Problem::File(error)) => bail!(error),
+                (Err(Problem::File(error)), _) => bail!(error),
+                (Err(_), Kind::InDoubt(reason) | Kind::LeftOut(reason)) => self.tally.leave_out(number, reason),
+                (Err(Problem::Empty(reason)), Kind::Data) => self.tally.leave_out_record(number, reason),
+                (Err(Problem::Row(problem)), Kind::Data) => self.refuse(&problem),
             }
             self.bar.inc(1);
         }

@@ -19,6 +19,8 @@ use super::{Options, identifier};
 pub enum Problem {
     /// Says which row, and why.
     Row(String),
+    /// It is sound, and has nothing to import, for this reason.
+    Empty(&'static str),
     /// Puts the whole file in doubt.
     File(anyhow::Error),
 }
@@ -62,7 +64,7 @@ impl Style {
                 continue;
             };
             match source.column.content {
-                Content::Text => {}
+                Content::Text | Content::Key => {}
                 Content::Number => self.marks.observe(|mark| number::read(text, mark, &self.signs).is_some()),
                 Content::Date if time::starts_with_year(text) => {}
                 Content::Date => self.orders.observe(|order| time::read(text, order, self.era).is_some()),
@@ -109,7 +111,8 @@ impl Row<'_> {
         } else {
             return Ok(());
         };
-        Err(Problem::Row(format!("row {}: has {has} cells under a header of {header}; {advice}", self.number)))
+        let first = if self.layout.headers.iter().all(String::is_empty) { "first row" } else { "header" };
+        Err(Problem::Row(format!("row {}: has {has} cells under a {first} of {header}; {advice}", self.number)))
     }
 
     fn raw(&self, column: Column) -> Option<&str> {

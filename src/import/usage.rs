@@ -1,17 +1,23 @@
 //! Rows of usage.
 
+mod measure;
+mod preset;
+
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 use commands::usage::{self, Addressee, Submission, UniqueValue, cloud_event};
 use commands::{Decision, Unit};
-use domain::meter::{AI_TOKENS, FIRST_METERS};
-use domain::usage::{Dimensions, ModelCall, RecordId, Tokens};
-use domain::{Code, Quantity, Reason, Refusal, Subject};
+use domain::meter::FIRST_METERS;
+use domain::usage::{Dimensions, ModelCall, Record, RecordId};
+use domain::{Code, Reason, Refusal, Subject};
 
-use super::cells::narrow;
-use super::columns::Content::{Date, Number, Text};
-use super::columns::{Column, Layout, key};
+pub use self::measure::{Minutes, meters_of_minutes};
+pub use self::preset::Preset;
+use super::columns::Content::{Date, Key, Number, Text};
+use super::columns::{Column, Layout};
 use super::job::Table;
-use super::row::{Reading, Row};
+use super::row::{Problem, Reading, Row};
 use super::seen::{Seen, fingerprint};
 
 const ID: Column = Column::new("id", Text, "recordid eventid requestid usageid 기록id 记录id 流水号");
@@ -24,6 +30,7 @@ const PHONE: Column = Column::new(
 );
 const USER: Column = Column::new("user_id", Text, "lineid 회선id 사용자id 用户id");
 const CUSTOMER: Column = Column::new("customer_id", Text, "tenantid 고객id 客户id");
+const EXTERNAL: Column = Column::new("external_id", Key, "");
 const METER: Column = Column::new("meter", Text, "type usagetype metric 미터 항목 유형 종류 计量项 类型");
 const TIME: Column =
     Column::new("time", Date, "timestamp datetime starttime usedat 일시 시각 시간 사용일시 时间 使用时间");
@@ -35,21 +42,31 @@ const PROMPT: Column = Column::new("prompt_tokens", Number, "inputtokens context
 const COMPLETION: Column = Column::new("completion_tokens", Number, "outputtokens generatedtokens 출력토큰 输出token");
 const CACHED: Column = Column::new("cached_tokens", Number, "캐시토큰 缓存token");
 const CACHE_WRITE: Column = Column::new("cache_write_tokens", Number, "");
+const LONG_CACHE_WRITE: Column = Column::new("long_cache_write_tokens", Number, "");
+/// In place of `prompt_tokens`, where that would not count what a cache read or wrote.
+const UNCACHED: Column = Column::new("uncached_tokens", Number, "");
+const CALLED: Column = Column::new("called_number", Text, "");
 const DIMENSIONS: Column = Column::new("dimensions", Text, "");
 const VALUE: Column = Column::new("unique_value", Text, "");
 
-const ADDRESSEES: [Column; 4] = [SUBJECT, PHONE, USER, CUSTOMER];
-
-/// Other spellings of the first meters' units.
-const UNITS: [(&str, &str); 4] =
-    [("min", "minute 분 分钟"), ("message", "sms msg 건 条"), ("MB", "megabyte"), ("byte", "b")];
+const ADDRESSEES: [Column; 5] = [SUBJECT, PHONE, USER, CUSTOMER, EXTERNAL];
 
 pub struct Usage {
     pub source: RecordId,
+    pub preset: Option<Preset>,
+    pub minutes: Option<Minutes>,
+    pub to_digits: usize,
+    pub meters_of_minutes: BTreeSet<Code>,
+}
+
+pub struct Entry {
+    submission: Submission,
+    /// The id that the row has if it was imported without its preset.
+    plain_id: Option<RecordId>,
 }
 
 impl Table for Usage {
-    type Item = Result<Submission, Refusal>;
+    type Item = Entry;
 
     const COLUMNS: &[Column] = &[
         ID,
@@ -58,6 +75,7 @@ impl Table for Usage {
         PHONE,
         USER,
         CUSTOMER,
+        EXTERNAL,
         METER,
         TIME,
         DAY,
@@ -68,12 +86,15 @@ impl Table for Usage {
         COMPLETION,
         CACHED,
         CACHE_WRITE,
+        LONG_CACHE_WRITE,
+        UNCACHED,
+        CALLED,
         DIMENSIONS,
         VALUE,
     ];
     const TELLING: &[Column] = &[TIME, DAY, SUBJECT, PHONE];
     const SLICE: usize = usage::PIECE;
-    const KEYS: u64 = 1;
+    const KEYS: u64 = 2;
 
     fn check_header(layout: &Layout) -> Result<()> {
         layout.require(&ADDRESSEES)?;
@@ -82,9 +103,13 @@ impl Table for Usage {
         layout.require(&[METER, MODEL])
     }
 
-    fn read(&self, row: &Row, seen: &mut Seen) -> Reading<Self::Item> {
-        let (addressee, (stamp, time), (quantity, call)) = (addressee(row)?, row.moment(DAY, TIME)?, measure(row)?);
-        let meter = meter(row, call.is_some())?;
+    fn read(&self, row: &Row, seen: &mut Seen) -> Reading<Entry> {
+        if let Some(reason) = self.preset.and_then(|preset| preset.emptiness_of(row)) {
+            return Err(Problem::Empty(reason));
+        }
+        let (addressee, (stamp, time)) = (addressee(row)?, row.moment(DAY, TIME)?);
+        let (quantity, call) = measure::read(row)?;
+        let meter = measure::meter(row, call.is_some())?;
         if quantity.is_none() && FIRST_METERS.iter().any(|(first, ..)| **first == *meter) {
             return Err(row.bad(QUANTITY, "is required"));
         }
@@ -92,16 +117,18 @@ impl Table for Usage {
         let (dimensions, value) = (dimensions(row)?, row.identifier::<UniqueValue>(VALUE)?);
         let source: RecordId = row.parsed(SOURCE)?.unwrap_or_else(|| self.source.clone());
 
-        // Derived ids are in logs for ever: this form must never change. It holds the time as it was written, so that
-        // a run with another --zone meets its earlier records as conflicts and does not double them.
+        // Derived ids are in logs for ever: this form must never change. It holds the time and the quantity as they were
+        // written, so that a run with another --zone or --minutes meets its earlier records as conflicts and does not double them.
         let written = if stamp.offset.is_some() { time.utc() } else { stamp.local().and_utc() };
         let whose = match &addressee {
             Addressee::Subject(subject) => subject.to_string(),
             Addressee::Phone(phone) => format!("phone:{phone}"),
             Addressee::External(id) => format!("external:{id}"),
         };
-        let tokens =
-            call.as_ref().map(|ModelCall { model, tokens }| format!("{} {} {model}", tokens.prompt, tokens.cached));
+        // Without a preset, a provider's column of cached tokens was not read.
+        let tokens = call.as_ref().map(|ModelCall { model, tokens }| {
+            format!("{} {} {model}", tokens.prompt, if self.preset.is_some() { 0 } else { tokens.cached })
+        });
         let (micros, amount) = (written.timestamp_micros().to_string(), quantity.to_string());
         let mut content: Vec<&str> = vec![&whose, &meter, &micros, &amount, tokens.as_deref().unwrap_or_default()];
         content.extend(dimensions.iter().flat_map(Dimensions::iter).flat_map(|(name, value)| [&**name, &**value]));
@@ -118,39 +145,76 @@ impl Table for Usage {
             None if value.is_some() => return Err(row.bad(ID, format!("is required in a row with {}", VALUE.name))),
             // The record may have come in under its id before, and a derived one would count it again.
             None if row.is_in_file(ID) => return Err(row.bad(ID, "is empty; --column id= derives an id for every row")),
-            None => {
-                // Equal rows are told apart by their count, which survives sorting and adding rows.
-                let digest = hex::encode(fingerprint(&content));
-                let count = seen.note(&["row", &source, &digest], &[], row.number)?.count;
-                row.checked(ID, format!("{digest}-{count}").parse())?
-            }
+            None => derived_id(row, &source, &content, seen)?,
         };
-        let (time, value) = (Some(time), value.map(Ok));
-        Ok(Ok(Submission { source, id, meter, addressee, time, quantity, lacks, call, dimensions, value }))
+        // A provider's row is a sum so far. Exported again later, it must meet its earlier self and not add to it.
+        let (id, plain_id) = match self.preset.and_then(|preset| preset.bucket_of(row)).filter(|_| !row.is_in_file(ID))
+        {
+            Some(bucket) => (derived_id(row, &source, &[&whose, &micros, &bucket], seen)?, Some(id)),
+            None => (id, None),
+        };
+        let quantity = if self.meters_of_minutes.contains(&meter) {
+            measure::in_minutes(row, quantity, self.minutes)?
+        } else {
+            quantity
+        };
+        let (time, value, dimensions) = (Some(time), value.map(Ok), self.with_called_number(row, dimensions)?);
+        let submission = Submission { source, id, meter, addressee, time, quantity, lacks, call, dimensions, value };
+        Ok(Entry { submission, plain_id })
     }
 
-    fn write(unit: &mut Unit, items: &[Self::Item]) -> Decision<Vec<Result<bool, Refusal>>> {
-        Ok(usage::record_each(unit, items)?.into_iter().map(|outcome| outcome.map_err(explained)).collect())
+    fn write(unit: &mut Unit, items: &[Entry]) -> Decision<Vec<Result<bool, Refusal>>> {
+        let submissions = unit.each(items, |unit, Entry { submission, plain_id }| {
+            let key = plain_id.as_ref().map(|id| Record::key(&submission.source, id));
+            match key.map(|key| unit.keyed::<domain::usage::Usage>(&key)).transpose()?.flatten().map(|past| past.event)
+            {
+                Some(domain::usage::Event::Recorded { .. }) => Err(Reason::RecordConflict.into()),
+                _ => Ok(submission.clone()),
+            }
+        })?;
+        Ok(usage::record_each(unit, &submissions)?.into_iter().map(|outcome| outcome.map_err(explained)).collect())
     }
 
-    fn lacks_in_empty_log(item: &Self::Item) -> Option<Reason> {
-        let addressee = item.as_ref().map(|submission| &submission.addressee);
-        let is_customer = matches!(addressee, Ok(Addressee::Subject(Subject::Customer(_)) | Addressee::External(_)));
+    fn lacks_in_empty_log(item: &Entry) -> Option<Reason> {
+        let is_customer =
+            matches!(item.submission.addressee, Addressee::Subject(Subject::Customer(_)) | Addressee::External(_));
         Some(if is_customer { Reason::CustomerNotFound } else { Reason::LineNotFound })
     }
+}
+
+impl Usage {
+    /// A whole number would be personal data in the log, and rates need only its start.
+    fn with_called_number(&self, row: &Row, others: Option<Dimensions>) -> Reading<Option<Dimensions>> {
+        let digits = row.text(CALLED)?.unwrap_or_default().chars().filter(char::is_ascii_digit);
+        let start: String = digits.take(self.to_digits).collect();
+        if start.is_empty() {
+            return Ok(others);
+        }
+        let others = others.iter().flat_map(Dimensions::iter).map(|(name, value)| (&**name, &**value));
+        row.checked(CALLED, Dimensions::parse(others.chain([("to", start.as_str())])))
+    }
+}
+
+/// Equal rows are told apart by their count, which survives sorting and adding rows.
+fn derived_id(row: &Row, source: &RecordId, content: &[&str], seen: &mut Seen) -> Reading<RecordId> {
+    let digest = hex::encode(fingerprint(content));
+    let count = seen.note(&["row", source, &digest], &[], row.number)?.count;
+    row.checked(ID, format!("{digest}-{count}").parse())
 }
 
 fn explained(refusal: Refusal) -> Refusal {
     match refusal.reason {
         Reason::RecordConflict => refusal.reason.because(
-            "its id is recorded with other content; check --zone, or give a file with ids of its own another --source",
+            "its id is recorded with other content; check --zone and --minutes, or give a file with ids of its own another --source",
         ),
         _ => refusal,
     }
 }
 
 fn addressee(row: &Row) -> Reading<Addressee> {
-    if let [first, second, ..] = Vec::from_iter(ADDRESSEES.into_iter().filter(|column| row.has(*column)))[..] {
+    // A file may have the other system's id beside any of ours.
+    let named = ADDRESSEES.into_iter().filter(|column| column.name != EXTERNAL.name && row.has(*column));
+    if let [first, second, ..] = Vec::from_iter(named)[..] {
         let (first_name, name) = (first.name, second.name);
         let advice = format!("leave one out with --column {name}= or --column {first_name}=");
         return Err(row.ambiguous(second, format!("both it and {first_name} say whose the record is; {advice}")));
@@ -162,23 +226,14 @@ fn addressee(row: &Row) -> Reading<Addressee> {
     {
         return Ok(Addressee::Subject(subject));
     }
+    if !row.has(SUBJECT)
+        && let Some(id) = row.identifier(EXTERNAL)?
+    {
+        return Ok(Addressee::External(id));
+    }
     let column = ADDRESSEES.into_iter().find(|column| row.is_in_file(*column)).unwrap_or(SUBJECT);
     let text = row.text(SUBJECT)?.ok_or_else(|| row.bad(column, "is required"))?;
     row.checked(SUBJECT, Addressee::parse(text, row.style.locale.country_code))
-}
-
-fn measure(row: &Row) -> Reading<(Option<Quantity>, Option<ModelCall>)> {
-    let (prompt, completion, cached) = (row.count(PROMPT)?, row.count(COMPLETION)?, row.count(CACHED)?.unwrap_or(0));
-    if prompt.is_none() && completion.is_none() {
-        return Ok((row.checked(QUANTITY, row.decimal(QUANTITY)?.map(Quantity::new).transpose())?, None));
-    }
-    let cache_write = row.count(CACHE_WRITE)?.unwrap_or(0);
-    let tokens = Tokens { prompt: prompt.unwrap_or(0), completion: completion.unwrap_or(0), cached, cache_write };
-    let total = tokens.quantity().map_err(|refusal| row.bad(PROMPT, refusal.cause().unwrap_or_default()))?;
-    if row.decimal(QUANTITY)?.is_some_and(|quantity| quantity != total.into()) {
-        return Err(row.bad(QUANTITY, "must be empty, or the sum of the prompt and completion tokens"));
-    }
-    Ok((Some(total), Some(ModelCall { model: row.required(MODEL, Row::parsed)?, tokens })))
 }
 
 /// `to=8210; region=eu`, or a JSON object.
@@ -192,20 +247,4 @@ fn dimensions(row: &Row) -> Reading<Option<Dimensions>> {
     let pairs = pairs.collect::<Option<Vec<_>>>();
     let pairs = pairs.ok_or_else(|| row.bad(DIMENSIONS, "must be like to=8210;region=eu, or a JSON object"))?;
     row.checked(DIMENSIONS, Dimensions::parse(pairs))
-}
-
-/// The first meters are known in any letter case, and their units are checked: nothing is converted.
-fn meter(row: &Row, has_tokens: bool) -> Reading<Code> {
-    let name = row.text(METER)?.or(has_tokens.then_some(AI_TOKENS)).ok_or_else(|| row.bad(METER, "is required"))?;
-    let Some((name, unit, _)) = FIRST_METERS.into_iter().find(|(first, ..)| first.eq_ignore_ascii_case(&narrow(name)))
-    else {
-        return row.checked(METER, name.parse());
-    };
-    if let Some(given) = row.text(UNIT)?.map(key) {
-        let others = UNITS.iter().filter(|(of, _)| *of == unit).flat_map(|(_, others)| others.split(' '));
-        if !others.chain([unit]).map(key).any(|known| given == known || given == known + "s") {
-            return Err(row.bad(UNIT, format!("must be {unit}, the unit of {name}")));
-        }
-    }
-    row.checked(METER, name.parse())
 }

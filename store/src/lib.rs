@@ -23,6 +23,7 @@ pub mod relay;
 pub mod schema;
 pub mod snapshots;
 pub mod timers;
+pub mod webhooks;
 
 pub use appender::Appender;
 pub use changes::{Changes, Snapshot};

@@ -68,6 +68,15 @@ impl Log {
         self.select(clause, &[&event_type, &position, &(limit as i64)]).await
     }
 
+    /// Those of some types among the events after one position and up to another.
+    pub async fn of_types_within(&self, types: &[String], after: i64, until: i64) -> Result<Vec<Event>> {
+        self.select(
+            "where position > $1 and position <= $2 and type = any($3) order by position",
+            &[&after, &until, &types],
+        )
+        .await
+    }
+
     pub async fn of_customer_after(&self, customer: i64, position: i64, limit: usize) -> Result<Vec<Event>> {
         let clause =
             "where (customer_id, position) > ($1, $2) and customer_id <= $1 order by customer_id, position limit $3";

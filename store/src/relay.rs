@@ -12,11 +12,15 @@ pub struct Lease {
     owner: String,
 }
 
+/// A name that no other holder of a lease has.
+pub(crate) fn new_owner() -> String {
+    format!("{:016x}", RandomState::new().hash_one(std::process::id()))
+}
+
 impl Lease {
     /// Each name has a checkpoint of its own.
     pub fn new(database: Database, name: &str) -> Self {
-        let owner = format!("{:016x}", RandomState::new().hash_one(std::process::id()));
-        Self { database, name: name.to_owned(), owner }
+        Self { database, name: name.to_owned(), owner: new_owner() }
     }
 
     /// Takes or renews the lease for 3 s, and returns the checkpoint; `None` while another process holds it.

@@ -3,11 +3,24 @@
 import { get, send, untilDone, withQuery } from "../api.js";
 import { h } from "../dom.js";
 import { t } from "../language.js";
-import { action, command } from "../parts/command.js";
+import { action, command, notice, toast } from "../parts/command.js";
 import { save } from "../parts/download.js";
 import { failed } from "../parts/region.js";
 
 /** @import { Form } from "../parts/command.js" */
+
+const REQUESTED = "자료 내보내기를 요청했습니다. 완료 시 알림으로 안내드립니다.";
+
+/**
+ * @param {string | number} id
+ * @returns {Promise<Wire.Export>}
+ */
+async function finished(id) {
+  for (;;) {
+    const job = await untilDone(() => get(`subscriptions/export/${id}`));
+    if (job.status !== "pending") return job;
+  }
+}
 
 /** @param {string} customerId */
 export function exportButton(customerId) {
@@ -20,14 +33,18 @@ export function exportButton(customerId) {
     async send(_, key) {
       const path = withQuery("subscriptions/export", { customerId });
       const { id } = await send("POST", path, { body: { export_type: "all" }, key });
-      /** @type {Wire.Export} */
-      const { status, download_url: url, failure } = await untilDone(() => get(`subscriptions/export/${id}`));
-      // The form stays, and its key finds the same export again.
-      if (status === "pending")
-        throw new Error(t("It is not ready yet. Ask again.", "아직 준비 중입니다. 다시 눌러 주세요."));
-      if (!url) return failed(failure ?? t("The export has expired.", "내보내기 파일이 만료되었습니다."));
-      const download = action(t("Download", "내려받기"), () => save(url), "primary");
-      return [h("p", {}, t("The export is ready.", "자료가 준비되었습니다.")), download];
+      toast(t("The export is requested. You will be told when it is ready.", REQUESTED));
+      const { download_url: url, failure } = await finished(id);
+      if (!url) {
+        const cause = failure ?? t("The export has expired.", "내보내기 파일이 만료되었습니다.");
+        toast(cause, "bad");
+        return failed(cause);
+      }
+      const download = () => action(t("Download", "내려받기"), () => save(url), "primary");
+      const ready = t("The export is ready.", "자료가 준비되었습니다.");
+      // The form may have been closed meanwhile.
+      notice(ready, download());
+      return [h("p", {}, ready), download()];
     },
   });
   return command(t("Export data", "자료 내보내기"), form);

@@ -2,7 +2,7 @@
 
 import { get, send } from "../api.js";
 import { h } from "../dom.js";
-import { day, money, month, number, percent } from "../format.js";
+import { abbreviated, day, money, month, number, percent } from "../format.js";
 import { label, toneOf } from "../labels.js";
 import { t } from "../language.js";
 import { go, parameter } from "../navigation.js";
@@ -73,25 +73,28 @@ function aiTokens(tokens) {
     tokens.is_over_limit &&
       badge(t("Over the limit: the excess is billed at cost", "한도 초과 — 초과분 실비 과금"), "bad"),
   ];
+  /** @param {string} count */
+  const short = (count) => h("span", { title: number(count) }, abbreviated(count));
   /** @type {Column<Wire.ModelUsage>[]} */
   const columns = [
     [t("Model", "모델"), (row) => row.model, "text"],
     [t("Requests", "호출 수"), (row) => number(row.requests), "figure"],
-    [t("Tokens", "토큰"), (row) => number(row.total_tokens), "figure"],
+    [t("Tokens", "토큰"), (row) => short(row.total_tokens), "figure"],
     [t("Cost", "비용"), (row) => won(row.cost_krw), "figure"],
   ];
   const dollars = number(tokens.cost_usd, { style: "currency", currency: "USD", maximumFractionDigits: 2 });
   const cost = [h("strong", {}, won(tokens.cost_krw)), h("small", {}, ` ≈ ${dollars}`)];
-  const terms = t(
+  const counted = t(
     `${limit} tokens a month are included; more are billed at cost. The count resets on the 1st, with no carry-over.`,
     `월 ${limit} 토큰이 기본 제공되며 초과분은 실비로 과금됩니다. 매월 1일에 초기화되고 남은 토큰은 이월되지 않습니다.`,
   );
+  const included = tokens.unlimited ? t("unlimited", "무제한") : limit;
   const content = [
-    allowance(t("Tokens", "토큰"), `${used} / ${limit}`, { ...tokens, used: tokens.total_tokens }),
+    allowance(t("Tokens", "토큰"), `${used} / ${included}`, { ...tokens, used: tokens.total_tokens }),
     h("p", {}, `${t("Total cost", "총 비용")}: `, cost),
     table(columns, tokens.by_model, t("No AI requests this month.", "이번 달 AI 호출 내역이 없습니다.")),
     ...gaps(tokens).map((gap) => gap && h("p", { class: "dot warn" }, gap)),
-    h("small", {}, terms),
+    !tokens.unlimited && h("small", {}, counted),
   ];
   return card(`${t("AI tokens", "AI 토큰 사용량")} — ${month(tokens.period)}`, content, badges);
 }

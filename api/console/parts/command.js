@@ -40,6 +40,18 @@ export function toast(message, tone = "good") {
 }
 
 /**
+ * A toast that stays until one of its buttons is pressed.
+ * @param {string} message
+ * @param {HTMLElement} button
+ */
+export function notice(message, button) {
+  const close = h("button", { type: "button" }, t("Close", "닫기"));
+  const element = h("p", { class: "toast good" }, message, " ", button, " ", close);
+  for (const each of [button, close]) each.addEventListener("click", () => element.remove());
+  document.getElementById("toasts")?.append(element);
+}
+
+/**
  * Ignores clicks while it works. It is not `disabled` then, which would lose the keyboard's focus.
  * @param {string} text
  * @param {() => Promise<unknown>} work

@@ -42,16 +42,14 @@ pub(super) async fn tail(call: Call, (): (), query: EventQuery) -> Result<Raw> {
         None => log.position().await?,
     };
     let place = PLACES.try_acquire().map_err(|_| Reason::ServiceUnavailable.because("too many tails are open"))?;
-    let seconds_left = call.principal.expires.saturating_sub(chrono::Utc::now().timestamp());
-    let (lifetime, stop) = (Duration::from_secs(seconds_left.try_into().unwrap_or(0)), call.services.stop.clone());
 
     // A task of its own, because a body is not polled while its client does not read.
     let (client, mut writes) = mpsc::channel(1);
     tokio::spawn(async move {
-        let following = tokio::time::timeout(lifetime, follow(&log, &filter, after, limit, &client));
         tokio::select! {
-            _ = following => {}
-            () = stop.cancelled() => {}
+            _ = follow(&log, &filter, after, limit, &client) => {}
+            () = call.signed_out() => {}
+            () = call.services.stop.cancelled() => {}
             () = client.closed() => {}
         }
         drop(place);

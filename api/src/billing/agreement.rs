@@ -48,6 +48,7 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&of_line);
     routes
         .delete("/api/v1/billing/users/{userId}/installments/{installmentId}", Staff, stop_financing)
+        .named("withdraw_installment")
         .doc("Bill nothing more of an instalment plan, from the running month on")
         .typed_query("from", "string", FROM)
         .refuses(&[LineNotFound, InstallmentNotFound]);
@@ -58,6 +59,7 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&[LineNotFound, LineTerminated]);
     routes
         .delete("/api/v1/billing/users/{userId}/contracts/{contractId}", Staff, unsign)
+        .named("withdraw_contract")
         .doc("Withdraw a signed contract, as if it had never been signed")
         .refuses(&[LineNotFound, ContractNotFound]);
     routes

@@ -213,7 +213,8 @@ impl BillPreview {
     pub(crate) fn new((invoice, warnings): (Invoice, Vec<String>), call: &Call) -> Self {
         let BillView { kind, subject, month, currency, total, paid, due_date, lines, .. } =
             BillView::of(invoice.into(), call);
-        let warnings = if call.caller.scope.is_some() { Vec::new() } else { warnings };
+        let shown = warnings.iter().filter(|_| call.caller.scope.is_none());
+        let warnings = shown.map(|warning| call.exchange.translate(warning)).collect();
         Self { kind, subject, month, currency, total, paid, due_date, lines, warnings }
     }
 }

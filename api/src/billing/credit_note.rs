@@ -17,19 +17,23 @@ use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes}
 pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/billing/bills/{billId}/credit-notes", Staff, issue)
+        .named("issue_credit_note")
         .doc("Credit some of a bill: it cancels what is open, and the rest goes back")
         .created()
         .refuses(&[BillNotFound, BillVoid, CreditExceeded]);
     routes
         .get("/api/v1/billing/bills/{billId}/credit-notes", Anyone, list)
+        .named("list_credit_notes")
         .doc("List a bill's credit notes, newest first")
         .refuses(&[BillNotFound]);
     routes
         .get("/api/v1/billing/credit-notes/{creditNoteId}", Anyone, read)
+        .named("get_credit_note")
         .doc("Read a credit note")
         .refuses(&[CreditNoteNotFound]);
     routes
         .post("/api/v1/billing/credit-notes/{creditNoteId}/void", Admin, void)
+        .named("void_credit_note")
         .doc("Void a credit note; its amount is open again")
         .refuses(&[CreditNoteNotFound, CreditNoteVoid]);
 }

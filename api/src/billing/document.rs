@@ -23,11 +23,13 @@ const PRINTED_AT_ONCE: usize = 2;
 pub fn routes(routes: &mut Routes) {
     routes
         .get("/api/v1/billing/bills/{billId}/pdf", Anyone, bill)
+        .named("download_bill")
         .doc("Download a bill as a PDF, in the language of Accept-Language. A download by staff is recorded")
         .produces("application/pdf")
         .refuses(&[BillNotFound, FontMissing]);
     routes
         .get("/api/v1/billing/credit-notes/{creditNoteId}/pdf", Anyone, credit_note)
+        .named("download_credit_note")
         .doc("Download a credit note as a PDF, in the language of Accept-Language. A download by staff is recorded")
         .produces("application/pdf")
         .refuses(&[CreditNoteNotFound, FontMissing]);
@@ -107,7 +109,7 @@ async fn seller(log: &store::Log, policy: Option<i64>) -> commands::Result<Selle
 async fn download(call: &Call, document: Document, whose: CustomerId, kind: &'static str) -> Result<Raw> {
     // A number's prefix is a user's text.
     let number = document.number().replace(|it: char| !it.is_ascii_alphanumeric(), "-");
-    let pdf = call.services.printer.print(document).await?;
+    let pdf = call.extras.printer.print(document).await?;
     if call.caller.scope.is_none() {
         customer::reveal(call.app(), &call.caller, vec![whose], kind).await?;
     }

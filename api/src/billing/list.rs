@@ -15,6 +15,7 @@ use crate::web::{Both, Call, PageQuery, Paged, Reply, Result, Routes};
 pub fn routes(routes: &mut Routes) {
     routes
         .get("/api/v1/billing/bills", Anyone, list)
+        .named("list_bills")
         .doc("List bills across customers, newest first; a CUSTOMER gets its own and its lines'")
         .refuses(&[CustomerNotFound]);
 }

@@ -10,7 +10,7 @@ use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, Reply, Result, Routes};
 
 pub fn routes(routes: &mut Routes) {
-    routes.get("/api/v1/billing/membership-fees", Anyone, tier_fees).doc("List the membership tiers' fees");
+    routes.get("/api/v1/billing/membership-fees", Catalog, tier_fees).doc("List the membership tiers' fees");
     routes
         .put("/api/v1/billing/membership-fees/{tier}", Admin, price_tier)
         .doc("Price BASIC or PREMIUM: at once the first time, and then from next month")

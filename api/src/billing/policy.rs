@@ -11,9 +11,11 @@ use crate::web::{Call, Nothing, Reply, Result, Routes, present};
 pub fn routes(routes: &mut Routes) {
     routes
         .get("/api/v1/billing/policy", StaffOrAuditor, read)
+        .named("get_policy")
         .doc("Read the seller, and how bills are numbered and fall due");
     routes
         .put("/api/v1/billing/policy", Admin, change)
+        .named("update_policy")
         .doc("Change the policy; what is left out stays, and null removes");
 }
 

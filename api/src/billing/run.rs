@@ -104,6 +104,7 @@ struct BillRunView {
 impl BillRunView {
     fn of(run: BillRun, call: &Call) -> Self {
         let Counts { subjects, rated, issued, failed, totals } = run.counts(call.currency());
+        let translated = |warning: Warning| Warning { message: call.exchange.translate(&warning.message), ..warning };
         Self {
             month: run.month,
             status: if run.finished_at.is_some() { BillRunStatus::Finished } else { BillRunStatus::Running },
@@ -118,7 +119,7 @@ impl BillRunView {
                 .collect(),
             vat_rate: Number::of(if run.has_begun() { run.tariff.vat_rate } else { call.app().settings.vat_rate }),
             warning_count: run.warning_count,
-            warnings: run.progress.warnings,
+            warnings: run.progress.warnings.into_iter().map(translated).collect(),
             started_at: run.started_at,
             finished_at: run.finished_at,
         }

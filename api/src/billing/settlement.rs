@@ -15,24 +15,29 @@ use crate::web::{Call, Nothing, Number, Reply, Result, Routes};
 pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/billing/bills", Staff, issue)
+        .named("issue_one_off_bill")
         .doc("Issue a one-off bill")
         .created()
         .refuses(&[CustomerNotFound]);
     routes
         .post("/api/v1/billing/bills/{billId}/payments", Staff, pay)
+        .named("pay_bill")
         .doc("Take money that came for a bill; what is over stays in the account")
         .created()
         .refuses(&[BillNotFound, BillVoid, PaymentAlreadyUsed, CustomerErased]);
     routes
         .post("/api/v1/billing/bills/{billId}/write-off", Admin, write_off)
+        .named("write_off_bill")
         .doc("Make what is open on a bill a bad debt")
         .refuses(&[BillNotFound, BillVoid, NothingOpen]);
     routes
         .delete("/api/v1/billing/bills/{billId}/write-off", Admin, undo_write_off)
+        .named("undo_write_off")
         .doc("Open what is written off again")
         .refuses(&[BillNotFound, BillVoid, NothingWrittenOff]);
     routes
         .post("/api/v1/accounts/{accountId}/reversals", Staff, reverse)
+        .named("reverse_recharge")
         .doc("Take back a recharge or a bill's payment; what the account no longer has becomes a bill")
         .created()
         .refuses(&[AccountNotFound, TransactionNotFound, NotReversible, ReversalExceeded]);

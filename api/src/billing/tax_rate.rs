@@ -11,8 +11,14 @@ use crate::web::Access::*;
 use crate::web::{Call, Number, PageQuery, Paged, Reply, Result, Routes};
 
 pub fn routes(routes: &mut Routes) {
-    routes.get("/api/v1/tax-rates", Anyone, list).doc("List tax rates by code, each code's newest first");
-    routes.put("/api/v1/tax-rates/{code}", Admin, set).doc("Set a tax rate, for bills that are issued from a day on");
+    routes
+        .get("/api/v1/tax-rates", Catalog, list)
+        .named("list_tax_rates")
+        .doc("List tax rates by code, each code's newest first");
+    routes
+        .put("/api/v1/tax-rates/{code}", Admin, set)
+        .named("set_tax_rate")
+        .doc("Set a tax rate, for bills that are issued from a day on");
 }
 
 #[derive(Serialize, ToSchema)]

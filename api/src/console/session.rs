@@ -8,7 +8,7 @@ use axum::Json;
 use axum::extract::State;
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, COOKIE, ORIGIN, SET_COOKIE, X_CONTENT_TYPE_OPTIONS};
 use axum::http::request::Parts;
-use axum::http::{HeaderName, StatusCode};
+use axum::http::{HeaderMap, HeaderName, StatusCode};
 use axum::response::{IntoResponse, Response};
 use domain::{Reason, Refusal};
 use serde_json::json;
@@ -27,17 +27,17 @@ const PRIVATE: [(HeaderName, &str); 2] = [(CACHE_CONTROL, "no-store"), (X_CONTEN
 /// The token in the request's session cookie, if it has one.
 ///
 /// Reads need the CSRF token as commands do, because a read with `reveal` writes an event.
-pub fn session_token(parts: &Parts) -> Result<Option<&str>, Refusal> {
-    let Some(token) = cookie(parts) else { return Ok(None) };
-    let shown = parts.headers.get("x-csrf-token").map_or(&[][..], |value| value.as_bytes());
+pub fn session_token(headers: &HeaderMap) -> Result<Option<&str>, Refusal> {
+    let Some(token) = cookie(headers) else { return Ok(None) };
+    let shown = headers.get("x-csrf-token").map_or(&[][..], |value| value.as_bytes());
     verify_slices_are_equal(shown, csrf_token(token).as_bytes())
         .map(|()| Some(token))
         .map_err(|_| Reason::Forbidden.because("the session cookie counts only with its X-CSRF-Token header"))
 }
 
-fn cookie(parts: &Parts) -> Option<&str> {
+fn cookie(headers: &HeaderMap) -> Option<&str> {
     // As bytes: other applications on this host may have cookies that are not text.
-    let mut pairs = parts.headers.get_all(COOKIE).iter().flat_map(|value| value.as_bytes().split(|byte| *byte == b';'));
+    let mut pairs = headers.get_all(COOKIE).iter().flat_map(|value| value.as_bytes().split(|byte| *byte == b';'));
     pairs.find_map(|pair| str::from_utf8(pair).ok()?.trim().strip_prefix(NAME)?.strip_prefix('='))
 }
 
@@ -55,7 +55,7 @@ pub async fn sign_in(State(services): State<Arc<Services>>, parts: Parts) -> Res
         if token.len() > MAX_TOKEN_BYTES {
             return Err(Refusal::invalid("token", format!("must have at most {MAX_TOKEN_BYTES} characters")).into());
         }
-        let principal = services.authenticator.authenticate(token).await?.resolved(&services.app).await?;
+        let principal = services.authenticator.identify(&services.app, token).await?.resolved(&services.app).await?;
         let seconds = principal.expires.saturating_sub(chrono::Utc::now().timestamp());
         Ok((set_cookie(&parts, token, seconds), describe(&principal, token)).into_response())
     };
@@ -64,8 +64,8 @@ pub async fn sign_in(State(services): State<Arc<Services>>, parts: Parts) -> Res
 
 /// Who is signed in; 204 if nobody is.
 pub async fn read(State(services): State<Arc<Services>>, parts: Parts) -> Response {
-    let Some(token) = cookie(&parts) else { return (StatusCode::NO_CONTENT, PRIVATE).into_response() };
-    let principal = services.authenticator.authenticate(token).await;
+    let Some(token) = cookie(&parts.headers) else { return (StatusCode::NO_CONTENT, PRIVATE).into_response() };
+    let principal = services.authenticator.identify(&services.app, token).await;
     let admitted = services.limits.admit(principal.as_ref().ok(), peer(&parts), &parts.headers, false);
     let attempt = async {
         admitted?;
@@ -75,7 +75,8 @@ pub async fn read(State(services): State<Arc<Services>>, parts: Parts) -> Respon
 }
 
 pub async fn sign_out(parts: Parts) -> Response {
-    let ended = session_token(&parts).map(|_| (StatusCode::NO_CONTENT, set_cookie(&parts, "", 0)).into_response());
+    let ended =
+        session_token(&parts.headers).map(|_| (StatusCode::NO_CONTENT, set_cookie(&parts, "", 0)).into_response());
     answer(ended.map_err(Into::into), &parts)
 }
 

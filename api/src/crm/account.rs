@@ -21,6 +21,7 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&[CustomerNotFound, CustomerErased]);
     routes
         .get("/api/v1/accounts", StaffOrAuditor, list_all)
+        .named("list_accounts")
         .doc("List accounts across customers, newest first")
         .refuses(&[CustomerNotFound]);
     routes.get("/api/v1/accounts/{accountId}", Anyone, read).doc("Read an account").refuses(&[AccountNotFound]);

@@ -13,15 +13,18 @@ use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes}
 pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/customers/{customerId}/credits", Staff, grant)
+        .named("grant_credit")
         .doc("Grant a credit, which pays bills and real-time usage before any account does")
         .created()
         .refuses(&[CustomerNotFound, CustomerErased, TooManyCredits]);
     routes
         .get("/api/v1/customers/{customerId}/credits", Anyone, list)
+        .named("list_credits")
         .doc("List a customer's credits, newest first")
         .refuses(&[CustomerNotFound]);
     routes
         .delete("/api/v1/customers/{customerId}/credits/{creditId}", Staff, withdraw)
+        .named("withdraw_credit")
         .doc("Withdraw what is left of a credit")
         .refuses(&[CustomerNotFound, CreditNotFound]);
 }

@@ -29,23 +29,32 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&[IdNumberTaken, IdentityRejected, IdentityUnavailable]);
     routes
         .post("/api/v1/customers", Staff, create)
+        .named("create_customer")
         .doc("Create a customer and its first account, without an ID number")
         .created()
+        .also_reads("idNumber")
         .refuses(&[ExternalIdTaken]);
     routes.get("/api/v1/customers", StaffOrAuditor, list).doc("List or search customers");
     routes.get("/api/v1/customers/{customerId}", Anyone, read).doc("Read a customer").refuses(&[CustomerNotFound]);
     routes
         .put("/api/v1/customers/{customerId}", OwnerOrStaff, update)
+        .named("update_customer")
         .doc("Change a customer; what is left out stays, and null removes")
         .refuses(&[CustomerNotFound, CustomerErased, TooManyLines, ExternalIdTaken, CurrencyFixed, CycleFixed]);
     routes
         .put("/api/v1/customers/{customerId}/billing", Staff, set_terms)
+        .named("set_billing_terms")
         .doc("Set how a customer is billed; what is left out stays")
         .refuses(&[CustomerNotFound, ExternalIdTaken, CurrencyFixed, CycleFixed]);
     routes
         .put("/api/v1/customers/{customerId}/profile", OwnerOrStaff, update_profile)
         .doc("Change a profile; what is left out stays")
         .refuses(&[CustomerNotFound, CustomerErased]);
+    routes
+        .post("/api/v1/customers/{customerId}/points", Staff, adjust_points)
+        .named("adjust_points")
+        .doc("Add to a customer's points, or take some away")
+        .refuses(&[CustomerNotFound, NotEnoughPoints]);
     routes
         .delete("/api/v1/customers/{customerId}/personal-data", Admin, erase)
         .doc("Erase a customer's personal data, and keep the money history")
@@ -131,6 +140,25 @@ async fn update_profile(call: Call, customer_id: CustomerId, body: ProfileBody) 
     let change = ProfileChange { name, gender, birth_date, contact_phone, email, address };
     let done = customer::update_profile(call.app(), &call.caller, customer_id, change).await?;
     Ok(Reply::done(done, |updated_time| Updated { customer_id, updated_time }))
+}
+
+#[derive(Deserialize, ToSchema)]
+struct PointsAdjustment {
+    /// Below 0, it takes points away.
+    change: i64,
+    reason: Option<Remark>,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct CustomerPoints {
+    customer_id: CustomerId,
+    points: u32,
+}
+
+async fn adjust_points(call: Call, customer_id: CustomerId, body: PointsAdjustment) -> Result<Reply<CustomerPoints>> {
+    let done = customer::adjust_points(call.app(), &call.caller, customer_id, body.change, body.reason).await?;
+    Ok(Reply::done(done, |points| CustomerPoints { customer_id, points }))
 }
 
 async fn erase(call: Call, customer_id: CustomerId, _: Nothing) -> Result<Reply<Updated>> {

@@ -1,6 +1,7 @@
 //! Lines, which this contract calls users.
 
 mod notice;
+mod number;
 mod view;
 
 use commands::billing::change_preview;
@@ -77,6 +78,7 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&[CurrencyMismatch, PeriodEndOnly, NotRatable]);
     routes
         .post("/api/v1/users/{userId}/change-package/preview", OwnerOrStaff, preview_change)
+        .named("preview_package_change")
         .doc("What a change of package would cost; nothing is written")
         .refuses(&[LineNotFound, PackageNotFound, ProductExcluded, ProductRequired, InsufficientBalance, NotRatable])
         .refuses(&[LineTerminated, PackageUnchanged, ProductUnavailable, BillsOverdue, TooManyChanges, NetworkBehind])
@@ -118,6 +120,9 @@ async fn open(call: Call, (): (), body: NewLine) -> Result<Reply<LineView>> {
         package_id: body.package_id,
         sim: Sim::new(&body.sim_card.iccid, &body.sim_card.imsi, body.sim_card.card_type)?,
     };
+    if call.is_strict() {
+        number::check_possible(&application.phone, call.app().locale.country_code)?;
+    }
     let done = provisioning::open(call.app(), &call.caller, application).await?;
     let location = format!("/api/v1/users/{}", done.value.application.user_id);
     Ok(Reply::done(done, LineView::opened).location(location))

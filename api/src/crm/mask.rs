@@ -1,5 +1,6 @@
 //! Masking personal data, and the recorded way to see it whole.
 
+use domain::profile::mask;
 use domain::{CustomerId, Reason};
 use serde::Deserialize;
 use utoipa::ToSchema;
@@ -55,46 +56,18 @@ impl Mask {
     }
 
     pub fn name(self, name: &str) -> String {
-        self.keep(name, usize::from(name.chars().count() > 1), 0)
+        self.apply(mask::name, name)
     }
 
-    /// A short number shows less, so that most of any number is hidden.
     pub fn id_number(self, number: &str) -> String {
-        match number.chars().count() {
-            18.. => self.keep(number, 6, 4),
-            length => self.keep(number, length / 4, length / 4),
-        }
+        self.apply(mask::id_number, number)
     }
 
     pub fn phone(self, phone: &str) -> String {
-        let digits = if self.is_on { domain::Phone::compact(phone).unwrap_or_default() } else { phone.to_owned() };
-        match digits.len() {
-            10.. => self.keep(&digits, 3, 4),
-            length => self.keep(&digits, length / 4, length / 4),
-        }
+        self.apply(mask::phone, phone)
     }
 
-    fn keep(self, text: &str, head: usize, tail: usize) -> String {
-        let hidden = head..text.chars().count().saturating_sub(tail);
-        text.chars().enumerate().map(|(index, c)| if self.is_on && hidden.contains(&index) { '*' } else { c }).collect()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Mask;
-
-    #[test]
-    fn long_and_short_values_are_all_mostly_hidden() {
-        let mask = Mask::ON;
-        assert_eq!(["张三", "홍길동", "X"].map(|name| mask.name(name)), ["张*", "홍**", "*"]);
-        assert_eq!(
-            ["110101199001011234", "M12345678", "A1"].map(|id| mask.id_number(id)),
-            ["110101********1234", "M1*****78", "**"]
-        );
-        assert_eq!(
-            ["13800138000", "010-1234-5678", "12345"].map(|phone| mask.phone(phone)),
-            ["138****8000", "010****5678", "1***5"]
-        );
+    fn apply(self, mask: fn(&str) -> String, text: &str) -> String {
+        if self.is_on { mask(text) } else { text.to_owned() }
     }
 }

@@ -23,8 +23,8 @@ pub fn routes(routes: &mut Routes) {
         .doc("Add a package, an add-on or a plan")
         .created()
         .refuses(&[ProductExists]);
-    routes.get("/api/v1/products", Anyone, list).doc("List products");
-    routes.get("/api/v1/products/{productId}", Anyone, read).doc("Read a product").refuses(&[ProductNotFound]);
+    routes.get("/api/v1/products", Catalog, list).doc("List products");
+    routes.get("/api/v1/products/{productId}", Catalog, read).doc("Read a product").refuses(&[ProductNotFound]);
     routes
         .put("/api/v1/products/{productId}", Admin, replace)
         .doc("Replace a product; new prices and allowances hold from next month")

@@ -31,6 +31,7 @@ pub fn routes(routes: &mut Routes) {
         .refuses(&[CustomerNotFound]);
     routes
         .get("/api/v1/subscriptions/{subscriptionId}", Anyone, read)
+        .named("get_subscription")
         .doc("Read a subscription")
         .refuses(&[SubscriptionNotFound]);
     routes
@@ -72,7 +73,7 @@ async fn order(call: Call, (): (), body: NewSubscription) -> Result<Reply<Steppe
     let (subject, effective) =
         (subject(body.user_id, body.customer_id)?, body.effective_type.unwrap_or(EffectiveType::Immediate));
     let (fee, anniversary) = (body.fee.map(|fee| fee.0), body.anniversary.unwrap_or(false));
-    let options = PlanOptions { quantity: body.quantity, fee, anniversary };
+    let options = PlanOptions { quantity: body.quantity, fee, anniversary, paid_until: None };
     let done = subscription::order_with_options(call.app(), &call.caller, subject, body.product_id, effective, options)
         .await?;
     Ok(Reply::done(done, |placed| Stepped::from(placed).into()))

@@ -1,7 +1,8 @@
 //! Moving money, and the list of what has moved.
 
 use commands::account::{self, Deduction, Receipt};
-use commands::payment::{self, Recharge};
+use commands::cards;
+use commands::payment::Recharge;
 use domain::Reason::*;
 use domain::account::{Memo, Purpose};
 use domain::{AccountId, BillId, Code, HoldId, Instant, LineId, Refusal, Remark, TransactionId};
@@ -18,8 +19,8 @@ const MAX_BATCH: usize = 1000;
 pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/accounts/{accountId}/recharge", OwnerOrStaff, recharge)
-        .doc("Recharge an account; a CUSTOMER's payment must be confirmed by the payment system")
-        .refuses(&[AccountNotFound, PaymentAlreadyUsed, PaymentDeclined, PaymentUnavailable]);
+        .doc("Recharge an account; a CUSTOMER's is charged to its card, or confirmed by the payment system")
+        .refuses(&[AccountNotFound, PaymentAlreadyUsed, PaymentDeclined, PaymentUnavailable, CardNotFound]);
     routes
         .post("/api/v1/accounts/{accountId}/deduct", Staff, deduct)
         .doc("Deduct from an account")
@@ -75,7 +76,7 @@ async fn recharge(call: Call, account: AccountId, body: RechargeBody) -> Result<
     let amount = body.amount.requested_payment("amount")?;
     let recharge = Recharge { account, amount, method: body.payment_method, payment_id: body.payment_id };
     let caller = call.through(body.channel);
-    Ok(Reply::done(payment::recharge(&call.services.app, &caller, recharge).await?, Into::into))
+    Ok(Reply::done(cards::recharge(&call.services.app, &caller, recharge).await?, Into::into))
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -222,6 +223,7 @@ fn view(call: &Call, account_id: AccountId, row: Transaction) -> TransactionView
         (_, Some(Purpose::Upgrade { .. })) => ["Package upgrade", "요금제 변경 차액", "套餐补差费"],
         _ => ["Deduction", "차감", "账户扣费"],
     });
+    let is_ours = matches!(row.purpose, Some(Purpose::Bill { .. }));
     TransactionView {
         receipt: ReceiptView {
             transaction_id: row.id,
@@ -232,7 +234,9 @@ fn view(call: &Call, account_id: AccountId, row: Transaction) -> TransactionView
             transaction_time: row.time,
         },
         transaction_type: row.transaction_type,
-        description: row.description.unwrap_or_else(|| usual.to_owned()),
+        description: row
+            .description
+            .map_or(usual.to_owned(), |text| if is_ours { call.exchange.translate(&text) } else { text }),
         channel: row.channel,
         related_order_id: row.related_order_id,
         payment_method: row.payment_method,

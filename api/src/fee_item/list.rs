@@ -44,7 +44,7 @@ pub(super) struct FeeItemQuery {
     item_name: Option<Remark>,
     imposition_method: Option<Method>,
     status: Option<Status>,
-    /// A day within the item's dates.
+    /// A day within the item's dates. Each item is then shown, filtered and sorted as it is in force on that day.
     effective_on_date: Option<NaiveDate>,
     /// From 0.
     page: Option<i64>,
@@ -57,17 +57,20 @@ pub(super) struct FeeItemQuery {
 }
 
 impl FeeItemQuery {
+    /// `None` if it is not in effect on the day that is asked about.
+    fn shown(&self, item: FeeItem) -> Option<FeeItem> {
+        let Some(day) = self.effective_on_date else { return Some(item) };
+        // An older version is in effect until the start of the one that follows it.
+        let billed = item.in_force(domain::Month::of(day)).map(|version| &version.value);
+        let definition = billed.into_iter().chain([&item.definition]).find(|it| it.is_effective_on(day))?.clone();
+        Some(FeeItem { definition, ..item })
+    }
+
     fn matches(&self, item: &FeeItem) -> bool {
         let definition = &item.definition;
-        // An older version is in effect until the start of the one that follows it.
-        let is_effective_on = |day| {
-            let billed = item.in_force(domain::Month::of(day));
-            definition.is_effective_on(day) || billed.is_some_and(|version| version.value.is_effective_on(day))
-        };
         self.item_name.as_ref().is_none_or(|part| definition.item_name.to_lowercase().contains(&part.to_lowercase()))
             && self.imposition_method.is_none_or(|method| method == definition.imposition_method)
             && self.status.is_none_or(|status| status == definition.status)
-            && self.effective_on_date.is_none_or(is_effective_on)
     }
 
     fn order(&self) -> Result<Order, Refusal> {
@@ -94,8 +97,8 @@ struct FeeItemPagination {
 
 pub(super) async fn list(call: Call, (): (), query: FeeItemQuery) -> Result<Reply<FeeItemPage>> {
     let (paging, order) = (paging(query.page, 0, query.size, "size")?, query.order()?);
-    let mut items = projections::billing::fee_items(&call.reads).await?.all;
-    items.retain(|item| query.matches(item));
+    let all = projections::billing::fee_items(&call.reads).await?.all.into_iter();
+    let mut items = Vec::from_iter(all.filter_map(|item| query.shown(item)).filter(|item| query.matches(item)));
     items.sort_by(|a, b| order(a, b).then(a.id.cmp(&b.id)));
     if query.sort_direction != Some(SortDirection::Asc) {
         items.reverse();

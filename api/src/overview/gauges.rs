@@ -99,6 +99,9 @@ pub struct AiTokensGauge {
     exchange_rate_missing: bool,
     warning_threshold: u32,
     is_over_limit: bool,
+    /// The plan includes all tokens, so `limit` is 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unlimited: Option<bool>,
     /// Most tokens first.
     by_model: Vec<ModelGauge>,
     /// Their tokens are counted, and cost nothing until they get a price.
@@ -137,6 +140,7 @@ impl AiTokensGauge {
         }
         by_model.sort_by_key(|row| std::cmp::Reverse(row.total_tokens));
         let against_limit = usage.plain_quantity(meter::AI_TOKENS);
+        let unlimited = plans.is_unlimited(meter::AI_TOKENS);
         Self {
             period,
             total_requests: usage.tally(meter::AI_TOKENS).records,
@@ -146,7 +150,7 @@ impl AiTokensGauge {
             cached_tokens: tokens.cached,
             cache_write_tokens: Some(tokens.cache_write).filter(|count| *count > 0),
             limit: Number::of(limit),
-            allowance: trimmed(&plans.allowance(meter::AI_TOKENS)),
+            allowance: if unlimited { Number::default() } else { trimmed(&plans.allowance(meter::AI_TOKENS)) },
             percentage: percentage(against_limit, limit),
             cost_usd: trimmed(&cost),
             cost_krw: in_won(&cost),
@@ -156,7 +160,8 @@ impl AiTokensGauge {
                 .map(Number::of),
             exchange_rate_missing: won_per_usd.is_none(),
             warning_threshold: THRESHOLDS[0],
-            is_over_limit: against_limit > limit,
+            is_over_limit: against_limit > limit && !unlimited,
+            unlimited: unlimited.then_some(true),
             by_model,
             unpriced_models,
         }

@@ -129,7 +129,12 @@ impl Plans {
 
     /// A whole month's, of the plan in force or else the default; 0 where there is none.
     pub fn limit(&self, meter: &str) -> Quantity {
-        self.terms().and_then(|terms| terms.included(meter)).or(default_limit(meter)).unwrap_or_default()
+        let default = default_limit(meter).filter(|_| !self.is_unlimited(meter));
+        self.terms().and_then(|terms| terms.included(meter)).or(default).unwrap_or_default()
+    }
+
+    pub fn is_unlimited(&self, meter: &str) -> bool {
+        self.terms().is_some_and(|terms| terms.is_unlimited(meter))
     }
 
     /// The month's pool on a meter that adds up: each plan's limit for its days of this month.
@@ -189,7 +194,7 @@ impl Plans {
             quantity: Some(choice.quantity),
             timing: Some(product.listing.timing()),
             interval_months: Some(product.listing.interval_months()),
-            trial_ends_at: plan.trial_until().and_then(last_day),
+            trial_ends_at: plan.trial_until().filter(|_| !subscription.order.paid_elsewhere).and_then(last_day),
             period_ends_at: last_day(plan.period_end(now, self.calendar)).filter(|_| is_active),
             cancel_at_period_end: subscription.ends_at.is_some(),
             past_due: self.has_overdue,

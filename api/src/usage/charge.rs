@@ -25,6 +25,7 @@ pub(super) const REFUSALS: [Reason; 8] = [
 pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/usage-charges", Staff, charge)
+        .named("charge_usage")
         .doc("Record one CloudEvent of usage if the subject may use it and can pay for it")
         .refuses(&REFUSALS)
         .refuses(&[RecordInFuture, CustomerErased]);

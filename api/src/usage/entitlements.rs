@@ -14,10 +14,12 @@ use crate::web::{Call, Number, Reply, Result, Routes, present};
 pub fn routes(routes: &mut Routes) {
     routes
         .get("/api/v1/entitlements", Anyone, read)
+        .named("get_entitlements")
         .doc("Read whether a subject may use anything, its features, and what it has left")
         .refuses(&[LineNotFound, CustomerNotFound, NotRatable]);
     routes
         .put("/api/v1/usage-limits", Staff, set_cap)
+        .named("set_usage_limit")
         .doc("Cap what a subject's usage may cost in a cycle, for charges and sessions")
         .refuses(&[LineNotFound, CustomerNotFound]);
 }
@@ -70,25 +72,30 @@ struct MeterEntitlement {
     included: Number,
     /// Of what is included, neither used nor reserved.
     remaining: Number,
+    /// All is included, whatever the two before say.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unlimited: Option<bool>,
     limit: Option<Number>,
 }
 
 async fn read(call: Call, (): (), query: EntitlementsQuery) -> Result<Reply<EntitlementsView>> {
     let found = entitlement::of(call.app(), &call.caller, addressee(&call, &query.subject)?).await?;
-    let meter = |Allowance { meter, rate, used, reserved, included, remaining, limit }| MeterEntitlement {
-        meter,
-        rate,
-        used: Number::of(used),
-        reserved: Number::of(reserved),
-        included: Number::of(included),
-        remaining: Number::of(remaining),
-        limit: limit.map(Number::of),
-    };
+    let meter =
+        |Allowance { meter, rate, used, reserved, included, remaining, is_unlimited, limit }| MeterEntitlement {
+            meter,
+            rate,
+            used: Number::of(used),
+            reserved: Number::of(reserved),
+            included: Number::of(included),
+            remaining: Number::of(remaining),
+            unlimited: is_unlimited.then_some(true),
+            limit: limit.map(Number::of),
+        };
     Ok(Reply::of(EntitlementsView {
         subject: found.subject,
         month: found.month,
         active: found.refusal.is_none(),
-        reason: found.refusal.and_then(|refusal| refusal.detail),
+        reason: found.refusal.and_then(|refusal| refusal.detail).map(|reason| call.exchange.translate(&reason)),
         product_id: found.product,
         features: Vec::from_iter(found.features),
         currency: found.currency,

@@ -12,17 +12,17 @@ use crate::web::{Call, Number, PageQuery, Paged, Reply, Result, Routes};
 
 pub fn routes(routes: &mut Routes) {
     routes.post("/api/v1/meters", Admin, declare).doc("Declare a meter").created().refuses(&[Reason::MeterExists]);
-    routes.get("/api/v1/meters", Anyone, meters).doc("List meters, by name");
+    routes.get("/api/v1/meters", Catalog, meters).doc("List meters, by name");
     routes
         .put("/api/v1/ai-models/{model}", Admin, price_model)
         .doc("Price a model's tokens from a month on")
         .may_restate();
-    routes.get("/api/v1/ai-models", Anyone, models).doc("List every model's prices, by name and month");
+    routes.get("/api/v1/ai-models", Catalog, models).doc("List every model's prices, by name and month");
     routes
         .put("/api/v1/exchange-rates/{currency}", Admin, set_rate)
         .doc("Set what a US dollar is worth from a month on")
         .may_restate();
-    routes.get("/api/v1/exchange-rates/{currency}", Anyone, rates).doc("List a currency's rates, newest first");
+    routes.get("/api/v1/exchange-rates/{currency}", Catalog, rates).doc("List a currency's rates, newest first");
 }
 
 async fn declare(call: Call, (): (), meter: Meter) -> Result<Reply<Meter>> {

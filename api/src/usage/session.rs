@@ -18,17 +18,25 @@ use crate::web::{Call, Nothing, Number, RawBody, Reply, Result, Routes};
 pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/usage-sessions", Staff, open)
+        .named("open_session")
         .doc("Open a session, and reserve as much of what it asks for as is covered")
         .created()
+        .also_reads("specversion")
         .refuses(&REFUSALS)
         .refuses(&[TooManySessions]);
-    routes.get("/api/v1/usage-sessions/{sessionId}", Anyone, read).doc("Read a session").refuses(&[SessionNotFound]);
+    routes
+        .get("/api/v1/usage-sessions/{sessionId}", Anyone, read)
+        .named("get_session")
+        .doc("Read a session")
+        .refuses(&[SessionNotFound]);
     routes
         .post("/api/v1/usage-sessions/{sessionId}/update", Staff, update)
+        .named("update_session")
         .doc("Say what a session has used so far, and ask for more")
         .refuses(&[SessionNotFound]);
     routes
         .post("/api/v1/usage-sessions/{sessionId}/end", Staff, end)
+        .named("end_session")
         .doc("End a session: what it used counts as one record, and the rest is set free")
         .refuses(&[SessionNotFound]);
 }

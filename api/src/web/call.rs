@@ -2,23 +2,25 @@
 
 use std::net::SocketAddr;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::http::HeaderMap;
 use axum::http::header::AUTHORIZATION;
 use axum::http::request::Parts;
-use commands::{App, Caller};
+use commands::{App, Caller, Role, api_key};
 use domain::{Code, Currency, CustomerId, Month, Phone, Reason, Refusal, Subject};
 use projections::{Consistency, Reads};
 use store::Origin;
 
 use super::auth::Principal;
 use super::{Access, Exchange, Result};
-use crate::Services;
+use crate::{Extras, Services};
 
 const MAX_KEY_BYTES: usize = 255;
 
 pub struct Call {
     pub services: Arc<Services>,
+    pub extras: Arc<Extras>,
     pub principal: Principal,
     pub caller: Caller,
     /// As fresh as the request asks for.
@@ -27,9 +29,9 @@ pub struct Call {
     pub headers: HeaderMap,
 }
 
-fn bearer(parts: &Parts) -> Result<&str, Refusal> {
-    let Some(header) = parts.headers.get(AUTHORIZATION) else {
-        return crate::console::session_token(parts)?
+fn bearer(headers: &HeaderMap) -> Result<&str, Refusal> {
+    let Some(header) = headers.get(AUTHORIZATION) else {
+        return crate::console::session_token(headers)?
             .ok_or_else(|| Reason::Unauthorized.because("send Authorization: Bearer TOKEN"));
     };
     let token = header
@@ -47,27 +49,35 @@ fn channel_name(channel: Option<Code>) -> Option<String> {
     channel.map(|channel| channel.to_uppercase())
 }
 
+/// Authenticates, counts the request against its limits, and checks the role.
+async fn principal(services: &Services, parts: &Parts, access: Access, is_costly: bool) -> Result<Principal> {
+    let principal = match bearer(&parts.headers) {
+        Ok(token) => services.authenticator.identify(&services.app, token).await,
+        Err(refusal) => Err(refusal.into()),
+    };
+    let peer = parts.extensions.get::<SocketAddr>().map_or([0; 4].into(), SocketAddr::ip);
+    services.limits.admit(principal.as_ref().ok(), peer, &parts.headers, is_costly)?;
+    let principal = principal?;
+    if !access.roles().contains(&principal.role) {
+        return Err(Reason::Forbidden.because(format!("this route is not for the role {}", principal.role)).into());
+    }
+    Ok(if access == Access::Catalog { principal } else { principal.resolved(&services.app).await? })
+}
+
 impl Call {
-    /// Authenticates, counts the request against its limits, and checks the role.
     pub(super) async fn admit(
         services: Arc<Services>,
+        extras: Arc<Extras>,
         parts: Parts,
         exchange: Arc<Exchange>,
         access: Access,
         is_costly: bool,
     ) -> Result<Self> {
-        let principal = match bearer(&parts) {
-            Ok(token) => services.authenticator.authenticate(token).await,
-            Err(refusal) => Err(refusal),
+        let principal = match access {
+            // Neither limited nor given any right: a processor's webhooks come in bursts, from few addresses.
+            Access::Signed => Principal::new("unverified".to_owned(), Role::Auditor),
+            _ => principal(&services, &parts, access, is_costly).await?,
         };
-        let peer = parts.extensions.get::<SocketAddr>().map_or([0; 4].into(), SocketAddr::ip);
-        services.limits.admit(principal.as_ref().ok(), peer, &parts.headers, is_costly)?;
-        let principal = principal?;
-        if !access.roles().contains(&principal.role) {
-            return Err(Reason::Forbidden.because(format!("this route is not for the role {}", principal.role)).into());
-        }
-        let principal = principal.resolved(&services.app).await?;
-
         let text = |name: &str| {
             parts
                 .headers
@@ -85,7 +95,7 @@ impl Call {
         let is_eventual = text("x-consistency").is_some_and(|wanted| wanted.eq_ignore_ascii_case("eventual"));
         let reads = services.reads.with(if is_eventual { Consistency::Eventual } else { Consistency::Fresh });
         let caller = Caller::new(origin, principal.customer);
-        Ok(Self { services, principal, caller, reads, exchange, headers: parts.headers })
+        Ok(Self { services, extras, principal, caller, reads, exchange, headers: parts.headers })
     }
 
     /// The same request is the same method, target and body, and for a binary-mode CloudEvent the same attributes.
@@ -118,6 +128,17 @@ impl Call {
             headers.flat_map(|text| text.split(',')).filter_map(|it| it.split(';').next()?.split_once('='));
         let handling = preferences.find(|(name, _)| name.trim().eq_ignore_ascii_case("handling"));
         handling.is_some_and(|(_, value)| value.trim().trim_matches('"').eq_ignore_ascii_case("strict"))
+    }
+
+    /// For an answer that goes on: it is ready once the caller's token has expired, or its API key has been ended.
+    pub(crate) async fn signed_out(&self) {
+        let Some(key) = bearer(&self.headers).ok().filter(|token| token.starts_with(api_key::PREFIX)) else {
+            let seconds_left = self.principal.expires.saturating_sub(chrono::Utc::now().timestamp());
+            return tokio::time::sleep(Duration::from_secs(seconds_left.try_into().unwrap_or(0))).await;
+        };
+        while api_key::holder(self.app(), key).await.is_ok_and(|holder| holder.is_some()) {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
     }
 
     pub fn app(&self) -> &App {

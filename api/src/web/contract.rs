@@ -1,8 +1,11 @@
 //! Which contract a path belongs to, and what an envelope says about its request.
 
+use std::str::FromStr;
+
 use axum::http::header::ACCEPT_LANGUAGE;
-use axum::http::{HeaderMap, Method, Uri};
+use axum::http::{HeaderMap, HeaderValue, Method, Uri};
 use chrono::{DateTime, Utc};
+use domain::{Calendar, Invalid};
 
 /// Each has its own envelopes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, strum::Display)]
@@ -37,21 +40,36 @@ pub enum Language {
     Chinese,
 }
 
+impl FromStr for Language {
+    type Err = Invalid;
+
+    /// A tag such as `ko` or `zh-CN`.
+    fn from_str(tag: &str) -> Result<Self, Invalid> {
+        match tag.trim().split(['-', '_']).next().unwrap_or_default().to_ascii_lowercase().as_str() {
+            "en" => Ok(Self::English),
+            "ko" => Ok(Self::Korean),
+            "zh" => Ok(Self::Chinese),
+            _ => Err(Invalid::new("must be one of en, ko, zh")),
+        }
+    }
+}
+
 impl Language {
-    /// The one that `Accept-Language` weighs highest; of equals, the first.
-    fn accepted(header: &str) -> Self {
-        let weighed = header.rsplit(',').filter_map(|item| {
+    /// The known one that `Accept-Language` weighs highest; of equals, the first.
+    fn accepted(headers: &HeaderMap) -> Option<Self> {
+        let weighed = headers.get(ACCEPT_LANGUAGE)?.to_str().ok()?.rsplit(',').filter_map(|item| {
             let (tag, weight) =
                 item.split_once(';').map_or((item, "1"), |(tag, q)| (tag, q.trim().trim_start_matches("q=")));
-            let language = match tag.trim().split(['-', '_']).next()?.to_ascii_lowercase().as_str() {
-                "en" => Self::English,
-                "ko" => Self::Korean,
-                "zh" => Self::Chinese,
-                _ => return None,
-            };
-            Some((domain::parse_decimal(weight).ok().filter(|weight| !weight.is_zero())?, language))
+            Some((domain::parse_decimal(weight).ok().filter(|weight| !weight.is_zero())?, tag.parse().ok()?))
         });
-        weighed.max_by_key(|(weight, _)| *weight).map(|(_, language)| language).unwrap_or_default()
+        weighed.max_by_key(|(weight, _)| *weight).map(|(_, language)| language)
+    }
+
+    /// Has a request that asks for no known language ask for this one.
+    pub(crate) fn stand_in(self, headers: &mut HeaderMap) {
+        if Self::accepted(headers).is_none() {
+            headers.insert(ACCEPT_LANGUAGE, HeaderValue::from_static(["en", "ko", "zh"][self as usize]));
+        }
     }
 }
 
@@ -64,6 +82,8 @@ pub struct Exchange {
     pub contract: Contract,
     pub language: Language,
     pub time: DateTime<Utc>,
+    /// The deployment's.
+    pub zone: Calendar,
 }
 
 impl Exchange {
@@ -75,14 +95,25 @@ impl Exchange {
             method: method.clone(),
             uri: uri.clone(),
             contract: Contract::of(uri.path()),
-            language: text(ACCEPT_LANGUAGE.as_str()).map(Language::accepted).unwrap_or_default(),
+            language: Language::accepted(headers).unwrap_or_default(),
             time: Utc::now(),
+            zone: Calendar::default(),
         }
     }
 
     /// Picks from English, Korean and Chinese.
     pub fn say(&self, texts: [&'static str; 3]) -> &'static str {
         texts[self.language as usize]
+    }
+
+    /// For text that the rules have written, or the log has kept, in English.
+    pub fn translate(&self, english: &str) -> String {
+        super::translate(english, self.language)
+    }
+
+    /// Without an offset, as the membership contract has it.
+    pub fn local_timestamp(&self) -> String {
+        self.zone.local(self.time.into()).format("%Y-%m-%dT%H:%M:%S%.6f").to_string()
     }
 
     pub fn timestamp(&self) -> String {
@@ -103,7 +134,8 @@ mod tests {
             ("ko;q=0, de", English),
             ("*", English),
         ] {
-            assert_eq!(Language::accepted(header), language, "{header}");
+            let headers = FromIterator::from_iter([(super::ACCEPT_LANGUAGE, header.parse().unwrap())]);
+            assert_eq!(Language::accepted(&headers).unwrap_or_default(), language, "{header}");
         }
     }
 }

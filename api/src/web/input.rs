@@ -15,7 +15,7 @@ use tokio::sync::{Semaphore, SemaphorePermit};
 use utoipa::ToSchema;
 
 use super::contract::{Contract, Exchange};
-use super::openapi::Schemas;
+use super::openapi::{Schemas, Whole};
 
 const MAX_BODY_BYTES: usize = 2 << 20;
 const MAX_NESTING: usize = 32;
@@ -24,8 +24,15 @@ const BODY_TIMEOUT: Duration = Duration::from_secs(10);
 /// The bytes of all bodies that are being read or worked on.
 static BODY_BUDGET: Semaphore = Semaphore::const_new(32 << 20);
 
+/// The same for bodies whose sender is not known until they are read, so that those cannot crowd out the others.
+static UNVERIFIED_BUDGET: Semaphore = Semaphore::const_new(8 << 20);
+
 /// The permit holds the body's share of memory until the request is answered.
-pub(super) async fn read_body(mut body: Body) -> Result<(Bytes, Option<SemaphorePermit<'static>>), Refusal> {
+pub(super) async fn read_body(
+    mut body: Body,
+    is_verified: bool,
+) -> Result<(Bytes, Option<SemaphorePermit<'static>>), Refusal> {
+    let budget = if is_verified { &BODY_BUDGET } else { &UNVERIFIED_BUDGET };
     let too_large = || Reason::PayloadTooLarge.because(format!("a body holds at most {MAX_BODY_BYTES} bytes"));
     let reading = async {
         let (mut bytes, mut held) = (Vec::new(), None::<SemaphorePermit>);
@@ -43,7 +50,7 @@ pub(super) async fn read_body(mut body: Body) -> Result<(Bytes, Option<Semaphore
                 refusal.get_or_insert_with(too_large);
                 continue;
             }
-            match (BODY_BUDGET.try_acquire_many(chunk.len() as u32), &mut held) {
+            match (budget.try_acquire_many(chunk.len() as u32), &mut held) {
                 (Ok(permit), Some(held)) => held.merge(permit),
                 (Ok(permit), None) => held = Some(permit),
                 (Err(_), _) => (refusal, held, bytes) = (Some(Reason::Overloaded.into()), None, Vec::new()),
@@ -59,7 +66,7 @@ pub(super) async fn read_body(mut body: Body) -> Result<(Bytes, Option<Semaphore
 pub trait Input: Sized + Send + 'static {
     fn from_query(query: &str) -> Result<Self, Refusal>;
     fn from_body(body: &Bytes, exchange: &Exchange) -> Result<Self, Refusal>;
-    fn schema(schemas: &mut Schemas) -> Value;
+    fn schema(schemas: &mut Schemas) -> Whole;
 }
 
 /// No parameters, no fields.
@@ -81,8 +88,8 @@ impl<T: DeserializeOwned + ToSchema + Send + 'static> Input for T {
         object(json, "body")
     }
 
-    fn schema(schemas: &mut Schemas) -> Value {
-        schemas.of::<T>()
+    fn schema(schemas: &mut Schemas) -> Whole {
+        schemas.whole::<T>()
     }
 }
 
@@ -120,8 +127,25 @@ impl<S: ToSchema + 'static> Input for RawBody<S> {
         Ok(Self(json_text(body)?.to_owned(), std::marker::PhantomData))
     }
 
-    fn schema(schemas: &mut Schemas) -> Value {
-        schemas.of::<S>()
+    fn schema(schemas: &mut Schemas) -> Whole {
+        schemas.whole::<S>()
+    }
+}
+
+/// A body byte for byte, for checking its signature. `S` only describes it.
+pub struct SignedBody<S>(pub Bytes, std::marker::PhantomData<fn() -> S>);
+
+impl<S: ToSchema + 'static> Input for SignedBody<S> {
+    fn from_query(_: &str) -> Result<Self, Refusal> {
+        Err(Reason::MethodNotAllowed.into())
+    }
+
+    fn from_body(body: &Bytes, _: &Exchange) -> Result<Self, Refusal> {
+        Ok(Self(body.clone(), std::marker::PhantomData))
+    }
+
+    fn schema(schemas: &mut Schemas) -> Whole {
+        schemas.whole::<S>()
     }
 }
 
@@ -137,8 +161,8 @@ impl<A: Input, B: Input> Input for Both<A, B> {
         Ok(Self(A::from_body(body, exchange)?, B::from_body(body, exchange)?))
     }
 
-    fn schema(schemas: &mut Schemas) -> Value {
-        let (mut schema, second) = (A::schema(schemas), B::schema(schemas));
+    fn schema(schemas: &mut Schemas) -> Whole {
+        let (Whole { name, mut schema }, second) = (A::schema(schemas), B::schema(schemas).schema);
         for (name, field) in second["properties"].as_object().into_iter().flatten() {
             schema["properties"][name] = field.clone();
         }
@@ -146,7 +170,7 @@ impl<A: Input, B: Input> Input for Both<A, B> {
         if !required.is_empty() {
             schema["required"] = required.into();
         }
-        schema
+        Whole { name, schema }
     }
 }
 
@@ -166,7 +190,7 @@ fn keep_plus(pair: &str) -> String {
 }
 
 /// UTF-8 without its byte-order mark, and not too deep. An empty body is an empty object.
-fn json_text(body: &[u8]) -> Result<&str, Refusal> {
+pub(super) fn json_text(body: &[u8]) -> Result<&str, Refusal> {
     let text = std::str::from_utf8(body).map_err(|_| Refusal::invalid("body", "must be UTF-8"))?;
     let text = text.trim_start_matches('\u{feff}').trim_ascii();
     let (mut depth, mut in_string, mut escaped) = (0_usize, false, false);
@@ -187,7 +211,7 @@ fn json_text(body: &[u8]) -> Result<&str, Refusal> {
 }
 
 /// The CRM's bodies may be wrapped in `{"data": …}`.
-fn unwrap_data(json: &str) -> &str {
+pub(super) fn unwrap_data(json: &str) -> &str {
     #[derive(Deserialize)]
     struct Wrapped<'a> {
         #[serde(borrow)]
@@ -214,6 +238,7 @@ pub trait Segment: FromStr<Err: Display> + ToSchema + Send + 'static {}
 
 impl Segment for i64 {}
 impl Segment for domain::AccountId {}
+impl Segment for domain::ApiKeyId {}
 impl Segment for domain::BillId {}
 impl Segment for domain::Code {}
 impl Segment for domain::CreditId {}
@@ -226,6 +251,7 @@ impl Segment for domain::Month {}
 impl Segment for domain::Name {}
 impl Segment for domain::SessionId {}
 impl Segment for domain::SubscriptionId {}
+impl Segment for domain::WebhookId {}
 
 /// A handler's second argument: nothing, one segment, or a pair.
 pub trait PathParams: Sized + Send + 'static {

@@ -43,6 +43,7 @@ pub fn entry(reason: Reason) -> Entry {
         CurrencyFixed => (409, 10006, ["The customer's currency can no longer change", "고객의 통화를 더 이상 변경할 수 없습니다", "客户的币种已无法更改"]),
         CycleFixed => (409, 10007, ["The customer's time zone and cycle day can no longer change", "고객의 시간대와 청구 기준일을 더 이상 변경할 수 없습니다", "客户的时区和账期日已无法更改"]),
         CurrencyMismatch => (409, 10008, ["That does not fit the customer's currency or cycle", "고객의 통화 또는 청구 주기와 맞지 않습니다", "与客户的币种或账期不符"]),
+        NotEnoughPoints => (409, 10009, ["The customer does not have so many points", "포인트가 부족합니다", "积分不足"]),
 
         LineNotFound => (404, 20101, ["There is no such line", "존재하지 않는 회선입니다", "用户不存在"]),
         PhoneNumberTaken => (409, 20002, ["The phone number is in use", "이미 사용 중인 전화번호입니다", "手机号码已被使用"]),
@@ -90,6 +91,9 @@ pub fn entry(reason: Reason) -> Entry {
         PaymentAlreadyUsed => (409, 30101, ["This payment has been used", "이미 사용된 결제입니다", "该笔支付已被使用"]),
         PaymentDeclined => (409, 30102, ["The payment was not confirmed", "결제가 승인되지 않았습니다", "支付未获确认"]),
         PaymentUnavailable => (502, 30103, ["The payment system gave no answer; the account is recharged if it confirms later", "결제 시스템이 응답하지 않습니다. 나중에 승인되면 충전됩니다", "支付系统无响应；若稍后确认，将自动入账"]),
+        CardsNotSetUp => (409, 30601, ["This deployment takes no cards", "카드 결제가 설정되어 있지 않습니다", "未启用银行卡支付"]),
+        CardNotFound => (404, 30602, ["The customer has no card", "등록된 카드가 없습니다", "客户未绑定银行卡"]),
+        CardProcessorUnavailable => (502, 30603, ["The card processor gave no usable answer", "카드 결제사가 응답하지 않습니다", "银行卡支付机构无响应"]),
 
         UnknownChannel => (400, 40001, ["There is no such channel", "잘못된 채널 입력값 입니다.", "渠道无效"]),
         ChannelNotFound => (404, 50101, ["There is no such channel", "존재하지 않는 채널입니다.", "渠道不存在"]),
@@ -124,6 +128,12 @@ pub fn entry(reason: Reason) -> Entry {
         TooManyFeeItems => (409, SYSTEM, ["At most 500 fee items can be in force", "관리비 항목은 500개까지 적용할 수 있습니다", "最多只能有 500 个生效的费用项目"]),
 
         StreamNotFound => (404, SYSTEM, ["There is no such stream", "존재하지 않는 스트림입니다", "事件流不存在"]),
+
+        WebhookNotFound => (404, 80101, ["There is no such webhook", "존재하지 않는 웹훅입니다", "Webhook 不存在"]),
+        TooManyWebhooks => (409, 80102, ["There can be at most 100 webhooks", "웹훅은 100개까지 등록할 수 있습니다", "最多只能有 100 个 Webhook"]),
+        NothingToSkip => (409, 80103, ["The endpoint is not refusing that event", "엔드포인트가 해당 이벤트를 거부하고 있지 않습니다", "端点当前并未拒收该事件"]),
+        ApiKeyNotFound => (404, 80201, ["There is no such API key", "존재하지 않는 API 키입니다", "API 密钥不存在"]),
+        TooManyApiKeys => (409, 80202, ["At most 1,000 API keys can be in force", "API 키는 1,000개까지 사용할 수 있습니다", "最多只能有 1000 个有效的 API 密钥"]),
 
         BillNotFound => (404, 70101, ["There is no such bill", "존재하지 않는 청구서입니다", "账单不存在"]),
         BillVoid => (409, 70102, ["The bill is void", "취소된 청구서입니다", "账单已作废"]),

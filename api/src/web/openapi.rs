@@ -1,6 +1,8 @@
 //! The OpenAPI document, from the route table.
 
+mod components;
 mod envelopes;
+mod names;
 mod schemas;
 
 use std::collections::BTreeMap;
@@ -9,10 +11,11 @@ use axum::http::{HeaderMap, Method, StatusCode, Uri};
 use domain::Reason;
 use serde_json::{Map, Value, json};
 
-pub use self::schemas::Schemas;
+pub use self::names::public_name;
+pub use self::schemas::{Schemas, Whole};
 use super::contract::Contract;
 use super::route::{Route, Routes};
-use super::{Exchange, Problem};
+use super::{Access, Exchange, Problem};
 
 const DESCRIPTION: &str = "Commands become events; queries read what projectors build from them. \
     Every error carries its stable code in `X-Error-Code`.";
@@ -41,6 +44,11 @@ pub fn document(routes: &Routes) -> Value {
             "`eventual` skips the wait for the latest writes.",
             json!({"type": "string", "examples": ["eventual"]}),
         ),
+        header(
+            "Prefer",
+            "`handling=strict` refuses an unknown field or parameter, which is otherwise named in `X-Ignored-Fields`.",
+            json!({"type": "string", "examples": ["handling=strict"]}),
+        ),
     ]);
     json!({
         "openapi": "3.1.0",
@@ -54,9 +62,9 @@ pub fn document(routes: &Routes) -> Value {
         "security": [{"bearer": []}],
         "paths": paths,
         "components": {
-            "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer", "bearerFormat": "JWT"}},
+            "securitySchemes": {"bearer": {"type": "http", "scheme": "bearer", "bearerFormat": "JWT, or an API key"}},
             "parameters": parameters,
-            "schemas": schemas.into_components(),
+            "schemas": components::tidy(schemas.into_components(), &paths),
         },
     })
 }
@@ -68,7 +76,7 @@ fn operation(route: &Route, schemas: &mut Schemas) -> Value {
     let in_path = |(name, schema): (&str, Value)| json!({"name": name, "in": "path", "required": true, "example": schemas.example(&schema), "schema": schema});
     let mut parameters: Vec<Value> = names.zip(segments).map(in_path).collect();
     if is_query {
-        parameters.extend(query_parameters(&input, schemas));
+        parameters.extend(query_parameters(&input.schema, schemas));
     }
     let extra = route.extra_query.iter();
     parameters.extend(
@@ -76,16 +84,28 @@ fn operation(route: &Route, schemas: &mut Schemas) -> Value {
             |(name, text, kind)| json!({"name": name, "in": "query", "description": text, "schema": {"type": kind}}),
         ),
     );
-    let headers: &[&str] = if is_query { &["X-Consistency"] } else { &["Idempotency-Key", "X-Channel"] };
-    parameters.extend(headers.iter().map(|name| json!({"$ref": format!("#/components/parameters/{name}")})));
+    let headers: &[&str] = match route.access {
+        Access::Signed => &[],
+        _ if is_query => &["X-Consistency"],
+        _ => &["Idempotency-Key", "X-Channel"],
+    };
+    let headers = headers.iter().chain(route.is_lenient.then_some(&"Prefer"));
+    parameters.extend(headers.map(|name| json!({"$ref": format!("#/components/parameters/{name}")})));
 
     let mut responses = errors(route, schemas);
-    let answer = output.or(route.raw_data.clone()).map(|data| envelopes::success(contract, data));
+    let streamed = route.raw_data.clone().map(|schema| Whole {
+        name: names::capitalized(route.name.unwrap_or_default().trim_start_matches("get_")),
+        schema,
+    });
+    let answer = output.or(streamed).map(|data| in_envelope(contract, data, schemas));
     for status in &route.statuses {
         let mut response = json!({"description": status.canonical_reason()});
         if *status != StatusCode::NO_CONTENT {
             let typed = |schema: &Value| json!({"schema": schema, "example": schemas.example(schema)});
             response["content"] = json!({route.media_type: answer.as_ref().map_or(json!({}), typed)});
+            for other in route.other_media_types {
+                response["content"][other] = json!({});
+            }
         }
         if !is_query {
             let position =
@@ -97,7 +117,9 @@ fn operation(route: &Route, schemas: &mut Schemas) -> Value {
 
     let roles = Vec::from_iter(route.access.roles().iter().map(ToString::to_string));
     let words = route.path.split(|c: char| !c.is_alphanumeric()).filter(|word| !["", "api", "v1"].contains(word));
-    let id = words.fold(route.method.as_str().to_lowercase(), |id, word| format!("{id}_{word}"));
+    let from_path = || words.fold(route.method.as_str().to_lowercase(), |id, word| format!("{id}_{word}"));
+    debug_assert!(route.is_lenient == route.name.is_none(), "{} {} needs a name", route.method, route.path);
+    let id = route.name.map_or_else(from_path, str::to_owned);
     let mut operation = json!({
         "operationId": id,
         "tags": [route.tag],
@@ -107,11 +129,26 @@ fn operation(route: &Route, schemas: &mut Schemas) -> Value {
         "parameters": parameters,
         "responses": responses,
     });
-    if !is_query && input != schemas.of::<super::Nothing>() {
-        let content = json!({"application/json": {"schema": input, "example": schemas.example(&input)}});
-        operation["requestBody"] = json!({"required": input.get("required").is_some(), "content": content});
+    if route.access == Access::Signed {
+        operation["description"] = "It takes no token, and checks the sender's signature.".into();
+        operation["security"] = json!([]);
+    }
+    if !is_query && input.schema != schemas.of::<super::Nothing>() {
+        let (is_required, example) = (input.schema.get("required").is_some(), schemas.example(&input.schema));
+        let content =
+            json!({"application/json": {"schema": schemas.named(input.name, input.schema), "example": example}});
+        operation["requestBody"] = json!({"required": is_required, "content": content});
     }
     operation
+}
+
+/// A reference to the whole answer, which is named after its data.
+fn in_envelope(contract: Contract, Whole { name, schema }: Whole, schemas: &mut Schemas) -> Value {
+    let data = schemas.named(name.clone(), schema);
+    match envelopes::success(contract, data.clone()) {
+        bare if bare == data => data,
+        envelope => schemas.named(format!("{name}Response"), envelope),
+    }
 }
 
 /// One parameter for each field of the query's type.

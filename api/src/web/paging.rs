@@ -1,10 +1,14 @@
 //! Reading page numbers, and the CRM's form of a page.
 
+use std::borrow::Cow;
+
 use domain::Refusal;
 use projections::{Page, Paging};
 use serde::{Deserialize, Serialize};
-use utoipa::openapi::{ArrayBuilder, ObjectBuilder, RefOr, Schema};
+use utoipa::openapi::{ArrayBuilder, ObjectBuilder, Ref, RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
+
+use super::openapi::public_name;
 
 const MAX_SIZE: i64 = 100;
 const MAX_PAGE: i64 = 100_000;
@@ -55,14 +59,20 @@ impl<T> From<Page<T>> for Paged<T> {
 
 impl<T: ToSchema> PartialSchema for Paged<T> {
     fn schema() -> RefOr<Schema> {
-        let page = ObjectBuilder::new().property("items", ArrayBuilder::new().items(T::schema())).required("items");
+        let items = ArrayBuilder::new().items(Ref::from_schema_name(T::name()));
+        let page = ObjectBuilder::new().property("items", items).required("items");
         let counts = ["page", "pageSize", "total", "totalPages"];
         counts.into_iter().fold(page, |page, count| page.property(count, i64::schema()).required(count)).into()
     }
 }
 
 impl<T: ToSchema> ToSchema for Paged<T> {
+    fn name() -> Cow<'static, str> {
+        format!("{}Page", public_name(&T::name())).into()
+    }
+
     fn schemas(schemas: &mut Vec<(String, RefOr<Schema>)>) {
+        schemas.push((T::name().into(), T::schema()));
         T::schemas(schemas);
     }
 }

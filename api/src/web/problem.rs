@@ -59,16 +59,21 @@ impl Problem {
     /// The message and the cause in one line, for an item of a batch.
     pub fn sentence(&self, exchange: &Exchange) -> String {
         let message = exchange.say(entry(self.reason()).messages);
-        self.cause().map_or(message.to_owned(), |cause| format!("{message}: {cause}"))
+        self.cause(exchange).map_or(message.to_owned(), |cause| format!("{message}: {cause}"))
     }
 
     /// What went wrong inside is for the log alone.
-    fn cause(&self) -> Option<String> {
-        self.0.refusal.cause().filter(|_| self.reason() != Reason::InternalServerError)
+    fn cause(&self, exchange: &Exchange) -> Option<String> {
+        self.translated(exchange).cause().filter(|_| self.reason() != Reason::InternalServerError)
+    }
+
+    fn translated(&self, exchange: &Exchange) -> Refusal {
+        let detail = self.0.refusal.detail.as_ref().map(|detail| exchange.translate(detail));
+        Refusal { detail, ..self.0.refusal.clone() }
     }
 
     pub(super) fn body(&self, exchange: &Exchange) -> Value {
-        let (Refusal { reason, field, detail: problem }, status) = (&self.0.refusal, self.status());
+        let (Refusal { reason, field, detail: problem }, status) = (&self.translated(exchange), self.status());
         let (message, path, timestamp) =
             (exchange.say(entry(*reason).messages), exchange.uri.path(), exchange.timestamp());
         // Where a contract has no place for the field at fault, the message names it.
@@ -81,7 +86,7 @@ impl Problem {
                 "httpMethod": exchange.method.as_str(),
                 "path": path,
                 "message": full_message,
-                "timestamp": exchange.time.naive_utc(),
+                "timestamp": exchange.local_timestamp(),
                 "error": null,
             }),
             Contract::Inquiry => {
@@ -101,7 +106,7 @@ impl Problem {
                 "path": path,
             }),
         };
-        match (exchange.contract, field, self.cause()) {
+        match (exchange.contract, field, self.cause(exchange)) {
             (Contract::Crm, Some(field), _) => body["errors"] = json!([{"field": field, "message": problem}]),
             (Contract::FeeItems, Some(field), _) => {
                 body["details"] = json!([{"field": field, "rejectedValue": self.0.rejected_value, "message": problem}]);

@@ -6,11 +6,11 @@ use axum::http::{HeaderValue, StatusCode};
 use axum::response::Response;
 use commands::Done;
 use serde::Serialize;
-use serde_json::Value;
 use utoipa::ToSchema;
 
 use super::contract::{Contract, Exchange};
-use super::openapi::Schemas;
+use super::openapi::{Schemas, Whole};
+use super::unknown;
 
 /// What a handler returns.
 pub trait Answer: Send + 'static {
@@ -18,7 +18,7 @@ pub trait Answer: Send + 'static {
     fn render(self, status: StatusCode, exchange: &Exchange) -> Response;
 
     /// The schema of what is inside the envelope; `None` if the answer is not JSON.
-    fn schema(schemas: &mut Schemas) -> Option<Value>;
+    fn schema(schemas: &mut Schemas) -> Option<Whole>;
 }
 
 /// Data, to be wrapped in the envelope of its route's contract.
@@ -51,7 +51,7 @@ impl<T> Reply<T> {
         Self { location: Some(path), ..self }
     }
 
-    /// Names the request's fields that have no effect. They are our own names, never a client's text.
+    /// Names the request's fields that are known, and have no effect.
     pub(crate) fn ignoring(self, ignored: Vec<String>) -> Self {
         Self { ignored, ..self }
     }
@@ -103,14 +103,12 @@ impl<T: Serialize + ToSchema + Send + 'static> Answer for Reply<T> {
         if let Some(location) = self.location.and_then(|path| path.try_into().ok()) {
             headers.insert(LOCATION, location);
         }
-        if let Some(ignored) = self.ignored.join(", ").try_into().ok().filter(|_| !self.ignored.is_empty()) {
-            headers.insert("x-ignored-fields", ignored);
-        }
+        unknown::name_in(headers, &self.ignored);
         response
     }
 
-    fn schema(schemas: &mut Schemas) -> Option<Value> {
-        Some(schemas.of::<T>())
+    fn schema(schemas: &mut Schemas) -> Option<Whole> {
+        Some(schemas.whole::<T>())
     }
 }
 
@@ -123,7 +121,7 @@ impl Answer for Raw {
         self.0
     }
 
-    fn schema(_: &mut Schemas) -> Option<Value> {
+    fn schema(_: &mut Schemas) -> Option<Whole> {
         None
     }
 }

@@ -2,13 +2,13 @@
 //! document comes from its handler's types, so the two cannot drift apart.
 
 use std::panic::AssertUnwindSafe;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use axum::Router;
 use axum::body::Bytes;
 use axum::extract::{FromRequestParts, RawPathParams, Request, State};
-use axum::http::{Method, StatusCode};
+use axum::http::{HeaderMap, Method, StatusCode};
 use axum::response::Response;
 use axum::routing::{MethodFilter, on};
 use domain::{Reason, Refusal};
@@ -18,10 +18,11 @@ use serde_json::Value;
 
 use super::contract::Contract;
 use super::input::{Input, PathParams, read_body};
-use super::openapi::Schemas;
+use super::openapi::{Schemas, Whole};
 use super::reply::Answer;
-use super::{Access, Call, Exchange, Problem, Result};
-use crate::Services;
+use super::unknown::{self, Shape, Unknown};
+use super::{Access, Call, Exchange, Problem, Result, released};
+use crate::{Extras, Services};
 
 const DEADLINE: Duration = Duration::from_secs(30);
 
@@ -44,11 +45,21 @@ type Erased =
     dyn Fn(Call, &RawPathParams, &Bytes, StatusCode) -> Result<BoxFuture<'static, Result<Response>>> + Send + Sync;
 
 /// The schemas of a route's path parameters, input and output.
-pub(super) type Shapes = (Vec<Value>, Value, Option<Value>);
+pub(super) type Shapes = (Vec<Value>, Whole, Option<Whole>);
+
+/// What a route reads of a query, and of a body.
+struct Known {
+    query: Shape,
+    body: Shape,
+}
 
 pub struct Route {
     pub(super) method: Method,
     pub(super) path: &'static str,
+    /// Its operation id, unless that comes from its path.
+    pub(super) name: Option<&'static str>,
+    /// Whether it takes unknown fields, unless the request asks for strict handling.
+    pub(super) is_lenient: bool,
     pub(super) access: Access,
     pub(super) tag: &'static str,
     pub(super) summary: &'static str,
@@ -57,16 +68,31 @@ pub struct Route {
     pub(super) refusals: Vec<Reason>,
     pub(super) crm_codes: &'static [(Reason, u32)],
     pub(super) media_type: &'static str,
+    pub(super) other_media_types: &'static [&'static str],
     pub(super) raw_data: Option<Value>,
     /// Query parameters of a command, with their descriptions and JSON types.
     pub(super) extra_query: Vec<(&'static str, &'static str, &'static str)>,
     pub(super) shapes: fn(&mut Schemas) -> Shapes,
+    undocumented: Option<&'static str>,
+    known: OnceLock<Known>,
     is_costly: bool,
     deadline: Duration,
     handler: Box<Erased>,
 }
 
 impl Route {
+    /// What a generated client calls it: a verb and a noun, such as `create_customer`.
+    pub fn named(&mut self, name: &'static str) -> &mut Self {
+        self.name = Some(name);
+        self
+    }
+
+    /// A field of the body that the schema leaves out, and that is not to be refused as unknown.
+    pub(crate) fn also_reads(&mut self, field: &'static str) -> &mut Self {
+        self.undocumented = Some(field);
+        self
+    }
+
     pub fn doc(&mut self, summary: &'static str) -> &mut Self {
         self.summary = summary;
         self
@@ -106,6 +132,12 @@ impl Route {
         self
     }
 
+    /// The others that a request can ask for.
+    pub(crate) fn or_produces(&mut self, media_types: &'static [&'static str]) -> &mut Self {
+        self.other_media_types = media_types;
+        self
+    }
+
     /// The schema of the data in a raw answer that is JSON.
     pub(crate) fn streams(&mut self, data: Value) -> &mut Self {
         self.raw_data = Some(data);
@@ -140,32 +172,64 @@ impl Route {
         self
     }
 
-    async fn answer(&self, services: Arc<Services>, request: Request, exchange: &Arc<Exchange>) -> Result<Response> {
+    fn known(&self) -> Known {
+        let mut schemas = Schemas::default();
+        let (_, input, _) = (self.shapes)(&mut schemas);
+        let input = Shape::of(&input.schema, &schemas).with(self.undocumented);
+        let (query, body) =
+            if self.method == Method::GET { (input, Shape::default()) } else { (Shape::default(), input) };
+        Known { query: query.with(self.extra_query.iter().map(|(name, ..)| *name)), body }
+    }
+
+    fn unknown_in(&self, exchange: &Exchange, headers: &HeaderMap, body: &[u8]) -> Vec<Unknown> {
+        let (known, mut found) = (self.known.get_or_init(|| self.known()), Vec::new());
+        known.query.check_query(exchange.uri.query().unwrap_or_default(), &mut found);
+        if !body.is_empty() {
+            known.body.check_body(body, exchange, headers, &mut found);
+        }
+        found
+    }
+
+    /// `ignored` is given the names of what the request has and the route does not know.
+    async fn answer(
+        &self,
+        (services, extras): (Arc<Services>, Arc<Extras>),
+        request: Request,
+        exchange: &Arc<Exchange>,
+        ignored: &mut Vec<String>,
+    ) -> Result<Response> {
         let (mut parts, body) = request.into_parts();
         let path = RawPathParams::from_request_parts(&mut parts, &()).await;
-        let mut call = Call::admit(services, parts, exchange.clone(), self.access, self.is_costly).await?;
+        let mut call = Call::admit(services, extras, parts, exchange.clone(), self.access, self.is_costly).await?;
         let path = path.map_err(|_| Refusal::invalid("path", "must be UTF-8"))?;
-        let (mut bytes, mut _memory) = (Bytes::new(), None);
+        let (mut bytes, mut _memory, has_token) = (Bytes::new(), None, self.access != Access::Signed);
         if self.method != Method::GET {
-            (bytes, _memory) = read_body(body).await?;
+            (bytes, _memory) = read_body(body, has_token).await?;
             call = call.with_idempotency(&bytes)?;
         }
-        let answer = async { (self.handler)(call, &path, &bytes, self.statuses[0])?.await };
+        let unknown = if has_token { self.unknown_in(exchange, &call.headers, &bytes) } else { Vec::new() };
+        let answer = async {
+            if let Some(first) = unknown.first().filter(|_| !self.is_lenient || call.is_strict()) {
+                return Err(first.refusal().into());
+            }
+            ignored.extend(unknown.into_iter().map(|it| it.path));
+            (self.handler)(call, &path, &bytes, self.statuses[0])?.await
+        };
         answer
             .await
             .map_err(|problem| if exchange.contract == Contract::FeeItems { problem.quoting(&bytes) } else { problem })
     }
 
-    async fn serve(&self, services: Arc<Services>, request: Request) -> Response {
-        let (started, exchange) =
-            (Instant::now(), Arc::new(Exchange::new(request.method(), request.uri(), request.headers())));
-        let answer = AssertUnwindSafe(self.answer(services, request, &exchange)).catch_unwind();
+    async fn serve(&self, services: Arc<Services>, extras: Arc<Extras>, request: Request) -> Response {
+        let (started, exchange, mut ignored) = (Instant::now(), Arc::new(exchange_of(&request, &services)), Vec::new());
+        let answer = AssertUnwindSafe(self.answer((services, extras), request, &exchange, &mut ignored)).catch_unwind();
         let answer = match tokio::time::timeout(self.deadline, answer).await {
             Ok(Ok(answer)) => answer,
             Ok(Err(_)) => Err(Reason::InternalServerError.because("a handler panicked").into()),
             Err(_) => Err(Reason::ServiceUnavailable.because("the request took too long").into()),
         };
-        let response = answer.unwrap_or_else(|problem| problem.numbered(self.crm_codes).render(&exchange));
+        let mut response = answer.unwrap_or_else(|problem| problem.numbered(self.crm_codes).render(&exchange));
+        unknown::name_in(response.headers_mut(), &ignored);
 
         // The route's pattern, never the URL: a query can hold a phone number.
         let (method, route, status) = (self.method.as_str(), self.path, response.status());
@@ -174,6 +238,13 @@ impl Route {
             ["1xx", "2xx", "3xx", "4xx", "5xx"].get(usize::from(status.as_u16() / 100) - 1).copied().unwrap_or("5xx");
         metrics::histogram!("ledgerline_http_seconds", "route" => route, "status" => class).record(started.elapsed());
         response
+    }
+}
+
+fn exchange_of(request: &Request, services: &Services) -> Exchange {
+    Exchange {
+        zone: services.app.locale.time_zone,
+        ..Exchange::new(request.method(), request.uri(), request.headers())
     }
 }
 
@@ -218,6 +289,8 @@ impl Routes {
             Ok(handler.call(call, path, input).map(move |answer| Ok(answer?.render(status, &exchange))).boxed())
         };
         self.all.push_mut(Route {
+            name: None,
+            is_lenient: released::is_lenient(method.as_str(), path),
             method,
             path,
             access,
@@ -227,22 +300,27 @@ impl Routes {
             refusals: Vec::new(),
             crm_codes: &[],
             media_type: "application/json",
+            other_media_types: &[],
             raw_data: None,
             extra_query: Vec::new(),
             shapes: |schemas| (P::schemas(schemas), I::schema(schemas), A::schema(schemas)),
+            undocumented: None,
+            known: OnceLock::new(),
             is_costly: false,
             deadline: DEADLINE,
             handler: Box::new(erased),
         })
     }
 
-    pub fn into_router(self) -> Router<Arc<Services>> {
+    pub fn into_router(self, extras: &Arc<Extras>) -> Router<Arc<Services>> {
         self.all.into_iter().fold(Router::new(), |router, route| {
             let (path, filter) =
                 (route.path, MethodFilter::try_from(route.method.clone()).unwrap_or(MethodFilter::GET));
-            let route = Arc::new(route);
-            router
-                .route(path, on(filter, |State(services), request| async move { route.serve(services, request).await }))
+            let (route, extras) = (Arc::new(route), extras.clone());
+            router.route(
+                path,
+                on(filter, |State(services), request| async move { route.serve(services, extras, request).await }),
+            )
         })
     }
 }
@@ -257,8 +335,8 @@ impl Call {
 /// Gives 404 and 405 the envelope of their path's contract.
 pub fn with_fallbacks(router: Router<Arc<Services>>) -> Router<Arc<Services>> {
     let refuse = |reason: Reason| {
-        move |request: Request| async move {
-            Problem::from(reason).render(&Exchange::new(request.method(), request.uri(), request.headers()))
+        move |State(services): State<Arc<Services>>, request: Request| async move {
+            Problem::from(reason).render(&exchange_of(&request, &services))
         }
     };
     router.fallback(refuse(Reason::NotFound)).method_not_allowed_fallback(refuse(Reason::MethodNotAllowed))

@@ -77,7 +77,10 @@ fn describe(
     let Some(package) = facts.last_product()? else { return Ok(None) };
     let (invoice, currency) = (&bill.invoice, facts.currency);
     let of_kind = |kind: Kind| invoice.lines.iter().filter(move |line| line.kind == kind);
-    let used = |meter: &str, unit: &str| format!("{} {unit}", facts.usage.quantity(meter)).parse::<Remark>();
+    let used = |meter: &str, unit: &str| match package.terms_in(facts.month, facts.calendar).is_unlimited(meter) {
+        true => "Unlimited".parse::<Remark>(),
+        false => format!("{} {unit}", facts.usage.quantity(meter)).parse(),
+    };
 
     let ended = facts.line.as_ref().and_then(|line| line.terminated_at).map(|end| facts.calendar.day(end));
     let last_day = facts.calendar.last_day(facts.month);

@@ -1,5 +1,7 @@
 //! Bill inquiries: recorded first, answered within the request if that is quick, and sent on to the callback.
 
+mod progress;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -7,6 +9,7 @@ use domain::inquiry::{BillInfo, Command, Failure, Inquiry, Lookup, Origin, Outco
 use domain::line::Line;
 use domain::{Calendar, InquiryId, LineId, Month, Phone, Reason};
 
+pub use self::progress::{Progress, progress};
 use super::bill_info::{bill_info, no_bill};
 use crate::outside::{BillSource, Fault};
 use crate::{App, Caller, Done, Result, Unit, line};
@@ -14,12 +17,20 @@ use crate::{App, Caller, Done, Result, Unit, line};
 /// How long a request waits for the outcome before it is told to ask again.
 const PATIENCE: Duration = Duration::from_secs(3);
 
-/// Keyed by line, not by number: a number's next holder must not get this one's bill.
-pub(crate) struct BillCache(moka::future::Cache<(LineId, Month), BillInfo>);
+pub(crate) struct BillCache {
+    /// Keyed by line, not by number: a number's next holder must not get this one's bill.
+    bills: moka::future::Cache<(LineId, Month), BillInfo>,
+    /// In a sandbox, when this node first met each inquiry.
+    first_seen: moka::sync::Cache<InquiryId, Instant>,
+}
 
 impl Default for BillCache {
     fn default() -> Self {
-        Self(moka::future::Cache::builder().max_capacity(20_000).time_to_live(Duration::from_secs(3600)).build())
+        let hour = Duration::from_secs(3600);
+        Self {
+            bills: moka::future::Cache::builder().max_capacity(20_000).time_to_live(hour).build(),
+            first_seen: moka::sync::Cache::builder().max_capacity(1000).time_to_live(hour).build(),
+        }
     }
 }
 
@@ -36,6 +47,9 @@ pub async fn request(app: &App, caller: &Caller, phone: Phone, month: Option<Mon
     };
     let requested = app.writer.run(caller, decide).await?;
     let id = requested.value.inquiry_id;
+    if app.is_sandbox {
+        app.bill_cache.first_seen.get_with(id, Instant::now);
+    }
     match tokio::time::timeout(PATIENCE, app.detach(|app| async move { answer(&app, id).await })).await {
         Ok(Ok(answered)) => Ok(Done { replayed: requested.replayed, ..answered }),
         // The request is committed, so a worker finishes it whatever went wrong here.
@@ -91,7 +105,7 @@ async fn ask(app: &App, source: &dyn BillSource, request: &Request) -> (Origin, 
             Err(fault) => Err((Failure::SourceFailed, format!("the bill source failed: {fault}"))),
         }
     };
-    match app.bill_cache.0.entry((request.user_id, request.month)).or_try_insert_with(call).await {
+    match app.bill_cache.bills.entry((request.user_id, request.month)).or_try_insert_with(call).await {
         Ok(entry) => (if entry.is_fresh() { Origin::BillSource } else { Origin::Cache }, Ok(entry.into_value())),
         Err(failure) => (Origin::BillSource, Err(Arc::unwrap_or_clone(failure))),
     }

@@ -4,7 +4,7 @@ use domain::account::AccountType;
 use domain::bill::{Bill, BillRef, Command, Statement};
 use domain::billing::policy::Policy;
 use domain::subscription::{Subscriptions, TakesEffect};
-use domain::{BillId, Code, Money, Reason, Refusal, ensure};
+use domain::{AccountId, BillId, Code, CustomerId, Money, Reason, Refusal, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::issue::{live, statement};
@@ -35,19 +35,38 @@ pub async fn pay(app: &App, caller: &Caller, id: BillId, payment: BillPayment) -
     let decide = move |unit: &mut Unit| {
         let (invoice, _) = live(unit, id)?;
         let (key, customer) = (invoice.reference(), invoice.customer_id);
-        let account = match Payers::of(unit, key.0)?.accounts.first() {
-            Some(first) => *first,
-            None => open_in(unit, customer, AccountType::Prepaid, Money::ZERO)?,
-        };
+        let account = first_payer(unit, key, customer)?;
         let (method, payment_id) = (payment.method.clone(), payment.payment_id.clone());
         let receipt = Recharge { account, amount: payment.amount, method, payment_id }.receive(unit)?;
-        make_open(unit, key, receipt.amount)?;
-        collection::pay(unit, key, &[account])?;
-        note_standing(unit, key)?;
-        settle(unit, customer, &[account])?;
+        spend_on(unit, key, &receipt)?;
         Ok(PaidBill { receipt, bill: statement(unit, key)? })
     };
     app.writer.run(caller, decide).await
+}
+
+/// The account that money for a bill goes into. A customer without any gets one.
+pub(crate) fn first_payer(unit: &mut Unit, key: BillRef, customer: CustomerId) -> Decision<AccountId> {
+    match Payers::of(unit, key.0)?.accounts.first() {
+        Some(first) => Ok(*first),
+        None => open_in(unit, customer, AccountType::Prepaid, Money::ZERO),
+    }
+}
+
+/// Has a recharge pay the bill that it came for, and only then others.
+fn spend_on(unit: &mut Unit, key: BillRef, receipt: &Receipt) -> Decision<()> {
+    make_open(unit, key, receipt.amount)?;
+    collection::pay(unit, key, &[receipt.account])?;
+    note_standing(unit, key)?;
+    let customer = unit.load::<Bill>(&key)?.customer;
+    settle(unit, customer, &[receipt.account])
+}
+
+/// The same for a bill that may have been voided since the money was asked for.
+pub(crate) fn spend_on_if_live(unit: &mut Unit, id: BillId, receipt: &Receipt) -> Decision<()> {
+    match unit.attempt(|unit| live(unit, id))? {
+        Ok((invoice, _)) => spend_on(unit, invoice.reference(), receipt),
+        Err(_) => collection::settle_account(unit, receipt.account),
+    }
 }
 
 pub async fn write_off(app: &App, caller: &Caller, id: BillId) -> Result<Done<Statement>> {

@@ -2,6 +2,7 @@
 
 use chrono::NaiveDate;
 use domain::account::AccountType;
+use domain::card::{self, Card, UnlinkCause};
 use domain::customer::{Command, Customer, CustomerType, Premises};
 use domain::profile::{Address, Gender, PersonalData, Profile};
 use domain::{AccountId, CustomerId, Instant, Money, Name, Reason, Remark, Subject, ensure};
@@ -9,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::details::today;
 pub use super::details::{Addressee, DetailsChange, addressee_at};
-pub use super::external_id::{customer_with_external_id, find_by_external_id};
+pub use super::external_id::{customer_with_external_id, find_by_external_id, set_external_id};
 pub use super::locale::LocaleChange;
 pub use super::terms::{Terms, TermsChange};
 use crate::engine::recall;
@@ -32,17 +33,27 @@ pub async fn create(
     data: PersonalData,
     terms: TermsChange,
 ) -> Result<Done<Created>> {
-    let data = PersonalData { id_type: None, id_number: None, external_id: None, ..data };
     let decide = move |unit: &mut Unit| {
-        let data = data.clone().checked(today(unit))?;
-        let customer = unit.create::<Customer>(Command::Register)?;
-        unit.keep_personal_data(customer, &data)?;
-        unit.execute::<Customer>(&customer, Command::SetType(customer_type))?;
-        terms.apply_to_new(unit, customer)?;
+        let customer = create_in(unit, customer_type, &data, &terms)?;
         let account = account::open_in(unit, customer, AccountType::Prepaid, Money::ZERO)?;
         Ok(Created { customer, account, terms: Terms::load(unit, customer)?, at: unit.now() })
     };
     app.writer.run(caller, decide).await
+}
+
+/// The customer alone, without an account.
+pub fn create_in(
+    unit: &mut Unit,
+    customer_type: CustomerType,
+    data: &PersonalData,
+    terms: &TermsChange,
+) -> Decision<CustomerId> {
+    let data =
+        PersonalData { id_type: None, id_number: None, external_id: None, ..data.clone() }.checked(today(unit))?;
+    let customer = unit.create::<Customer>(Command::Register)?;
+    unit.keep_personal_data(customer, &data)?;
+    unit.execute::<Customer>(&customer, Command::SetType(customer_type))?;
+    terms.apply_to_new(unit, customer).map(|()| customer)
 }
 
 /// Makes all of the changes, or none. Returns the terms as they are afterwards.
@@ -53,11 +64,8 @@ pub async fn update(
     details: DetailsChange,
     terms: TermsChange,
 ) -> Result<Done<Terms>> {
-    if caller.scope.is_some() {
-        details.check_for_owner()?;
-        if !terms.is_empty() {
-            return Err(Reason::Forbidden.because("only staff change how a customer is billed").into());
-        }
+    if caller.scope.is_some() && !terms.is_empty() {
+        return Err(Reason::Forbidden.because("only staff change how a customer is billed").into());
     }
     recall::run(app, caller, move |unit, recall| {
         unit.owned::<Customer>(&id, Reason::CustomerNotFound)?;
@@ -114,13 +122,26 @@ pub async fn update_profile(
         address: change.address.map(Some),
         ..DetailsChange::default()
     };
-    if caller.scope.is_some() {
-        change.check_for_owner()?;
-    }
     let decide = move |unit: &mut Unit| {
         unit.owned::<Customer>(&id, Reason::CustomerNotFound)?;
         change.apply(unit, id)?;
         Ok(unit.now())
+    };
+    app.writer.run(caller, decide).await
+}
+
+/// Returns the points afterwards.
+pub async fn adjust_points(
+    app: &App,
+    caller: &Caller,
+    id: CustomerId,
+    change: i64,
+    reason: Option<Remark>,
+) -> Result<Done<u32>> {
+    let decide = move |unit: &mut Unit| {
+        unit.owned::<Customer>(&id, Reason::CustomerNotFound)?;
+        unit.execute::<Customer>(&id, Command::AdjustPoints { change, reason: reason.clone() })?;
+        Ok(unit.load::<Customer>(&id)?.points)
     };
     app.writer.run(caller, decide).await
 }
@@ -139,6 +160,7 @@ pub async fn erase(app: &App, caller: &Caller, id: CustomerId) -> Result<Done<In
     let decide = move |unit: &mut Unit| {
         unit.owned::<Customer>(&id, Reason::CustomerNotFound)?;
         unit.execute::<Customer>(&id, Command::Erase)?;
+        unit.execute::<Card>(&id, card::Command::Unlink(UnlinkCause::Erasure))?;
         unit.erase_profile(id);
         Ok(unit.load::<Customer>(&id)?.updated_at)
     };

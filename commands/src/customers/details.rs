@@ -2,7 +2,7 @@
 
 use chrono::NaiveDate;
 use domain::customer::{Command, Customer, CustomerType};
-use domain::profile::{Address, Gender, Metadata, PersonalData};
+use domain::profile::{Address, Gender, Metadata, PersonalData, mask};
 use domain::stored::Malformed;
 use domain::{Code, CustomerId, Name, Reason, Refusal, Remark};
 use serde::{Deserialize, Serialize};
@@ -31,7 +31,7 @@ pub async fn addressee_at(app: &App, id: CustomerId, position: i64) -> crate::Re
     Ok(addressee.map_err(|_| Malformed::new("a profile", "it is damaged"))?)
 }
 
-/// What is `None` stays as it is, and `Some(None)` removes. The ID number never changes.
+/// What is `None` stays as it is, and so does what is given as it is shown, masked. `Some(None)` removes. The ID number never changes.
 #[derive(Clone, Default, PartialEq)]
 pub struct DetailsChange {
     pub customer_type: Option<CustomerType>,
@@ -52,7 +52,7 @@ impl DetailsChange {
     }
 
     /// Refuses what a customer may not change for itself.
-    pub(super) fn check_for_owner(&self) -> Result<(), Refusal> {
+    fn check_for_owner(&self) -> Result<(), Refusal> {
         if self.name.is_some() {
             return Err(Reason::Forbidden.because("only staff change a name, since it was verified"));
         }
@@ -65,11 +65,15 @@ impl DetailsChange {
     pub(super) fn apply(&self, unit: &mut Unit, id: CustomerId) -> Decision<()> {
         unit.execute::<Customer>(&id, Command::UpdateProfile)?;
         let old = unit.personal_data(id)?.ok_or(Reason::CustomerErased)?;
+        let change = self.clone().without_masked(&old)?;
+        if unit.caller.scope.is_some() {
+            change.check_for_owner()?;
+        }
         if self.customer_type == Some(CustomerType::Organization) && old.id_number.is_some() {
             return Err(Refusal::invalid("customerType", "a customer with an ID number is an INDIVIDUAL").into());
         }
         let former = Addressee::of(&old);
-        let data = self.clone().applied_to(old).checked(today(unit))?;
+        let data = change.applied_to(old).checked(today(unit))?;
         if Addressee::of(&data) != former {
             unit.keep_former_addressee(id, &former)?;
         }
@@ -78,6 +82,20 @@ impl DetailsChange {
             unit.execute::<Customer>(&id, Command::SetType(customer_type))?;
         }
         Ok(())
+    }
+
+    fn without_masked(mut self, old: &PersonalData) -> Result<Self, Refusal> {
+        if is_shown("name", self.name.as_deref(), Some(&old.name), mask::name)? {
+            self.name = None;
+        }
+        let phone = self.contact_phone.as_ref().and_then(Option::as_deref);
+        if is_shown("contactPhone", phone, old.contact_phone.as_deref(), mask::phone)? {
+            self.contact_phone = None;
+        }
+        if is_shown("taxId", self.tax_id.as_ref().and_then(Option::as_deref), old.tax_id.as_deref(), mask::id_number)? {
+            self.tax_id = None;
+        }
+        Ok(self)
     }
 
     fn applied_to(self, old: PersonalData) -> PersonalData {
@@ -92,6 +110,18 @@ impl DetailsChange {
             metadata: self.metadata.unwrap_or(old.metadata),
             ..old
         }
+    }
+}
+
+/// Whether a value is the mask of the one that is kept. The mask of any other is refused, and never kept in its place.
+fn is_shown(field: &str, given: Option<&str>, kept: Option<&str>, mask: fn(&str) -> String) -> Result<bool, Refusal> {
+    let Some(given) = given.filter(|given| given.contains('*')) else { return Ok(false) };
+    if kept.is_some_and(|kept| mask(kept) == given) {
+        return Ok(true);
+    }
+    match mask(given) == given {
+        true => Err(Refusal::invalid(field, "is masked, and is not what the customer has now")),
+        false => Ok(false),
     }
 }
 

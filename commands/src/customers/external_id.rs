@@ -24,7 +24,7 @@ pub async fn find_by_external_id(app: &App, id: &ExternalId) -> Result<Option<Cu
 }
 
 /// The id that the customer had is free again.
-pub(super) fn set_external_id(unit: &mut Unit, customer: CustomerId, new: Option<&ExternalId>) -> Decision<()> {
+pub fn set_external_id(unit: &mut Unit, customer: CustomerId, new: Option<&ExternalId>) -> Decision<()> {
     let old = unit.load::<Customer>(&customer)?.external_id.clone();
     if old.as_ref() == new {
         return Ok(());

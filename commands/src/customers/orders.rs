@@ -28,6 +28,8 @@ pub struct PlanOptions {
     pub fee: Option<Decimal>,
     /// Has the customer's cycles start on the day on which the fee does, if they still can.
     pub anniversary: bool,
+    /// For a customer who moves in: the plan has no fee before this instant, and starts then if that has passed.
+    pub paid_until: Option<Instant>,
 }
 
 pub fn order_in(unit: &mut Unit, subject: Subject, product_id: &Code, effective: EffectiveType) -> Decision<Order> {
@@ -44,7 +46,8 @@ pub(crate) fn order_with(
 ) -> Decision<Order> {
     let customer = buyer(unit, subject)?;
     let context = unit.context_of(customer)?;
-    let (product, from) = (on_offer(unit, subject, product_id, &context)?, effective.start(&context));
+    let product = on_offer(unit, subject, product_id, &context)?;
+    let from = options.paid_until.map_or(effective.start(&context), |end| end.min(context.now));
     Holdings::with_packages(unit, subject)?.admit(&product.listing, from)?;
     let before = unit.load::<Subscriptions>(&subject)?;
     let command = match subject {
@@ -68,7 +71,7 @@ pub(crate) fn order_with(
                     _ => {}
                 }
             }
-            Command::OrderPlan { customer, product, choice, from }
+            Command::OrderPlan { customer, product, choice, from, paid_until: options.paid_until }
         }
     };
     let Some(Event::Ordered(order)) = unit.execute::<Subscriptions>(&subject, command)?.into_iter().next() else {

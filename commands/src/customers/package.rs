@@ -13,6 +13,7 @@ use domain::{Calendar, Code, Context, Exact, Instant, LineId, Money, Month, Name
 use serde::{Deserialize, Serialize};
 
 use super::holdings::{Holdings, check_room_for_change, follow_requirements};
+use super::moving_in::check_paid_time;
 use super::orders::check_stays_prepaid;
 use crate::engine::recall::{self, Recall};
 use crate::money::collection::check_arrears;
@@ -65,6 +66,7 @@ pub(crate) fn change_package_in(
     let (old, new) = (unit.load::<Product>(line.package())?, available(unit, package_id, &context)?);
     let from = effective.start(&context);
     if old != new {
+        check_paid_time(unit, line.paid_until.filter(|_| line.package_changes() == 0), from)?;
         check_stays_prepaid(unit, &old, &new)?;
         check_change(unit, &line, &old, &new, from)?;
         check_contract(unit, recall, &line, (&old, &new), from)?;

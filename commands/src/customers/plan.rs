@@ -10,6 +10,7 @@ use domain::{Code, Context, CustomerId, Instant, Reason, Refusal, Subject, Subsc
 use rust_decimal::Decimal;
 
 use super::holdings::{Holdings, check_room_for_change};
+use super::moving_in::check_paid_time;
 use super::orders::{buyer, check_stays_prepaid, choose, follow_first_fee, on_offer, own_fee, owned_live};
 use crate::money::collection::check_arrears;
 use crate::unbilled::note_new_spell;
@@ -36,6 +37,7 @@ pub(crate) fn change_in(unit: &mut Unit, id: SubscriptionId, change: &PlanChange
         TakesEffect::Immediate => context.now,
         TakesEffect::PeriodEnd => plan.period_end(context.now, context.calendar),
     };
+    check_paid_time(unit, subscription.paid_until(), from)?;
     let (product, kept_fee) = match change.product_id.as_ref().filter(|other| **other != present.product_id) {
         Some(other) => {
             let product = on_offer(unit, subject, other, &context)?;

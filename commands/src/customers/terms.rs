@@ -1,5 +1,6 @@
-//! How a customer is billed, and what other systems call it.
+//! What only staff set for a customer: how it is billed, what other systems call it, and its level and points.
 
+use domain::card_charge::CardCharge;
 use domain::customer::{Command, Customer, CustomerLocale};
 use domain::payment::Payment;
 use domain::tax_rate::TaxRates;
@@ -17,6 +18,8 @@ pub struct Terms {
     pub locale: CustomerLocale,
     pub payment_term_days: Option<u32>,
     pub tax_code: Option<Code>,
+    pub level: u32,
+    pub points: u32,
 }
 
 impl Terms {
@@ -27,6 +30,8 @@ impl Terms {
             locale: customer.locale.unwrap_or(deployment),
             payment_term_days: customer.payment_term_days,
             tax_code: customer.tax_code.clone(),
+            level: customer.level(),
+            points: customer.points,
         }
     }
 
@@ -42,6 +47,8 @@ pub struct TermsChange {
     pub locale: LocaleChange,
     pub payment_term_days: Option<Option<u32>>,
     pub tax_code: Option<Option<Code>>,
+    pub level: Option<u32>,
+    pub points: Option<u32>,
 }
 
 impl TermsChange {
@@ -53,12 +60,14 @@ impl TermsChange {
                 locale: LocaleChange { currency: None, time_zone: None, cycle_day: None },
                 payment_term_days: None,
                 tax_code: None,
+                level: None,
+                points: None,
             }
         )
     }
 
     /// For a customer that this unit has made, so that nothing rests on its locale.
-    pub(super) fn apply_to_new(&self, unit: &mut Unit, id: CustomerId) -> Decision<()> {
+    pub fn apply_to_new(&self, unit: &mut Unit, id: CustomerId) -> Decision<()> {
         self.apply_all_but_locale(unit, id)?;
         let locale = self.locale.applied_to(CustomerLocale::of(&unit.context()));
         unit.execute::<Customer>(&id, Command::SetLocale(locale)).map(drop)
@@ -72,7 +81,8 @@ impl TermsChange {
         // A payment that was asked for a moment ago shows neither in the recalled history nor on its account.
         let currency = unit.context_of(id)?.currency;
         if self.locale.currency.is_some_and(|new| new.code != currency.code)
-            && unit.keyed::<Payment>(&Payment::request_key(id))?.is_some()
+            && (unit.keyed::<Payment>(&Payment::request_key(id))?.is_some()
+                || unit.keyed::<CardCharge>(&CardCharge::customer_key(id))?.is_some())
         {
             return Err(Reason::CurrencyFixed.because("it has asked for a payment").into());
         }
@@ -86,6 +96,13 @@ impl TermsChange {
         }
         if let Some(days) = self.payment_term_days {
             unit.execute::<Customer>(&id, Command::SetPaymentTerm(days))?;
+        }
+        if let Some(level) = self.level {
+            unit.execute::<Customer>(&id, Command::SetLevel(level))?;
+        }
+        if let Some(points) = self.points {
+            let change = i64::from(points) - i64::from(unit.load::<Customer>(&id)?.points);
+            unit.execute::<Customer>(&id, Command::AdjustPoints { change, reason: None })?;
         }
         match &self.external_id {
             Some(external_id) => set_external_id(unit, id, external_id.as_ref()),

@@ -91,18 +91,35 @@ pub async fn change_credit_limit(app: &App, caller: &Caller, id: AccountId, limi
     Ok(app.writer.run(caller, decide).await?.map(|kept| kept.unwrap_or(app.locale.currency.zero() + limit)))
 }
 
-/// Has the account announce when what is available falls under an amount. Returns that as it is kept.
-pub async fn set_alert(app: &App, caller: &Caller, id: AccountId, below: Option<Money>) -> Result<Done<Option<Money>>> {
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub struct Alert {
+    pub below: Option<Money>,
+    pub top_up: Option<Money>,
+}
+
+impl Alert {
+    fn of(account: &Account) -> Self {
+        Self { below: account.alert_below, top_up: account.top_up }
+    }
+}
+
+/// Has the account announce when what is available falls under an amount. Returns the alert as it is kept.
+pub async fn set_alert(app: &App, caller: &Caller, id: AccountId, alert: Alert) -> Result<Done<Alert>> {
+    let Alert { below, top_up } = alert;
+    let processor = top_up.map(|_| app.card_processor.clone().ok_or(Reason::CardsNotSetUp)).transpose()?;
     let decide = move |unit: &mut Unit| {
-        owned(unit, id)?;
-        unit.execute::<Account>(&id, Command::SetAlert(below))?;
-        Ok(unit.load::<Account>(&id)?.alert_below)
+        let currency = owned(unit, id)?.currency;
+        unit.execute::<Account>(&id, Command::SetAlert { below, top_up })?;
+        if let Some((processor, top_up)) = processor.as_ref().zip(top_up) {
+            processor.check_amount(top_up, currency).map_err(|problem| problem.at("topUp"))?;
+        }
+        Ok(Alert::of(&*unit.load::<Account>(&id)?))
     };
     app.writer.run(caller, decide).await
 }
 
-pub async fn alert(app: &App, caller: &Caller, id: AccountId) -> Result<Option<Money>> {
-    app.reader.read(caller, move |unit| Ok(owned(unit, id)?.alert_below)).await
+pub async fn alert(app: &App, caller: &Caller, id: AccountId) -> Result<Alert> {
+    app.reader.read(caller, move |unit| Ok(Alert::of(&*owned(unit, id)?))).await
 }
 
 /// Every recharge comes through here, whoever vouches for the money.

@@ -19,7 +19,7 @@ pub struct Recharge {
 }
 
 impl Recharge {
-    fn check(&self) -> Result<(), Refusal> {
+    pub(crate) fn check(&self) -> Result<(), Refusal> {
         match self.payment_id.as_ref().filter(|id| id.starts_with(OWN_PREFIX)) {
             Some(_) => Err(Refusal::invalid("paymentId", format!("must not start with {OWN_PREFIX}"))),
             None => Ok(()),
@@ -57,12 +57,20 @@ pub async fn recharge(app: &App, caller: &Caller, recharge: Recharge) -> Result<
 }
 
 async fn pay(app: &App, caller: &Caller, recharge: Recharge) -> Result<Done<Receipt>> {
-    if app.outside.payments.is_none() {
-        return Err(Reason::Forbidden
-            .because("a CUSTOMER recharges through a payment system, and none is set up")
-            .into());
-    }
+    check_system(app.outside.payments.is_some())?;
     let intent = app.writer.run(caller, move |unit| request(unit, &recharge)).await?;
+    await_confirmation(app, caller, intent).await
+}
+
+pub(crate) fn check_system(is_set_up: bool) -> Result<(), Refusal> {
+    match is_set_up {
+        true => Ok(()),
+        false => Err(Reason::Forbidden.because("a CUSTOMER recharges through a payment system, and none is set up")),
+    }
+}
+
+/// The second step of a customer's own recharge.
+pub(crate) async fn await_confirmation(app: &App, caller: &Caller, intent: Done<Order>) -> Result<Done<Receipt>> {
     match settle(app, &caller.follow_up(), intent.value.payment_id).await? {
         Some(receipt) if receipt.account == intent.value.account_id => {
             Ok(Done { value: receipt, position: receipt.transaction.0, replayed: intent.replayed })
@@ -74,7 +82,7 @@ async fn pay(app: &App, caller: &Caller, recharge: Recharge) -> Result<Done<Rece
     }
 }
 
-fn request(unit: &mut Unit, recharge: &Recharge) -> Decision<Order> {
+pub(crate) fn request(unit: &mut Unit, recharge: &Recharge) -> Decision<Order> {
     let account = unit.owned::<Account>(&recharge.account, Reason::AccountNotFound)?;
     let own_id = || format!("{OWN_PREFIX}{}", unit.context().position).parse();
     let order = Order {

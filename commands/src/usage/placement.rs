@@ -63,6 +63,7 @@ struct Entitlement {
     bases: Vec<(Arc<Product>, u32)>,
     of_add_ons: Option<Exact>,
     is_real_time: bool,
+    is_unlimited: bool,
     /// Those that have been asked for.
     allowances: foldhash::HashMap<Fingerprint, Option<Quantity>>,
 }
@@ -78,7 +79,8 @@ impl Entitlement {
         let present = present.transpose()?;
         let mut products = present.iter().chain(bases.iter().map(|(product, _): &(Arc<Product>, u32)| product));
         let is_real_time = products.any(|product| product.listing.is_real_time());
-        let deck = present.and_then(|product| product.terms_in(held.month, held.calendar).deck(&held.meter).cloned());
+        let terms = present.as_ref().map(|product| product.terms_in(held.month, held.calendar));
+        let deck = terms.and_then(|terms| terms.deck(&held.meter).cloned());
         let of_add_ons = of_add_ons.into_iter().flatten().reduce(|sum, part| sum + part);
         Ok(Self {
             calendar: held.calendar,
@@ -86,12 +88,16 @@ impl Entitlement {
             bases,
             of_add_ons,
             is_real_time,
+            is_unlimited: terms.is_some_and(|terms| terms.is_unlimited(&held.meter)),
             allowances: foldhash::HashMap::default(),
         })
     }
 
     /// The month's allowance in a pool, as it stands now.
     fn allowance(&mut self, subject: Subject, month: Month, meter: &Meter, pool: Fingerprint) -> Option<Quantity> {
+        if self.is_unlimited && pool == Fingerprint::PLAIN {
+            return None;
+        }
         *self.allowances.entry(pool).or_insert_with(|| {
             let bases =
                 self.bases.iter().map(|(product, days)| (product.terms_in(month, self.calendar), *days)).collect();

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use backon::{ExponentialBuilder, Retryable};
 use commands::outside::{Answer, Fault};
 use reqwest::header::{ACCEPT, CONTENT_TYPE};
-use reqwest::{RequestBuilder, StatusCode, Url};
+use reqwest::{Method, RequestBuilder, StatusCode, Url};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -54,13 +54,17 @@ impl Reply {
     }
 }
 
+/// What every connection to the outside starts from.
+pub(crate) fn builder() -> reqwest::ClientBuilder {
+    reqwest::Client::builder()
+        .connect_timeout(CONNECT_TIMEOUT)
+        .redirect(reqwest::redirect::Policy::none())
+        .user_agent(concat!("ledgerline/", env!("CARGO_PKG_VERSION")))
+}
+
 impl Client {
     pub fn new(name: &'static str, endpoint: Endpoint) -> reqwest::Result<Self> {
-        let http = reqwest::Client::builder()
-            .connect_timeout(CONNECT_TIMEOUT)
-            .redirect(reqwest::redirect::Policy::none())
-            .user_agent(concat!("ledgerline/", env!("CARGO_PKG_VERSION")))
-            .build()?;
+        let http = builder().build()?;
         metrics::gauge!("ledgerline_breaker_open", "system" => name).set(0);
         Ok(Self { name, url: endpoint.url, token: endpoint.token, http, breaker: Breaker::default() })
     }
@@ -71,6 +75,10 @@ impl Client {
 
     pub(super) fn get(&self) -> RequestBuilder {
         self.http.get(self.url.clone())
+    }
+
+    pub(super) fn request(&self, method: Method, url: Url) -> RequestBuilder {
+        self.http.request(method, url)
     }
 
     pub(super) fn post(&self, url: Url, key: Option<&str>, body: Vec<u8>) -> RequestBuilder {

@@ -76,8 +76,18 @@ impl Terms {
         self.rates.iter().find(|rate| rate.is_plain() && *rate.meter == *meter)
     }
 
+    /// Whether the meter's plain rate includes all of its units.
+    pub fn is_unlimited(&self, meter: &str) -> bool {
+        self.rate(meter).is_some_and(|rate| rate.unlimited)
+    }
+
     /// A whole month's allowance. A rate's own `included` goes before the shorthand fields and the limits.
+    ///
+    /// An unlimited one has no size, since a share of it would cover all that is used under the month's other products.
     pub fn included(&self, meter: &str) -> Option<Quantity> {
+        if self.is_unlimited(meter) {
+            return None;
+        }
         self.rate(meter).and_then(|rate| rate.included).or(match meter {
             meter::DATA => self.included_traffic_mb,
             meter::VOICE => self.included_voice_min,

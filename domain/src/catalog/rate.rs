@@ -84,6 +84,9 @@ pub struct Rate {
     /// The most that charges and sessions let go to it in a cycle.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Quantity>,
+    /// All of its units are included.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unlimited: bool,
 }
 
 impl Rate {
@@ -101,7 +104,7 @@ impl Rate {
     }
 
     fn is_at_cost(&self) -> bool {
-        *self.meter == *super::meter::AI_TOKENS && !self.has_unit_price()
+        *self.meter == *super::meter::AI_TOKENS && !self.has_unit_price() && !self.unlimited
     }
 
     /// Whether the meter's total is not enough to price by.

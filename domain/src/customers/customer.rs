@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use crate::engine::entity::{aggregate, events};
 use crate::{
     AccountId, Calendar, Code, Context, Currency, CustomerId, CycleDay, Entity, ExternalId, Instant, LineId, Month,
-    Quantity, Reason, Refusal, Schedule, codes, ensure,
+    Quantity, Reason, Refusal, Remark, Schedule, codes, ensure,
 };
 
 /// An individual's.
@@ -14,6 +14,9 @@ pub const MAX_LINES: usize = 5;
 /// A customer's state lists its lines, so an organization has a bound too.
 const MAX_ORGANIZATION_LINES: usize = 1000;
 const MAX_PAYMENT_TERM_DAYS: u32 = 365;
+const MAX_LEVEL: u32 = 100;
+/// The contract has them as a 32-bit integer.
+const MAX_POINTS: u32 = 2_000_000_000;
 
 codes! {
     #[derive(Default)]
@@ -70,9 +73,28 @@ pub struct Customer {
     pub tax_code: Option<Code>,
     /// The account that was opened last. A log of format 1 names only the first.
     pub newest_account: Option<AccountId>,
+    /// `None` until staff set one.
+    #[doc(hidden)]
+    pub level: Option<u32>,
+    #[serde(default)]
+    pub points: u32,
 }
 
 impl Customer {
+    pub fn level(&self) -> u32 {
+        self.level.unwrap_or(1)
+    }
+
+    fn adjust_points(&self, change: i64, reason: Option<Remark>, at: Instant) -> Result<Event, Refusal> {
+        match u32::try_from(i64::from(self.points).saturating_add(change)) {
+            Ok(points_after) if points_after <= MAX_POINTS => {
+                Ok(Event::PointsAdjusted { change, points_after, reason, at })
+            }
+            Err(_) if change < 0 => Err(Reason::NotEnoughPoints.because(format!("{} is left", self.points))),
+            _ => Err(Refusal::invalid("points", format!("must be at most {MAX_POINTS}"))),
+        }
+    }
+
     /// The deployment's context, in this customer's currency and calendar.
     pub fn context(&self, deployment: Context) -> Context {
         match self.locale {
@@ -112,6 +134,11 @@ pub enum Command {
     SetType(CustomerType),
     /// It takes on trust that the id's claim is this customer's.
     SetExternalId(Option<ExternalId>),
+    SetLevel(u32),
+    AdjustPoints {
+        change: i64,
+        reason: Option<Remark>,
+    },
 }
 
 events! {
@@ -141,6 +168,10 @@ events! {
     TypeSet { customer_type: CustomerType, at: Instant },
     /// Another system knows the customer by this id, or without `externalId` by none.
     ExternalIdSet { external_id: Option<ExternalId>, at: Instant },
+    /// The customer has this level. Until this event it has level 1.
+    LevelSet { level: u32, at: Instant },
+    /// The customer got points, or below 0 lost some. They are no money, and no bill counts them.
+    PointsAdjusted { change: i64, points_after: u32, reason: Option<Remark>, at: Instant },
     /// From this month on the customer has these premises, or none.
     PremisesSet { from: Month, position: i64, premises: Option<Premises> },
 }
@@ -186,6 +217,13 @@ impl Entity for Customer {
             }
             Command::SetType(customer_type) => Event::TypeSet { customer_type, at },
             Command::SetExternalId(external_id) => Event::ExternalIdSet { external_id, at },
+            Command::SetLevel(level) if level == self.level() => return Ok(Vec::new()),
+            Command::SetLevel(level) if !(1..=MAX_LEVEL).contains(&level) => {
+                return Err(Refusal::invalid("level", format!("must be from 1 to {MAX_LEVEL}")));
+            }
+            Command::SetLevel(level) => Event::LevelSet { level, at },
+            Command::AdjustPoints { change: 0, .. } => return Ok(Vec::new()),
+            Command::AdjustPoints { change, reason } => self.adjust_points(change, reason, at)?,
             Command::SetPremises(_) if CustomerLocale::of(&self.context(*context)) != CustomerLocale::of(context) => {
                 return Err(Reason::CurrencyMismatch
                     .because("premises need the deployment's currency, time zone and cycle day"));
@@ -222,6 +260,14 @@ impl Entity for Customer {
             }
             Event::ExternalIdSet { external_id, at } => {
                 self.external_id = external_id;
+                self.updated_at = at;
+            }
+            Event::LevelSet { level, at } => {
+                self.level = Some(level);
+                self.updated_at = at;
+            }
+            Event::PointsAdjusted { points_after, at, .. } => {
+                self.points = points_after;
                 self.updated_at = at;
             }
             Event::PremisesSet { from, position, premises } => self.premises.set_onward(from, position, premises),

@@ -105,6 +105,8 @@ pub struct Line {
     is_barred: bool,
     /// Whether it was suspended for another reason before arrears were added.
     was_suspended_before: bool,
+    /// Its first package was paid for elsewhere until then.
+    pub paid_until: Option<Instant>,
     /// The present package and the recent ones, oldest first.
     pub tenures: Vec<Tenure>,
     /// How many of them had ended when the line was activated.
@@ -199,6 +201,8 @@ pub enum Command {
         fee: Money,
     },
     ScheduleAndTell(Code),
+    /// For a line that is activated in the same instant.
+    MoveIn(Instant),
     /// Tells the network the present package and status.
     Retell,
 }
@@ -210,6 +214,9 @@ events! {
     Abandoned { notify: bool, at: Instant },
     /// The line exists, PRE_ACTIVE.
     Opened { application: Application, at: Instant },
+    /// The line comes from another billing system, where its package is paid for up to the first instant of `paidUntil`.
+    /// It counts as opened, and is then activated, as of `from`.
+    MovedIn { from: Instant, paid_until: Instant },
     /// Service and fees start.
     Activated {
         at: Instant,

@@ -1,5 +1,7 @@
 //! A customer's personal data. It never enters an event, and has no `Debug`, so it cannot reach a log line.
 
+pub mod mask;
+
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;

@@ -61,6 +61,9 @@ pub struct Order {
     /// When the fee starts, after a trial.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trial_until: Option<Instant>,
+    /// The time until `trialUntil` is no trial, but was paid for in another billing system.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub paid_elsewhere: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -109,6 +112,11 @@ impl Subscription {
 
     pub fn is_live(&self) -> bool {
         matches!(self.status, Status::Pending | Status::Active)
+    }
+
+    /// For a plan that moved in, the end of what was paid for elsewhere.
+    pub fn paid_until(&self) -> Option<Instant> {
+        self.plan.as_ref()?.trial_until().filter(|_| self.order.paid_elsewhere)
     }
 
     /// How many orders it stands for.
@@ -236,6 +244,7 @@ pub enum Command {
         product: Arc<Product>,
         choice: Choice,
         from: Instant,
+        paid_until: Option<Instant>,
     },
     /// At once. `binds` says whether the product has a contract.
     Change {

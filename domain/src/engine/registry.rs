@@ -14,10 +14,13 @@ pub fn visit_all(visitor: &mut impl Visitor) {
     visitor.visit::<account::Account>();
     visitor.visit::<agreement::Agreements>();
     visitor.visit::<ai_price::AiModel>();
+    visitor.visit::<api_key::ApiKeys>();
     visitor.visit::<bill::Bill>();
     visitor.visit::<bill_run::BillRun>();
     visitor.visit::<billing::BillingSetup>();
     visitor.visit::<cap::Cap>();
+    visitor.visit::<card::Card>();
+    visitor.visit::<card_charge::CardCharge>();
     visitor.visit::<channel::Channels>();
     visitor.visit::<claim::Claim>();
     visitor.visit::<credit::Credits>();
@@ -40,11 +43,14 @@ pub fn visit_all(visitor: &mut impl Visitor) {
     visitor.visit::<subscription::Subscriptions>();
     visitor.visit::<tax_rate::TaxRates>();
     visitor.visit::<usage::Usage>();
+    visitor.visit::<webhook::Webhooks>();
 }
 
 /// One aggregate, without its Rust type.
 pub struct Kind {
     pub name: &'static str,
+    /// Its events' names, without its own and the dot.
+    pub(crate) events: &'static [&'static str],
     pub blank: fn() -> Box<dyn State>,
     pub restore: fn(&str) -> Result<Box<dyn State>, Malformed>,
 }
@@ -53,6 +59,7 @@ impl Visitor for Vec<Kind> {
     fn visit<E: Entity>(&mut self) {
         self.push(Kind {
             name: E::TYPE,
+            events: <E::Event as strum::VariantNames>::VARIANTS,
             blank: || Box::new(E::default()),
             restore: |json| Ok(Box::new(restore::<E>(json)?)),
         });
@@ -66,6 +73,11 @@ pub fn kinds() -> &'static [Kind] {
         kinds
     });
     &KINDS
+}
+
+/// Such as `account.recharged`.
+pub fn event_types() -> impl Iterator<Item = String> {
+    kinds().iter().flat_map(|kind| kind.events.iter().map(|event| format!("{}.{event}", kind.name)))
 }
 
 pub fn kind_of(stream: &str) -> Result<&'static Kind, Malformed> {

@@ -46,13 +46,21 @@ pub enum Job {
     EndSession,
     /// Rate a tab whose cost has changed, where the command that changed it could not.
     RateTab,
+    /// Tell a customer's card that an account wants a top-up.
+    AskForTopUp,
+    /// Begin the next charge of a customer's card, for an open bill or a top-up.
+    ChargeCard,
+    /// Carry a card's charge on until it has succeeded or is declined.
+    FinishCardCharge,
+    /// The same for a customer's own recharge, whose request has it to itself at first.
+    FinishCardRecharge,
 }
 
 impl Job {
     /// Real time for which the request that started the job has it to itself, before a worker takes it as abandoned.
     pub fn grace(self) -> Duration {
         match self {
-            Self::OpenLine | Self::ConfirmPayment => Duration::from_secs(12),
+            Self::OpenLine | Self::ConfirmPayment | Self::FinishCardRecharge => Duration::from_secs(12),
             Self::AnswerInquiry => Duration::from_secs(5),
             _ => Duration::ZERO,
         }
@@ -64,6 +72,7 @@ impl Job {
         let charging = matches!(self, Self::EndSession | Self::RateTab);
         bills
             || charging
+            || matches!(self, Self::AskForTopUp | Self::ChargeCard | Self::FinishCardCharge)
             || matches!(self, Self::Lapse | Self::Collect | Self::MarkOverdue | Self::EndUnpaidPlan | Self::FallBack)
     }
 }

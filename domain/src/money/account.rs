@@ -51,6 +51,12 @@ pub struct Account {
     /// It announces when what is available falls under this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub alert_below: Option<Money>,
+    /// What the customer's card then recharges it by.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub top_up: Option<Money>,
+    /// Whether the card has yet to be told so.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub wants_top_up: bool,
 }
 
 pub enum Command {
@@ -99,7 +105,11 @@ pub enum Command {
         take: Money,
         freeze: Money,
     },
-    SetAlert(Option<Money>),
+    SetAlert {
+        below: Option<Money>,
+        top_up: Option<Money>,
+    },
+    PassOnTopUp,
 }
 
 events! {
@@ -140,7 +150,14 @@ events! {
     /// So much more is frozen for open sessions, or below 0 so much less.
     Reserved { amount: Money, frozen_after: Money },
     /// From now on it announces when what is available falls under this amount, or without one no longer does.
-    AlertSet { below: Option<Money> },
+    /// With `topUp`, the customer's card then recharges it by so much.
+    AlertSet {
+        below: Option<Money>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        top_up: Option<Money>,
+    },
+    /// It wants its top-up, or has passed that on to its customer's card.
+    TopUpNoted { is_wanted: bool },
     /// What is available has fallen under the alert's amount. It must reach that again before this can recur.
     RanLow { available: Money, below: Money },
 }
@@ -158,6 +175,11 @@ impl Account {
             && self.holds.is_empty()
             && !self.credit_limit.is_positive()
             && self.alert_below.is_none()
+    }
+
+    /// Its top-up, while what is available is under the alert's amount.
+    pub fn top_up_due(&self) -> Option<Money> {
+        self.top_up.filter(|_| self.alert_below.is_some_and(|below| self.available() < below))
     }
 
     /// The key of the latest reversal of a recharge.
@@ -183,7 +205,7 @@ impl Entity for Account {
         let is_new = matches!(command, Command::Open { .. });
         let context = &Context { currency: if is_new { context.currency } else { self.currency }, ..*context };
         let mut events = self.events_for(command, context)?;
-        events.extend(self.warning_after(&events));
+        events.extend(self.warnings_after(&events));
         Ok(events)
     }
 
@@ -196,7 +218,11 @@ impl Entity for Account {
             }
             Event::RechargeReversed { .. } | Event::RanLow { .. } => {}
             Event::Reserved { amount, .. } => self.frozen = self.frozen + amount,
-            Event::AlertSet { below } => self.alert_below = below,
+            Event::AlertSet { below, top_up } => {
+                self.alert_below = below;
+                self.top_up = top_up;
+            }
+            Event::TopUpNoted { is_wanted } => self.wants_top_up = is_wanted,
             Event::ArrearsSet { in_arrears } => self.in_arrears = in_arrears,
             Event::CurrencySet { currency } => {
                 self.currency = currency;
@@ -235,9 +261,11 @@ impl Entity for Account {
         expiries.min().map(|(due, hold)| (due, Command::Expire(hold)))
     }
 
-    /// However money comes free, a bill that waits for it gets it. The job is due at once.
+    /// However money comes free, a bill that waits for it gets it. Both jobs are due at once.
     fn jobs(&self) -> Vec<Timer> {
-        Vec::from_iter((self.in_arrears && self.available().is_positive()).then(|| Job::Collect.at(self.opened_at)))
+        let collect = (self.in_arrears && self.available().is_positive()).then_some(Job::Collect);
+        let jobs = collect.into_iter().chain(self.wants_top_up.then_some(Job::AskForTopUp));
+        jobs.map(|job| job.at(self.opened_at)).collect()
     }
 
     fn key(event: &Event) -> Option<String> {

@@ -31,7 +31,8 @@ impl Dimensions {
         let mut values = BTreeMap::new();
         for (name, value) in pairs.into_iter().filter(|(_, value)| !value.as_ref().trim().is_empty()) {
             let name: Code = name.as_ref().parse().map_err(|problem| Invalid::new(format!("a name {problem}")))?;
-            let value = value.as_ref().parse().map_err(|problem| Invalid::new(format!("{name} {problem}")))?;
+            let value =
+                value.as_ref().parse().map_err(|problem| Invalid::new(format!("the value of {name} {problem}")))?;
             if values.contains_key(&name) {
                 return Err(Invalid::new(format!("{name} is given twice")));
             }

@@ -200,6 +200,11 @@ impl Calendar {
         Self { cycle_day, ..self }
     }
 
+    /// What a clock in its zone shows.
+    pub fn local(self, instant: Instant) -> NaiveDateTime {
+        self.zone.local(instant.utc())
+    }
+
     pub fn day(self, instant: Instant) -> NaiveDate {
         self.zone.local(instant.0).date()
     }

@@ -45,8 +45,10 @@ macro_rules! ids {
 ids!(
     AccountId,
     AgreementId,
+    ApiKeyId,
     BillId,
     BindingId,
+    CardChargeId,
     CreditId,
     CreditNoteId,
     CustomerId,
@@ -56,7 +58,8 @@ ids!(
     LineId,
     MemberId,
     SessionId,
-    SubscriptionId
+    SubscriptionId,
+    WebhookId
 );
 
 /// Reads a whole number, also from a string.

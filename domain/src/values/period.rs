@@ -15,7 +15,7 @@ pub(crate) struct Spell<'a> {
     pub seats: u32,
     /// For a period and a seat, in place of the product's.
     pub own_fee: Option<Money>,
-    /// Until then it has no fee.
+    /// Until then it has no fee: it is on trial, or was paid for elsewhere.
     pub trial_until: Option<Instant>,
 }
 

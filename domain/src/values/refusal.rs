@@ -38,6 +38,7 @@ pub enum Reason {
     CurrencyFixed,
     CycleFixed,
     CurrencyMismatch,
+    NotEnoughPoints,
 
     LineNotFound,
     PhoneNumberTaken,
@@ -85,6 +86,9 @@ pub enum Reason {
     PaymentUnavailable,
     CreditNotFound,
     TooManyCredits,
+    CardsNotSetUp,
+    CardNotFound,
+    CardProcessorUnavailable,
 
     UnknownChannel,
     ChannelNotFound,
@@ -119,6 +123,12 @@ pub enum Reason {
     TooManyFeeItems,
 
     StreamNotFound,
+
+    WebhookNotFound,
+    TooManyWebhooks,
+    NothingToSkip,
+    ApiKeyNotFound,
+    TooManyApiKeys,
 
     BillNotFound,
     BillVoid,

@@ -84,9 +84,23 @@ pub fn clean_text(text: &str, min: usize, max: usize) -> Result<String, Invalid>
     }
 }
 
+/// The known name that someone most likely meant.
+pub fn nearest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let given = given.chars().take(100).collect::<String>().to_lowercase();
+    let scored = known.into_iter().map(|name| (strsim::jaro_winkler(&given, &name.to_lowercase()), name));
+    scored.max_by(|(one, _), (other, _)| one.total_cmp(other)).map(|(_, name)| name)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_nearest_name_is_the_likely_one() {
+        let known = ["meter", "included", "increments", "unitPrice"];
+        let meant = ["includedUnits", "unit_price", "METRE"].map(|given| nearest(given, known));
+        assert_eq!(meant, ["included", "unitPrice", "meter"].map(Some));
+    }
 
     #[test]
     fn text_is_trimmed_composed_and_counted_in_characters() {

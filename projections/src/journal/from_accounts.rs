@@ -21,6 +21,7 @@ fn transaction(event: &Event) -> Option<(&account::Entry, Money)> {
         | Event::ArrearsSet { .. }
         | Event::Reserved { .. }
         | Event::AlertSet { .. }
+        | Event::TopUpNoted { .. }
         | Event::RanLow { .. }
         | Event::CurrencySet { .. } => None,
     }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
-use api::AuthSettings;
+use api::Signer;
 use commands::Role;
 use reqwest::Method;
 use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
@@ -15,7 +15,7 @@ const ATTEMPTS: u32 = 10;
 pub struct Client {
     http: reqwest::Client,
     url: String,
-    auth: AuthSettings,
+    signer: Signer,
     requests: AtomicU32,
 }
 
@@ -28,8 +28,8 @@ pub struct Actor<'a> {
 }
 
 impl Client {
-    pub fn new(url: String, auth: AuthSettings) -> Result<Self> {
-        Ok(Self { http: reqwest::Client::builder().no_proxy().build()?, url, auth, requests: AtomicU32::new(0) })
+    pub fn new(url: String, signer: Signer) -> Result<Self> {
+        Ok(Self { http: reqwest::Client::builder().no_proxy().build()?, url, signer, requests: AtomicU32::new(0) })
     }
 
     pub fn admin(&self) -> Actor<'_> {
@@ -74,11 +74,11 @@ impl Actor<'_> {
 
     /// Gives what is inside the envelope. A path without a leading slash is under `/api/v1`.
     pub async fn send(&self, method: Method, path: &str, body: Value) -> Result<Value> {
-        let Client { http, url, auth, requests } = self.client;
+        let Client { http, url, signer, requests } = self.client;
         let url = format!("{url}{}{path}", if path.starts_with('/') { "" } else { "/api/v1/" });
         // Events keep the request's id, so a random one would make every play's events differ.
         let id = format!("demo-{}", requests.fetch_add(1, Ordering::Relaxed) + 1);
-        let token = crate::dev::token(auth, self.role, self.name, None)?;
+        let token = crate::dev::token(signer, self.role, self.name, None)?;
         for _ in 0..ATTEMPTS {
             let request = http.request(method.clone(), &url).bearer_auth(&token).header("X-Channel", self.channel);
             let request = request.header("X-Request-ID", &id).header("Idempotency-Key", &id);

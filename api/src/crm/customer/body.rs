@@ -169,6 +169,10 @@ pub struct TermsBody {
     #[serde(default, deserialize_with = "present")]
     #[schema(value_type = Option<Code>)]
     tax_code: Option<Option<Code>>,
+    /// 1 to 100; 1 at first.
+    level: Option<u32>,
+    /// Replaces its points. To add or take some, use `POST /customers/{customerId}/points`.
+    points: Option<u32>,
 }
 
 impl TermsBody {
@@ -180,8 +184,8 @@ impl TermsBody {
             time_zone: time_zone.map_err(|problem| problem.at("timeZone"))?,
             cycle_day: self.cycle_day,
         };
-        let Self { external_id, payment_term_days, tax_code, .. } = self;
-        Ok(TermsChange { external_id, locale, payment_term_days, tax_code })
+        let Self { external_id, payment_term_days, tax_code, level, points, .. } = self;
+        Ok(TermsChange { external_id, locale, payment_term_days, tax_code, level, points })
     }
 }
 

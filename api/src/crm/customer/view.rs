@@ -21,8 +21,6 @@ pub struct CustomerView {
     /// ACTIVE or ERASED.
     #[schema(example = "ACTIVE")]
     status: &'static str,
-    level: u32,
-    points: u32,
     /// Its first account.
     #[serde(skip_serializing_if = "Option::is_none")]
     account_id: Option<AccountId>,
@@ -40,14 +38,11 @@ pub struct CustomerView {
 }
 
 impl CustomerView {
-    /// The contract has levels and points, and nothing that changes them.
     fn of(customer: &Customer, terms: Terms, data: Option<PersonalData>, mask: Mask) -> Self {
         Self {
             customer_id: customer.id,
             customer_type: customer.customer_type,
             status: if customer.erased { "ERASED" } else { "ACTIVE" },
-            level: 1,
-            points: 0,
             account_id: customer.default_account,
             terms: terms.into(),
             metadata: data.as_ref().map(|data| data.metadata.clone()),
@@ -94,10 +89,12 @@ pub struct TermsView {
     payment_term_days: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     tax_code: Option<Code>,
+    level: u32,
+    points: u32,
 }
 
 impl From<Terms> for TermsView {
-    fn from(Terms { external_id, locale, payment_term_days, tax_code }: Terms) -> Self {
+    fn from(Terms { external_id, locale, payment_term_days, tax_code, level, points }: Terms) -> Self {
         let CustomerLocale { currency, time_zone, cycle_day } = locale;
         Self {
             external_id,
@@ -107,6 +104,8 @@ impl From<Terms> for TermsView {
             cycle_day,
             payment_term_days,
             tax_code,
+            level,
+            points,
         }
     }
 }

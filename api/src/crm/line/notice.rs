@@ -13,9 +13,11 @@ use crate::web::{Call, Nothing, PageQuery, Paged, Reply, Result, Routes};
 pub fn routes(routes: &mut Routes) {
     routes
         .get("/api/v1/admin/failed-notices", StaffOrAuditor, failed)
+        .named("list_failed_notices")
         .doc("List the notices that the network refused for good, newest first");
     routes
         .post("/api/v1/users/{userId}/notices", Staff, retell)
+        .named("retell_network")
         .doc("Tell the network a line's present package and status")
         .refuses(&[LineNotFound, NetworkBehind]);
 }

@@ -56,6 +56,10 @@ struct PackageView {
     included_traffic_mb: Number,
     included_voice_min: Number,
     included_sms: Number,
+    /// The meters of which all is included.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    unlimited: Vec<Code>,
     effective_time: Instant,
 }
 
@@ -82,6 +86,12 @@ impl LineView {
             included_traffic_mb: included(meter::DATA),
             included_voice_min: included(meter::VOICE),
             included_sms: included(meter::SMS),
+            unlimited: terms
+                .rates
+                .iter()
+                .filter(|it| it.unlimited && it.is_plain())
+                .map(|it| it.meter.clone())
+                .collect(),
             effective_time: line.tenures.last().map_or(line.opened_at, |tenure| tenure.from),
         };
         let Application { user_id, customer_id, dialled, user_type, sim, .. } = line.application;

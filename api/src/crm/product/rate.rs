@@ -90,6 +90,9 @@ pub(super) struct RateBody {
     prefix: ConditionsBody,
     #[serde(skip_serializing_if = "Option::is_none")]
     included: Option<Number>,
+    /// In place of `included` and a price: all of it is included.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unlimited: Option<bool>,
     #[serde(skip_serializing_if = "Option::is_none")]
     model: Option<PriceModel>,
     /// Give this or `tiers`.
@@ -143,6 +146,7 @@ impl RateBody {
             conditions: Conditions { equal: read_conditions(&self.r#where), prefix: read_conditions(&self.prefix) },
             markup_percent: price("markupPercent", self.markup_percent)?,
             limit: quantity("limit", self.limit)?,
+            unlimited: self.unlimited.unwrap_or(false),
         })
     }
 
@@ -190,6 +194,7 @@ impl RateBody {
             r#where: show_conditions(&rate.conditions.equal),
             prefix: show_conditions(&rate.conditions.prefix),
             included: rate.included.map(Number::of),
+            unlimited: rate.unlimited.then_some(true),
             model: Some(rate.model).filter(|model| !model.is_default()),
             unit_price,
             tiers,

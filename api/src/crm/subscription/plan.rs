@@ -34,22 +34,27 @@ const OF_CHANGING: &[Reason] = &[
 pub fn routes(routes: &mut Routes) {
     routes
         .post("/api/v1/subscriptions/{subscriptionId}/change", OwnerOrStaff, change)
+        .named("change_plan")
         .doc("Change a plan's product, seats or own fee, at once or at the end of its period")
         .refuses(OF_CHANGING);
     routes
         .post("/api/v1/subscriptions/{subscriptionId}/change/preview", OwnerOrStaff, preview_change)
+        .named("preview_plan_change")
         .doc("What a plan's change would cost; nothing is written")
         .refuses(OF_CHANGING);
     routes
         .post("/api/v1/subscriptions/{subscriptionId}/end", OwnerOrStaff, end)
+        .named("end_subscription")
         .doc("End a subscription at once, or a plan at the end of its period")
         .refuses(OF_ENDING);
     routes
         .post("/api/v1/subscriptions/{subscriptionId}/end/preview", OwnerOrStaff, preview_end)
+        .named("preview_subscription_end")
         .doc("What ending a subscription would cost or give back; nothing is written")
         .refuses(OF_ENDING);
     routes
         .delete("/api/v1/subscriptions/{subscriptionId}/pending", OwnerOrStaff, call_off)
+        .named("call_off_pending_change")
         .doc("Call off a plan's scheduled change or ending")
         .refuses(&[SubscriptionNotFound, SubscriptionEnded, SubscriptionNotStarted]);
 }

@@ -42,6 +42,9 @@ pub(super) struct SubscriptionView {
     /// When the fee starts, or started, after a trial.
     #[serde(skip_serializing_if = "Option::is_none")]
     trial_end_time: Option<Instant>,
+    /// The same for a plan that moved in, and was paid for elsewhere until then.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    paid_until: Option<Instant>,
     /// The end of the period that a plan in advance is in.
     #[serde(skip_serializing_if = "Option::is_none")]
     period_end_time: Option<Instant>,
@@ -71,7 +74,7 @@ impl From<(Choice, Instant)> for PendingChange {
 
 impl From<Subscription> for SubscriptionView {
     fn from(subscription: Subscription) -> Self {
-        let is_live = subscription.is_live();
+        let (is_live, paid_until) = (subscription.is_live(), subscription.paid_until());
         let Subscription { order, status, until, cancelled_at, ends_at, plan, .. } = subscription;
         let Order {
             subscription_id,
@@ -104,7 +107,8 @@ impl From<Subscription> for SubscriptionView {
             fee: choice.and_then(|choice| choice.fee).map(Number::of),
             timing: choice.map(|choice| Timing::of(choice.advance_months)),
             interval_months: choice.map(|choice| choice.advance_months.unwrap_or(1)),
-            trial_end_time: plan.as_ref().and_then(Plan::trial_until),
+            trial_end_time: plan.as_ref().and_then(Plan::trial_until).filter(|_| paid_until.is_none()),
+            paid_until,
             period_end_time: running.and_then(|plan| plan.period).map(|period| period.until),
             pending_change: running.and_then(|plan| plan.scheduled.clone()).map(Into::into),
             past_due: None,

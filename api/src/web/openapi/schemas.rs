@@ -4,8 +4,32 @@ use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
 
 use super::envelopes::TIME;
+use super::names::public_name;
 
-const PREFIX: &str = "#/components/schemas/";
+pub(super) const PREFIX: &str = "#/components/schemas/";
+
+/// The component that a schema refers to, if it is a reference.
+pub(super) fn name_in(schema: &Value) -> Option<&str> {
+    schema["$ref"].as_str()?.strip_prefix(PREFIX)
+}
+
+/// Gives its references the names that the document has.
+fn renamed(mut schema: Value) -> Value {
+    if let Some(name) = name_in(&schema).map(public_name) {
+        schema["$ref"] = format!("{PREFIX}{name}").into();
+    }
+    match schema {
+        Value::Object(members) => members.into_iter().map(|(key, inner)| (key, renamed(inner))).collect(),
+        Value::Array(items) => items.into_iter().map(renamed).collect(),
+        other => other,
+    }
+}
+
+/// The schema of a request's input or of an answer's data.
+pub struct Whole {
+    pub name: String,
+    pub schema: Value,
+}
 
 #[derive(Default)]
 pub struct Schemas(Map<String, Value>);
@@ -16,9 +40,19 @@ impl Schemas {
         let mut referred = Vec::new();
         T::schemas(&mut referred);
         for (name, schema) in referred {
-            self.named(name, json!(schema));
+            self.named(public_name(&name), renamed(json!(schema)));
         }
-        json!(T::schema())
+        renamed(json!(T::schema()))
+    }
+
+    /// The same with its name, for a whole body.
+    pub(in crate::web) fn whole<T: ToSchema>(&mut self) -> Whole {
+        Whole { name: public_name(&T::name()), schema: self.of::<T>() }
+    }
+
+    /// The component that a schema refers to, or else the schema itself.
+    pub(in crate::web) fn resolved<'a>(&'a self, schema: &'a Value) -> &'a Value {
+        name_in(schema).and_then(|name| self.0.get(name)).unwrap_or(schema)
     }
 
     /// Adds a component, and returns a reference to it.
@@ -39,7 +73,7 @@ impl Schemas {
             return example.clone();
         }
         let (described, schema) = (described_example(schema), without_null(schema));
-        if let Some(name) = schema["$ref"].as_str().and_then(|reference| reference.strip_prefix(PREFIX)) {
+        if let Some(name) = name_in(&schema) {
             let usual = self.0.get(name).map(|named| self.example(named)).unwrap_or_default();
             return match described {
                 Some(json) if !usual.is_string() => json.parse().unwrap_or(usual),

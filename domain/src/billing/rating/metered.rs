@@ -111,7 +111,8 @@ pub(super) fn allowance(held: &Held, meter: &str, pool: Fingerprint) -> Exact {
 pub(super) fn is_priced(held: &Held, meter: &str, pool: Fingerprint, has_add_ons: bool) -> bool {
     let terms = &held.terms.value;
     let is_at_cost = meter == meter::AI_TOKENS && (has_add_ons || held.included(meter).is_some());
-    let charges_units = |listed: Listed| is_at_cost || listed.rate.has_unit_price() || listed.rate.asks_for_cost();
+    let charges_units =
+        |Listed { rate, .. }: Listed| !rate.unlimited && (is_at_cost || rate.has_unit_price() || rate.asks_for_cost());
     match terms.rate_in(meter, pool).or_else(|| terms.rate_in(meter, Fingerprint::PLAIN)) {
         Some(listed) => charges_units(listed),
         None => is_at_cost || terms.rates_on(meter).any(charges_units),

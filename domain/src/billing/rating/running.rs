@@ -51,6 +51,7 @@ pub struct Allowance {
     pub reserved: Quantity,
     pub included: Quantity,
     pub remaining: Quantity,
+    pub is_unlimited: bool,
     pub limit: Option<Quantity>,
 }
 
@@ -120,11 +121,13 @@ impl<'a> RunningCycle<'a> {
         let has_add_ons = self.facts.add_on_allowance(meter::AI_TOKENS).is_ok_and(|(included, _)| included.is_some());
         let lack = match currency.code {
             _ if !is_priced(held, meter::AI_TOKENS, pool, has_add_ons) => return Ok(()),
-            _ if !model_prices.contains_key(model) => format!("the AI model {model} has no price"),
-            code if code != CurrencyCode::USD && per_usd.is_none() => format!("{code} has no exchange rate"),
+            _ if !model_prices.contains_key(model) => format!("the AI model {model} has no price for {month}"),
+            code if code != CurrencyCode::USD && per_usd.is_none() => {
+                format!("{code} has no exchange rate for {month}")
+            }
             _ => return Ok(()),
         };
-        Err(Reason::NoRate.because(format!("{lack} for {month}")))
+        Err(Reason::NoRate.because(lack))
     }
 
     /// What counts against a rate's limit: all that went to its conditions in the cycle, or the present level.
@@ -174,6 +177,7 @@ impl<'a> RunningCycle<'a> {
                     reserved: held_too.less(used),
                     included: Quantity::nearest(&included)?,
                     remaining: Quantity::nearest(&remaining)?,
+                    is_unlimited: listed.is_some_and(|listed| listed.rate.unlimited),
                     limit: listed.and_then(|listed| listed.rate.limit),
                 });
             }

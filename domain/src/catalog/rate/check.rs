@@ -46,6 +46,8 @@ pub(in crate::catalog) fn check_rates(terms: &Terms) -> Result<(), Refusal> {
 
 fn check_price(rate: &Rate) -> Result<(), Refusal> {
     check_tiers(&rate.tiers)?;
+    let is_bounded = rate.included.is_some() || rate.has_unit_price() || rate.markup_percent.is_some();
+    refuse_if(rate.unlimited && is_bounded, "unlimited", "goes with neither included nor a price")?;
     refuse_if(rate.per.is_some_and(Quantity::is_zero), "per", "must be above 0")?;
     if !rate.has_unit_price() {
         refuse_if(!rate.model.is_default(), "model", "needs unitPrice or tiers")?;
@@ -117,6 +119,7 @@ pub(in crate::catalog) fn check_add_on_rates(rates: &[Rate]) -> Result<(), Refus
             ("recordFee", rate.record_fee.is_some()),
             ("markupPercent", rate.markup_percent.is_some()),
             ("limit", rate.limit.is_some()),
+            ("unlimited", rate.unlimited),
         ];
         for (field, is_given) in fields {
             let problem = "is for packages and plans, since an add-on only adds to the plain rate's allowance";

@@ -25,7 +25,11 @@ pub(super) fn decide(line: &Line, command: Command, context: &Context) -> Result
         Command::Abandon { notify } => Event::Abandoned { notify, at },
         Command::Activate | Command::ActivateAndTell => {
             in_status(line.status == Status::PreActive, Reason::LineNotActivatable)?;
-            Event::Activated { at, notify: is_telling }
+            Event::Activated { at: line.paid_until.map_or(at, |end| end.min(at)), notify: is_telling }
+        }
+        Command::MoveIn(paid_until) => {
+            in_status(line.status == Status::PreActive, Reason::LineNotActivatable)?;
+            Event::MovedIn { from: paid_until.min(at), paid_until }
         }
         Command::Suspend { reason, remark, notify } => {
             let is_bar = reason != suspension::USER_REQUEST;

@@ -21,6 +21,11 @@ pub(super) fn evolve(line: &mut Line, event: Event) {
             line.status = Status::PreActive;
             line.opened_at = at;
         }
+        Event::MovedIn { from, paid_until } => {
+            line.tenures.iter_mut().for_each(|tenure| tenure.from = from);
+            line.opened_at = from;
+            line.paid_until = Some(paid_until);
+        }
         Event::Activated { at, notify } => {
             line.status = Status::Active;
             line.activated_at = Some(at);

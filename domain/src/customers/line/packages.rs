@@ -49,9 +49,10 @@ impl Line {
     pub(crate) fn spells(&self) -> impl Iterator<Item = Spell<'_>> {
         let tenures = self.binding_tenures().iter().chain(&self.scheduled);
         let ends = tenures.clone().skip(1).map(|next| Some(next.from)).chain([self.terminated_at]);
-        tenures
-            .zip(ends)
-            .filter_map(|(tenure, until)| Some(Spell::new(&tenure.package, tenure.from.max(self.activated_at?), until)))
+        tenures.zip(ends).filter_map(|(tenure, until)| {
+            let spell = Spell::new(&tenure.package, tenure.from.max(self.activated_at?), until);
+            Some(Spell { trial_until: self.paid_until.filter(|_| tenure.change == 0), ..spell })
+        })
     }
 
     /// How many packages the line has taken since an instant, not counting those that it went to and fro between in

@@ -21,10 +21,10 @@ pub(super) fn decide(state: &Subscriptions, command: Command, context: &Context)
     match command {
         Command::Order { subject, customer, product, effective } => {
             let choice = Choice::new(&product.listing, 1, None)?;
-            order(state, (subject, customer), &product, choice, effective.start(context), context)
+            order(state, (subject, customer), &product, choice, (effective.start(context), None), context)
         }
-        Command::OrderPlan { customer, product, choice, from } => {
-            order(state, (Subject::Customer(customer), customer), &product, choice, from, context)
+        Command::OrderPlan { customer, product, choice, from, paid_until } => {
+            order(state, (Subject::Customer(customer), customer), &product, choice, (from, paid_until), context)
         }
         Command::Cancel { id, reason } | Command::CancelUnused { id, reason } => {
             ensure(state.get(id)?.is_live(), Reason::SubscriptionEnded)?;
@@ -63,7 +63,7 @@ fn order(
     (subject, customer_id): (Subject, CustomerId),
     product: &Product,
     choice: Choice,
-    from: Instant,
+    (from, paid_until): (Instant, Option<Instant>),
     context: &Context,
 ) -> Result<Vec<Event>, Refusal> {
     let (listing, calendar) = (&product.listing, context.calendar);
@@ -91,10 +91,12 @@ fn order(
         quantity: Some(choice.quantity).filter(|seats| *seats > 1),
         fee: choice.fee,
         advance_months: choice.advance_months,
-        trial_until: state.trial_end(product, from, calendar),
+        trial_until: paid_until.or_else(|| state.trial_end(product, from, calendar)),
+        paid_elsewhere: paid_until.is_some(),
     };
     let ordered = Subscription::from(order.clone());
-    let step = Step::now(state, &ordered, context).filter(|_| ordered.status == Status::Active);
+    // After time that was paid for elsewhere, the first prepayment begins as of its end, even if that has passed.
+    let step = Step::now(state, &ordered, context).filter(|_| ordered.status == Status::Active && paid_until.is_none());
     Ok([Event::Ordered(order)].into_iter().chain(step.and_then(|step| step.first_prepayment())).collect())
 }
 

@@ -79,10 +79,9 @@ impl Account {
                 Event::CurrencySet { currency }
             }
             Command::Charge { take, freeze } => return self.charge(take, freeze, context),
-            Command::SetAlert(below) => {
-                let below = below.map(|it| self.currency.fit(it)).transpose().map_err(|it| it.at("below"))?;
-                return Ok(Vec::from_iter((below != self.alert_below).then_some(Event::AlertSet { below })));
-            }
+            Command::SetAlert { below, top_up } => return self.set_alert(below, top_up),
+            Command::PassOnTopUp if self.wants_top_up => Event::TopUpNoted { is_wanted: false },
+            Command::PassOnTopUp => return Ok(Vec::new()),
         };
         Ok(vec![event])
     }
@@ -102,12 +101,35 @@ impl Account {
         Ok(events)
     }
 
-    /// The alert, if these events take what is available under it.
-    pub(super) fn warning_after(&self, events: &[Event]) -> Option<Event> {
-        let below = self.alert_below.filter(|below| self.available() >= *below)?;
+    /// A top-up of at least the alert's amount always lifts the account back over that, so the alert can recur.
+    fn set_alert(&self, below: Option<Money>, top_up: Option<Money>) -> Result<Vec<Event>, Refusal> {
+        let fit = |field: &str, amount: Option<Money>| {
+            amount.map(|it| self.currency.fit(it)).transpose().map_err(|problem| problem.at(field))
+        };
+        let (below, top_up) = (fit("below", below)?, fit("topUp", top_up)?);
+        if top_up.is_some_and(|top_up| below.is_none_or(|below| top_up < below)) {
+            return Err(Refusal::invalid("topUp", "must be at least the amount in below"));
+        }
+        if (below, top_up) == (self.alert_below, self.top_up) {
+            return Ok(Vec::new());
+        }
+        let is_low = top_up.is_some() && below.is_some_and(|below| self.available() < below);
+        let wish = is_low.then_some(Event::TopUpNoted { is_wanted: true });
+        Ok([Event::AlertSet { below, top_up }].into_iter().chain(wish).collect())
+    }
+
+    /// The alert and the wish for a top-up, if these events take what is available under the alert's amount.
+    pub(super) fn warnings_after(&self, events: &[Event]) -> Vec<Event> {
+        let Some(below) = self.alert_below.filter(|below| self.available() >= *below) else { return Vec::new() };
         let mut after = self.clone();
         events.iter().cloned().for_each(|event| after.evolve(event));
-        (after.available() < below).then(|| Event::RanLow { available: after.available(), below })
+        if after.available() >= below {
+            return Vec::new();
+        }
+        // A top-up would take again what a refund has just given back.
+        let is_reversal = events.iter().any(|event| matches!(event, Event::RechargeReversed { .. }));
+        let wish = (self.top_up.is_some() && !is_reversal).then_some(Event::TopUpNoted { is_wanted: true });
+        [Event::RanLow { available: after.available(), below }].into_iter().chain(wish).collect()
     }
 
     fn cover(&self, amount: Money) -> Result<(), Refusal> {

@@ -1,0 +1,4 @@
+//! Webhooks and API keys.
+
+pub mod api_key;
+pub mod webhook;
