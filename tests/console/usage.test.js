@@ -52,6 +52,7 @@ story("colours and badges change at 60%, at 80% and above 100%", async (page) =>
     await page.getByRole("link", { name: "Usage" }).click();
     await settled(page);
     assert.equal(await colourOf(page, "Tokens"), COLOURS[colour], `${total}`);
+    if (total === 599_000) await sees(page, /599K/);
     assert.deepEqual(await page.locator("main .badge").allTextContents(), badges);
   }
 });
@@ -72,6 +73,9 @@ story("a customer downloads an export and cancels the plan", async (page) => {
   assert.match(download.suggestedFilename(), /^customer-\d+-export-\d+\.zip$/);
   assert.equal((await readFile(await download.path())).toString("latin1", 0, 2), "PK");
   await page.keyboard.press("Escape");
+  const toasts = page.locator("#toasts");
+  await sees(toasts, "The export is ready.");
+  await Promise.all([page.waitForEvent("download"), button(toasts, "Download").click()]);
 
   await submit(page, "Cancel plan", { Reason: "Moving away" });
   await sees(page, "There is no subscription.");

@@ -1,6 +1,8 @@
 //! `ledgerline import`: CSV as people save it, and running it again.
 
 mod customers;
+mod formats;
+mod moving_in;
 mod usage;
 
 use serde_json::json;

@@ -15,6 +15,8 @@ const STAFF_READS: Who = &["EMPLOYEE", "SERVICE", "AUDITOR", "ADMIN"];
 const STAFF_ACTS: Who = &["EMPLOYEE", "SERVICE", "ADMIN"];
 const AUDITOR: Who = &["AUDITOR", "ADMIN"];
 const ADMIN: Who = &["ADMIN"];
+/// It takes a signature, and no token.
+const NOBODY: Who = &[];
 
 /// A route, who may call it, and its query or body. They run in this order, so what destroys comes last.
 #[rustfmt::skip]
@@ -30,6 +32,12 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("DELETE customers/{customerId}/premises", STAFF_ACTS, ""),
     ("GET customers/{customerId}/users", OWNER_READS, ""),
     ("GET customers/{customerId}/accounts", OWNER_READS, ""),
+    ("POST customers/{customerId}/points", STAFF_ACTS, ""),
+    ("POST customers/{customerId}/setup-intents", OWNER_ACTS, ""),
+    ("PUT customers/{customerId}/payment-method", OWNER_ACTS, r#"{"paymentMethodId": "pm_1"}"#),
+    ("GET customers/{customerId}/payment-method", OWNER_READS, ""),
+    ("DELETE customers/{customerId}/payment-method", OWNER_ACTS, ""),
+    ("POST stripe/webhook", NOBODY, ""),
 
     ("POST users", STAFF_ACTS, ""),
     ("GET users", OWNER_READS, "?phoneNumber={phone}"),
@@ -175,6 +183,17 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("GET reports/ageing", STAFF_READS, ""),
     ("GET reports/mrr", STAFF_READS, ""),
 
+    ("POST webhooks", ADMIN, ""),
+    ("GET webhooks", ADMIN, ""),
+    ("GET webhooks/{webhookId}", ADMIN, ""),
+    ("POST webhooks/{webhookId}/rotate-secret", ADMIN, ""),
+    ("POST webhooks/{webhookId}/replay", ADMIN, ""),
+    ("POST webhooks/{webhookId}/skip", ADMIN, ""),
+    ("DELETE webhooks/{webhookId}", ADMIN, ""),
+    ("POST api-keys", ADMIN, ""),
+    ("GET api-keys", AUDITOR, ""),
+    ("DELETE api-keys/{keyId}", ADMIN, ""),
+
     ("GET audit/events", AUDITOR, ""),
     ("GET audit/streams/{stream}/state", AUDITOR, ""),
     ("GET audit/tail", AUDITOR, ""),
@@ -227,7 +246,9 @@ fn request(node: &Node, route: &str, rest: &str, things: &Value) -> Request {
 #[tokio::test]
 async fn every_route_lets_in_exactly_whom_its_row_names() {
     let payments = Outside::start(Answer::json(200, json!({"approved": true}))).await;
-    let node = Node::with([("PAYMENT_URL", payments.url())]).await;
+    let stripe = Stripe::start().await;
+    let [url, key, secret] = stripe.settings();
+    let node = Node::with([("PAYMENT_URL", payments.url()), url, key, secret]).await;
     let document = node.get("/openapi.json").await.body;
     let documented = document["paths"].as_object().unwrap().iter().flat_map(|(path, methods)| {
         methods
@@ -253,12 +274,13 @@ async fn every_route_lets_in_exactly_whom_its_row_names() {
                 role => real().role(role),
             };
             let status = status(signed).await;
-            assert!(
-                status != 401 && status < 500 && (status != 403) == who.contains(role),
-                "{route} as {role}: {status}"
-            );
+            let is_right = match *who {
+                [] => status == 401,
+                _ => status != 401 && status < 500 && (status != 403) == who.contains(role),
+            };
+            assert!(is_right, "{route} as {role}: {status}");
         }
-        if *who != EVERYONE {
+        if ![EVERYONE, NOBODY].contains(who) {
             let missing = request(&node, route, rest, &json!({})).customer(owner);
             assert_eq!(status(missing).await, 403, "{route} for what does not exist");
         }

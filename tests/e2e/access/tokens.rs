@@ -64,11 +64,13 @@ async fn a_token_needs_every_claim_that_is_asked_for() {
         (json!({"aud": "else"}), 401, "another audience"),
         (json!({"sub": null}), 401, "needs a sub"),
         (json!({"role": "ROOT"}), 403, "role must be one of"),
-        (json!({"role": "CUSTOMER", "customer_id": 7}), 403, "numeric tenant claim"),
     ] {
         let reply = with(change).await;
         assert!(reply.status == status && reply.text.contains(cause), "{reply:?}");
     }
+    let nobodys = token(merged(good.clone(), json!({"role": "CUSTOMER", "customer_id": 7})));
+    node.get("products").token(&nobodys).await.ok();
+    node.get("customers/7").token(&nobodys).await.says(403, "numeric tenant claim");
     node.get("channels").token(&signed(json!({"alg": "none"}), |_| Vec::new())).await.refused(401, "UNAUTHORIZED");
 
     let staff = token(good.clone());

@@ -2,6 +2,7 @@
 //!
 //! The seed fixes the commands that each client draws and the order of the faults, but not the machine's timing.
 
+mod cards;
 mod client;
 mod command;
 mod courier;
@@ -57,6 +58,8 @@ async fn storm(way: Way) {
             tokio::spawn(Switch::new(rig.clone(), number, StdRng::from_rng(&mut random)).run(stop.clone()))
         }));
     switches.push(tokio::spawn(prepaid::feed(rig.clone(), StdRng::from_rng(&mut random), stop.clone())));
+    cards::afflict(&rig.stripe, StdRng::from_rng(&mut random));
+    let shopper = tokio::spawn(cards::shop(rig.clone(), StdRng::from_rng(&mut random), stop.clone()));
     for _ in 0..rounds {
         nemesis::round(&rig, &mut random).await;
     }
@@ -64,8 +67,8 @@ async fn storm(way: Way) {
     let diaries = try_join_all(clients).await.unwrap();
     let journals = try_join_all(switches).await.unwrap();
 
-    let evidence = Evidence::gather(&rig, diaries, journals).await;
-    println!("{}\n{}", evidence.summary(), evidence.prepaid.summary(&evidence.log));
+    let evidence = Evidence::gather(&rig, diaries, journals, shopper.await.unwrap()).await;
+    println!("{}\n{}\n{}", evidence.summary(), evidence.prepaid.summary(&evidence.log), evidence.cards.summary());
     let violations = model::audit(&evidence);
     assert!(violations.is_empty(), "seed {seed}: {} violations: {:#?}", violations.len(), violations.chunks(20).next());
     for kind in [Kind::BadBill, Kind::CreditNote] {

@@ -45,6 +45,15 @@ pub fn script(name: &str) -> Command {
     Command::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("scripts").join(name))
 }
 
+/// Runs `scripts/NAME` in the repository's root. Returns what it printed, or why it failed.
+pub async fn run_script(name: &str, arguments: &[&str], variables: &[(&str, &str)]) -> Result<String, String> {
+    let mut command = tokio::process::Command::from(script(name));
+    command.args(arguments).envs(variables.iter().copied()).current_dir(env!("CARGO_MANIFEST_DIR"));
+    let output = command.kill_on_drop(true).output().await.unwrap();
+    let [stdout, stderr] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes).into_owned());
+    if output.status.success() { Ok(stdout) } else { Err(stdout + &stderr) }
+}
+
 /// The paths of a self-signed certificate for `localhost` and 127.0.0.1, and of its key.
 pub fn new_certificate() -> (String, String) {
     let folder = scratch_folder();

@@ -41,6 +41,12 @@ impl Reply {
         self
     }
 
+    /// Asserts the status, and that the answer has this text somewhere.
+    #[track_caller]
+    pub fn says(&self, status: u16, phrase: &str) {
+        assert!(self.status == status && self.text.contains(phrase), "not {status} with {phrase}: {self:?}");
+    }
+
     /// Asserts the status and the CRM's code.
     #[track_caller]
     pub fn coded(&self, status: u16, code: u64) {

@@ -96,6 +96,10 @@ impl Request {
         self.header("Idempotency-Key", idempotency_key)
     }
 
+    pub fn strict(self) -> Self {
+        self.header("Prefer", "handling=strict")
+    }
+
     pub fn json(self, body: Value) -> Self {
         self.header(CONTENT_TYPE.as_str(), "application/json").raw(body.to_string())
     }

@@ -5,7 +5,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::node::Node;
-use super::process::serial;
+use super::process::{scratch_folder, serial};
 use super::reply::{column, money};
 use super::request::Request;
 use super::wait::eventually;
@@ -110,6 +110,21 @@ impl Node {
         let sql = format!("select {} from events where type = $1 order by position", store::EVENT_COLUMNS);
         let rows = self.db().await.query(&sql, &[&event_type]).await.unwrap();
         rows.iter().map(|row| store::Event::from_row(row).unwrap().cloud_event().parse().unwrap()).collect()
+    }
+
+    /// Asserts that none of these is in an event, in the log's export, in an answer that is kept for retries, or in a log line.
+    pub async fn assert_keeps_quiet_about(&self, secrets: &[&str]) {
+        let sql = "select concat((select string_agg(events::text, '') from events),
+                                 (select string_agg(idempotency::text, '') from idempotency))";
+        let stored: String = self.db().await.query_one(sql, &[]).await.unwrap().get(0);
+        let file = scratch_folder().join("log.ndjson");
+        assert_eq!(self.cli(&["audit", "export", "--personal-data", file.to_str().unwrap()]).await.code, 0);
+        let exported = std::fs::read_to_string(file).unwrap();
+        for (place, text) in [("the database", stored), ("the export", exported), ("a log line", self.log())] {
+            for secret in secrets {
+                assert!(!text.contains(secret) && !text.contains(&hex::encode(secret)), "{place} has {secret}");
+            }
+        }
     }
 
     /// Lets workers take over unfinished requests now, as they would some seconds later.

@@ -8,14 +8,14 @@ use crate::harness::{Node, dec, money};
 const USAGE: &str = include_str!("../../../examples/import/usage.csv");
 const AI_USAGE: &str = include_str!("../../../examples/import/ai-usage.csv");
 
-async fn with_lines() -> Node {
+pub(super) async fn with_lines() -> Node {
     let node = shop().await;
     assert_eq!(node.import("customers", CUSTOMERS, &[]).await.code, 0);
     node.clock("2027-03-05T00:00:00Z").await;
     node
 }
 
-async fn used(node: &Node, month: &str, meter: &str) -> Decimal {
+pub(super) async fn used(node: &Node, month: &str, meter: &str) -> Decimal {
     let usage = node.get(format!("usage?subject=phone:01000000001&month={month}")).await.ok();
     let reading = usage["meters"].as_array().unwrap().iter().find(|reading| reading["meter"] == meter);
     money(reading.map_or(&json!(0), |reading| &reading["quantity"]))

@@ -95,7 +95,8 @@ async fn a_plan_is_past_due_and_then_ends_unless_its_bill_is_settled() {
         assert_eq!((&shown["pastDue"], &shown["status"]), (&json!(true), &json!("ACTIVE")));
 
         if let Some(action) = settled_by {
-            it.node.post(format!("{}/{action}", path_of(&it.bills().await[0])), json!({"amount": 31})).await.ok();
+            let body = if action == "write-off" { json!({}) } else { json!({"amount": 31}) };
+            it.node.post(format!("{}/{action}", path_of(&it.bills().await[0])), body).await.ok();
         }
         it.node.clock("2027-06-01T01:00:00Z").await;
         let shown = it.node.get(&held).await.ok();

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use serde_json::Value;
 
+use super::cards::{self, Tally};
 use super::client::{Diary, Outcome, Read, Sent};
 use super::prepaid::{self, Journal};
 use super::rig::{Rig, TOPIC_PREFIX};
@@ -59,18 +60,21 @@ pub struct Evidence {
     /// The streams that must each have a bill.
     pub bills_due: Vec<String>,
     pub prepaid: prepaid::Evidence,
+    pub cards: cards::Evidence,
 }
 
 impl Evidence {
-    pub async fn gather(rig: &Rig, diaries: Vec<Diary>, journals: Vec<Journal>) -> Self {
+    pub async fn gather(rig: &Rig, diaries: Vec<Diary>, journals: Vec<Journal>, tally: Tally) -> Self {
         let (node, db) = (&rig.api[0].node, rig.database.connect().await);
         rig.say("the clients are done");
+        cards::come_to_rest(rig).await;
         prepaid::come_to_rest(rig, &journals).await;
         // Whatever a dead node left half done is finished by a worker.
         let due = "select from timers where due <= (select time from events order by position desc limit 1)";
         eventually(|| async { db.query(due, &[]).await.unwrap().is_empty() }).await;
         let mut surprises = Vec::from_iter(diaries.iter().flat_map(|diary| diary.surprises.clone()));
         surprises.extend(journals.iter().flat_map(|journal| journal.surprises.clone()));
+        surprises.extend(tally.surprises.clone());
         // Nodes finish their detached work before they end, so after this the log stands still.
         for member in rig.api.iter().chain(&rig.workers).chain(&rig.ingesters).chain([&rig.biller]) {
             assert!(member.node.terminate().await.success(), "{} did not end well", member.name);
@@ -112,6 +116,7 @@ impl Evidence {
             published: published(rig).await,
             log,
             prepaid: prepaid::Evidence::gather(rig, journals).await,
+            cards: cards::Evidence::gather(rig, tally).await,
             bills_due: (0..rig.months_ended.load(SeqCst))
                 .flat_map(|month| rig.lines.iter().map(move |line| format!("bill-user:{line}:{}", Rig::month(month))))
                 .collect(),

@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use super::client::{Outcome, Read};
 use super::command::Effect;
 use super::evidence::{Evidence, Row};
-use super::prepaid;
+use super::{cards, prepaid};
 use crate::harness::money;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,6 +29,7 @@ pub enum Guarantee {
     UsageCountsOnce,
     TakenIsThePrice,
     NothingStaysReserved,
+    CardsPayOnce,
     NoSurprise,
 }
 
@@ -70,6 +71,7 @@ pub fn audit(evidence: &Evidence) -> Vec<(Guarantee, String)> {
     }
     audit.violations.extend(evidence.surprises.iter().map(|surprise| (NoSurprise, surprise.clone())));
     audit.violations.extend(prepaid::audit(&evidence.log, &evidence.prepaid));
+    audit.violations.extend(cards::audit(&evidence.log, &evidence.cards));
     audit.violations
 }
 
@@ -103,7 +105,7 @@ impl Audit {
                 "account.hold_placed" => drop(book.holds.insert(hold, amount.unwrap())),
                 "account.hold_ended" => amount = book.holds.remove(&hold),
                 "account.reserved" => book.reserved += amount.unwrap(),
-                "account.arrears_set" => continue,
+                "account.arrears_set" | "account.recharge_reversed" => continue,
                 other => panic!("the model does not know {other}"),
             }
             let frozen = book.reserved + book.holds.values().sum::<Decimal>();
@@ -132,6 +134,7 @@ impl Audit {
                 }
                 ("line.opened", _) => begun_by.get(row.stream.as_str()).copied().unwrap_or_default(),
                 (_, request) => match row.data["paymentId"].as_str() {
+                    Some(payment) if payment.starts_with("pi_") => "a card",
                     Some(payment) => begun_by[format!("payment-{payment}").as_str()],
                     None => request.unwrap_or_default(),
                 },

@@ -8,6 +8,7 @@ use futures_util::future::join_all;
 use rust_decimal::Decimal;
 use serde_json::json;
 
+use super::cards::{self, Holders};
 use super::prepaid::{self, Subscriber};
 use crate::harness::*;
 
@@ -64,6 +65,8 @@ pub struct Rig {
     pub kafka: Kafka,
     /// Stands in for the identity, payment, approval and provisioning systems.
     pub outside: Outside,
+    pub stripe: Stripe,
+    pub holders: Holders,
     pub package: String,
     pub accounts: Vec<Account>,
     /// The lines that are active from the start, and so have a bill for every month.
@@ -90,9 +93,13 @@ impl Rig {
         let (kafka, postgres) = (tokio::task::spawn_blocking(Kafka::private), Postgres::private());
         let (database, outside) = (postgres.new_database().await, Outside::start(Answer::hang()).await);
         outside.answer_with(healthy_answer);
-        let mut founder = Node::with([("DATABASE_URL", &database.url), ("TEST_CLOCK", FOUNDED)]).await;
+        let stripe = Stripe::start().await;
+        let [url, key, secret] = stripe.settings();
+        let mut founder =
+            Node::with([("DATABASE_URL", &database.url), ("TEST_CLOCK", FOUNDED), url, key, secret]).await;
         let (package, accounts, lines) = found(&founder).await;
         let subscribers = prepaid::found(&founder).await;
+        let holders = cards::found(&founder, &stripe).await;
         founder.kill();
 
         for system in ["identity", "payment", "approval", "provisioning"] {
@@ -132,6 +139,8 @@ impl Rig {
             _pooler: pooler,
             kafka,
             outside,
+            stripe,
+            holders,
             package,
             accounts,
             lines,

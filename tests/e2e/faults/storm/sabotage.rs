@@ -7,8 +7,8 @@ use super::command::Kind;
 use super::evidence::{Evidence, Row, complaint};
 use super::model::Guarantee::{self, *};
 use super::model::{audit, position};
-use super::prepaid;
 use super::rig::Rig;
+use super::{cards, prepaid};
 use crate::harness::*;
 use crate::replay::read_models;
 
@@ -73,7 +73,7 @@ pub async fn each_guarantee(rig: &Rig, evidence: &Evidence) {
     let noticed = |what: &str, guarantee, broken: &Evidence| {
         assert!(audit(broken).iter().any(|(violated, _)| *violated == guarantee), "the audit misses that {what}");
     };
-    for (what, guarantee, sabotage) in ON_PAPER.into_iter().chain(prepaid::SABOTAGE) {
+    for (what, guarantee, sabotage) in ON_PAPER.into_iter().chain(prepaid::SABOTAGE).chain(cards::SABOTAGE) {
         let mut broken = evidence.clone();
         sabotage(&mut broken);
         noticed(what, guarantee, &broken);
