@@ -4,6 +4,7 @@ mod building;
 mod cast;
 mod catalog;
 mod client;
+mod software;
 mod story;
 mod usage;
 

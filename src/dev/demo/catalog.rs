@@ -1,4 +1,4 @@
-//! What the demo's business sells: mobile lines, a workspace with AI, and flats in one building.
+//! What the demo's business sells: mobile lines, software by the seat, AI, and flats in one building.
 
 use anyhow::Result;
 use serde_json::json;
@@ -44,6 +44,42 @@ pub async fn products(client: &Client) -> Result<()> {
     ];
     for product in products {
         client.admin().post("products", product).await?;
+    }
+    Ok(())
+}
+
+/// The seller, and what the software customers need: a tax rate, a meter and their plans.
+pub async fn software(client: &Client) -> Result<()> {
+    let admin = client.admin();
+    let seller = json!({
+        "name": "Demo Networks", "address": "1 Sample Street, Sample City", "taxId": "DEMO-000000",
+        "paymentInstructions": "By bank transfer to the account DEMO-0000, quoting the invoice number.",
+    });
+    admin.put("billing/policy", json!({"seller": seller})).await?;
+    admin.put("tax-rates/EU-STANDARD", json!({"name": "VAT", "rate": "0.19"})).await?;
+    admin.post("meters", json!({"name": "api_calls", "unit": "call", "aggregation": "SUM"})).await?;
+
+    let calls = json!([{"meter": "api_calls", "included": 50_000, "per": 1000, "unitPrice": "0.40"}]);
+    let plans = [
+        json!({
+            "productId": "TEAM", "productName": "Team", "type": "PLAN", "fee": 24, "timing": "IN_ADVANCE",
+            "trialDays": 14, "rates": calls, "vatApplicable": true,
+        }),
+        json!({
+            "productId": "TEAM-YEARLY", "productName": "Team, yearly", "type": "PLAN", "fee": 240,
+            "timing": "IN_ADVANCE", "intervalMonths": 12, "rates": calls, "features": ["sso"], "vatApplicable": true,
+        }),
+        json!({
+            "productId": "TEAM-EUR", "productName": "Team, in euros", "type": "PLAN", "fee": 22, "currency": "EUR",
+            "timing": "IN_ADVANCE", "rates": calls, "vatApplicable": true,
+        }),
+        json!({
+            "productId": "AI-PREPAID", "productName": "AI, prepaid", "type": "PLAN", "fee": 0, "charging": "REAL_TIME",
+            "rates": [{"meter": "ai_tokens", "markupPercent": 25}], "vatApplicable": true,
+        }),
+    ];
+    for plan in plans {
+        admin.post("products", plan).await?;
     }
     Ok(())
 }

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::building::Building;
 use super::cast::{Cast, Party, open_line};
 use super::client::Client;
+use super::software::Software;
 use super::{catalog, usage};
 
 /// Before January, because a new fee item holds from the next month.
@@ -21,14 +22,21 @@ pub async fn play(client: &Client) -> Result<CustomerId> {
     let building = Building::set_up(client).await?;
     client.reach("2027-01-04").await?;
     let cast = Cast::join(client).await?;
+    catalog::software(client).await?;
+    let software = Software::join(client).await?;
     january(client, &cast).await?;
+    software.january(client).await?;
     building.close_month(client, &cast, "2027-01-26", "41.20").await?;
     february(client, &cast).await?;
+    software.february(client).await?;
     building.close_month(client, &cast, "2027-02-26", "38.75").await?;
     building.raise_upkeep(client).await?;
     march(client, &cast).await?;
+    software.march(client).await?;
     building.close_month(client, &cast, "2027-03-23", "33.10").await?;
     april(client, &cast).await?;
+    software.april(client).await?;
+    last_day(client, &cast.studio).await?;
     Ok(cast.studio.customer.parse()?)
 }
 
@@ -123,11 +131,14 @@ async fn april(client: &Client, cast: &Cast) -> Result<()> {
 
     fortnight(client, cast, "2027-04-22", 100).await?;
     let deposit = json!({"amount": 80, "reason": "Roaming deposit", "expiresAt": "2027-05-10T00:00:00Z"});
-    clerk.post(&studio.account("holds"), deposit).await?;
+    clerk.post(&studio.account("holds"), deposit).await.map(drop)
+}
+
+async fn last_day(client: &Client, studio: &Party) -> Result<()> {
     client.reach("2027-04-24").await?;
     inquire(client, studio, "2027-04").await?;
     let export = format!("subscriptions/export?customerId={}", studio.customer);
-    clerk.post(&export, json!({"export_type": "all"})).await.map(drop)
+    client.clerk().post(&export, json!({"export_type": "all"})).await.map(drop)
 }
 
 async fn fortnight(client: &Client, cast: &Cast, day: &str, percent: u64) -> Result<()> {

@@ -34,9 +34,7 @@ pub async fn fortnight(client: &Client, cast: &Cast, day: &str, percent: u64) ->
         (&cast.workshop, "demo-large", 3, 61_000),
         (&cast.workshop, "demo-small", 2, 32_500),
     ] {
-        let prompt = scaled(prompt);
-        let tokens =
-            json!({"model": model, "promptTokens": prompt, "completionTokens": prompt / 4, "cachedTokens": prompt / 3});
+        let tokens = tokens(model, scaled(prompt));
         let subject = format!("customer:{}", party.customer);
         let request = |index| record(&subject, "ai_tokens", &format!("{model}-{index}"), day, tokens.clone());
         records.extend((0..requests).map(request));
@@ -52,7 +50,12 @@ pub fn on_customer(party: &Party, meter: &str, day: &str, quantity: u64) -> Valu
     record(&format!("customer:{}", party.customer), meter, meter, day, json!({"quantity": quantity}))
 }
 
-fn record(subject: &str, meter: &str, name: &str, day: &str, data: Value) -> Value {
+/// The data of a record on `ai_tokens`, with an answer and a cached part in the usual proportions.
+pub fn tokens(model: &str, prompt: u64) -> Value {
+    json!({"model": model, "promptTokens": prompt, "completionTokens": prompt / 4, "cachedTokens": prompt / 3})
+}
+
+pub fn record(subject: &str, meter: &str, name: &str, day: &str, data: Value) -> Value {
     json!({
         "specversion": "1.0", "source": SOURCE, "id": format!("{day}/{subject}/{name}"),
         "type": meter, "subject": subject, "time": format!("{day}T08:00:00Z"), "data": data,
