@@ -1,35 +1,12 @@
 //! A new user's first minutes: `ledgerline dev`, and the README's own commands.
 
-use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
 
 use super::in_repository;
 use crate::harness::*;
-
-/// Starts `ledgerline dev` with no setting at all, and returns the commands that it tells the user to paste.
-async fn start(dev: &Process, folder: &Path, port: &Port) -> String {
-    let greetings = dev.log().matches("export TOKEN=").count();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ledgerline"));
-    command.env_clear().env("PATH", std::env::var_os("PATH").unwrap()).current_dir(folder);
-    dev.start(command.args(["dev", "--listen", &port.address()]));
-    eventually(|| async {
-        dev.assert_running();
-        dev.log().matches("export TOKEN=").count() > greetings && dev.log().ends_with("\n\n")
-    })
-    .await;
-    let log = dev.log();
-    Vec::from_iter(log[log.rfind("export TOKEN=").unwrap()..].lines().take(2)).join("\n")
-}
-
-/// The JSON values that a shell script prints.
-fn run(script: &str) -> Vec<Value> {
-    let output =
-        Command::new("bash").args(["-euo", "pipefail", "-c", script]).env("NO_PROXY", "127.0.0.1").output().unwrap();
-    assert!(output.status.success(), "{script}\n{output:?}");
-    serde_json::Deserializer::from_slice(&output.stdout).into_iter().map(Result::unwrap).collect()
-}
+use crate::manual::{Page, Terminal};
 
 fn readme_scripts() -> Vec<String> {
     let readme = std::fs::read_to_string(in_repository("README.md")).unwrap();
@@ -37,31 +14,30 @@ fn readme_scripts() -> Vec<String> {
 }
 
 #[tokio::test]
-async fn the_readme_gets_to_a_transaction_and_the_data_outlasts_a_kill() {
-    let (dev, folder, port) = (Process::new(Signal::SIGINT), scratch_folder(), Port::reserve());
-    let pasted = start(&dev, &folder, &port).await;
-    let calls = readme_scripts()
-        .into_iter()
-        .find(|script| script.contains("curl"))
-        .unwrap()
-        .replace("127.0.0.1:8080", &port.address());
-    let printed = run(&format!("{pasted}\n{calls}"));
-    let [deployment, receipt, transactions] = printed.as_slice() else { panic!("{printed:?}") };
-    assert_eq!((&deployment["code"], money(&receipt["balanceAfter"])), (&0.into(), dec("100")));
-    assert_eq!(column(transactions, "transactionId"), [receipt["transactionId"].clone()]);
+async fn the_readme_gets_to_a_bill_and_a_refused_overspend_and_the_data_outlasts_a_kill() {
+    let (readme, mut terminal) = (Page::opening("README.md"), Terminal::new());
+    terminal.start(&readme).await;
+    let deployment: Value = serde_json::from_str(&terminal.run(&format!("{} -sS", terminal.told("curl ")))).unwrap();
+    assert_eq!(deployment["code"], 0);
+    terminal.follow(&readme);
+    let ending = &readme.steps.last().unwrap().answer;
+    assert!(ending.contains("\"PAID\"") && ending.contains("409"), "{ending}");
 
-    dev.signal(Signal::SIGKILL);
-    eventually(|| async { dev.status() }).await;
-    start(&dev, &folder, &port).await;
-    let again =
-        format!("{pasted}\n{}\napi accounts/{}/transactions", calls.lines().next().unwrap(), receipt["accountId"]);
-    assert_eq!(column(&run(&again)[1]["data"]["items"], "transactionId"), [receipt["transactionId"].clone()]);
+    // With the token of the first start, which must outlast it too.
+    let list_bills =
+        format!("{}\n{}\napi billing/bills | jq .data.items", terminal.told("export TOKEN="), readme.api_function());
+    let bills = terminal.run(&list_bills);
+    assert_eq!(column(&serde_json::from_str(&bills).unwrap(), "status"), ["PAID"]);
+    terminal.server.signal(Signal::SIGKILL);
+    eventually(|| async { terminal.server.status() }).await;
+    terminal.start(&readme).await;
+    assert_eq!(terminal.run(&list_bills), bills);
 
-    dev.signal(Signal::SIGINT);
-    assert!(eventually(|| async { dev.status() }).await.success(), "{}", dev.log());
-    assert!(
-        dev.log().contains("/swagger-ui.html") && !folder.join(".ledgerline/postgres/cluster/postmaster.pid").exists()
-    );
+    let Terminal { server, folder, .. } = &terminal;
+    server.signal(Signal::SIGINT);
+    assert!(eventually(|| async { server.status() }).await.success(), "{}", server.log());
+    assert!(server.log().contains("/swagger-ui.html"));
+    assert!(!folder.join(".ledgerline/postgres/cluster/postmaster.pid").exists());
 }
 
 /// They cannot be run from inside `make test`, so make says what it would do.
