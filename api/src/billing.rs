@@ -4,6 +4,7 @@ mod agreement;
 mod bill;
 pub(crate) mod change_preview;
 mod credit_note;
+mod debtor;
 mod document;
 mod list;
 mod locale;
@@ -13,6 +14,7 @@ mod run;
 mod settlement;
 mod simulation;
 mod tax_rate;
+pub(crate) mod wording;
 
 pub use self::document::Printer;
 pub use self::simulation::read_prices;
@@ -22,6 +24,7 @@ pub(crate) fn routes(routes: &mut Routes) {
     routes.tag("Bills");
     bill::routes(routes);
     list::routes(routes);
+    debtor::routes(routes);
     settlement::routes(routes);
     credit_note::routes(routes);
     document::routes(routes);

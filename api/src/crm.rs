@@ -11,6 +11,7 @@ mod product;
 mod subscription;
 mod transaction;
 
+pub(crate) use self::customer::CustomerIds;
 pub use self::product::ProductBody;
 use crate::web::Routes;
 

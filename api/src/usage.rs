@@ -1,6 +1,7 @@
 //! Usage records, and usage by month.
 
 mod charge;
+mod detail;
 mod entitlements;
 mod pricing;
 mod session;
@@ -35,6 +36,11 @@ pub fn routes(routes: &mut Routes) {
         ]);
     routes.post("/api/v1/usage-records/void", Staff, void).doc("Take a record back").refuses(&[RecordNotFound]);
     routes.get("/api/v1/usage", Anyone, read).doc("Read a month's usage").refuses(&[LineNotFound, CustomerNotFound]);
+    routes
+        .get("/api/v1/usage/detail", Anyone, detail::read)
+        .named("get_usage_detail")
+        .doc("Read a month's usage day by day, and its last records")
+        .refuses(&[LineNotFound, CustomerNotFound]);
     pricing::routes(routes);
     routes.tag("Charging");
     charge::routes(routes);
@@ -196,6 +202,21 @@ struct UsageQuery {
     month: Option<Month>,
 }
 
+impl UsageQuery {
+    /// One that exists, and that the caller may see.
+    async fn subject(&self, call: &Call) -> Result<Subject> {
+        let named = Addressee::parse(&self.subject, call.app().locale.country_code);
+        Ok(match named.map_err(|problem| problem.at("subject"))? {
+            Addressee::Subject(subject) => call.subject(subject).await?,
+            Addressee::Phone(phone) => Subject::Line(call.line_with(&phone).await?.id()),
+            Addressee::External(id) => {
+                let holder = commands::customer::find_by_external_id(call.app(), &id).await?;
+                Subject::Customer(call.caller.owned(holder, |holder| Some(*holder), CustomerNotFound)?)
+            }
+        })
+    }
+}
+
 #[derive(Serialize, ToSchema)]
 struct UsageView {
     subject: Subject,
@@ -211,16 +232,7 @@ struct MeterReading {
 }
 
 async fn read(call: Call, (): (), query: UsageQuery) -> Result<Reply<UsageView>> {
-    let subject = match Addressee::parse(&query.subject, call.app().locale.country_code)
-        .map_err(|problem| problem.at("subject"))?
-    {
-        Addressee::Subject(subject) => call.subject(subject).await?,
-        Addressee::Phone(phone) => Subject::Line(call.line_with(&phone).await?.id()),
-        Addressee::External(id) => {
-            let holder = commands::customer::find_by_external_id(call.app(), &id).await?;
-            Subject::Customer(call.caller.owned(holder, |holder| Some(*holder), CustomerNotFound)?)
-        }
-    };
+    let subject = query.subject(&call).await?;
     let month = match query.month {
         Some(month) => month,
         None => call.context_for(subject).await?.month(),

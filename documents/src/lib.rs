@@ -17,7 +17,7 @@ mod wording;
 pub use crate::document::{Document, Parties};
 pub use crate::font::Fonts;
 pub use crate::language::Language;
-pub use crate::wording::description;
+pub use crate::wording::{description, formula};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {

@@ -81,7 +81,7 @@ fn translated(text: &str, phrase: Phrase, language: Language) -> Option<String> 
 }
 
 /// A formula holds numbers and the product's words, and nothing that a user wrote.
-pub(crate) fn formula(english: &str, language: Language) -> String {
+pub fn formula(english: &str, language: Language) -> String {
     let (mut said, mut rest) = (String::new(), english);
     while let Some(next) = rest.chars().next() {
         let phrase = FORMULAS.iter().find_map(|phrase| Some((phrase, leading(rest, phrase[0])?)));

@@ -5,6 +5,7 @@
 //! most one block's entries.
 
 mod chart;
+mod debtors;
 mod debts;
 mod entry;
 mod from_accounts;
@@ -29,6 +30,7 @@ use serde::de::DeserializeOwned;
 use tokio_postgres::Row;
 
 pub use self::chart::LedgerAccount;
+pub use self::debtors::{Debtor, DebtorFilter, debtors};
 pub use self::debts::Ageing;
 use self::debts::Debts;
 pub use self::entry::{Entry, EntryKind, Posting};

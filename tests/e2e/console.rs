@@ -2,6 +2,7 @@
 
 mod browser;
 pub mod demo;
+mod reads;
 mod session;
 
 use crate::harness::Node;

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::tax_rate::TaxView;
+use super::wording;
 use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
 
@@ -72,6 +73,9 @@ struct BillLine {
     /// How the amount came about, before it was rounded.
     #[schema(example = "30.00 × 10 ÷ 30 days")]
     formula: String,
+    /// The same in the language of Accept-Language, where that differs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    translated_formula: Option<String>,
     /// The month that an ADJUSTMENT is for, or that of the bill whose unused days come back.
     #[serde(skip_serializing_if = "Option::is_none")]
     corrects: Option<Month>,
@@ -89,7 +93,8 @@ struct BillLine {
 impl BillLine {
     /// A line of the bill, or one that another of its subject's months was rated at.
     fn of(charge: &Charge, invoice: &Invoice, month: Month, call: &Call) -> Self {
-        let description = super::document::description(charge, &call.exchange);
+        let description = wording::description(charge, &call.exchange);
+        let translated_formula = Some(wording::formula(charge, &call.exchange)).filter(|it| *it != charge.formula);
         let vat = charge.vat().map(Number::of);
         let tax_code = invoice.taxing.customer_code.clone().filter(|_| charge.taxed).or(charge.tax_code.clone());
         let DayRange { first: period_start, last: period_end } = invoice.period_of(charge, month);
@@ -105,6 +110,7 @@ impl BillLine {
             quantity,
             amount,
             formula,
+            translated_formula,
             corrects,
             vat,
             tax_code,

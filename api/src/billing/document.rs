@@ -8,7 +8,7 @@ use commands::billing::credit_note;
 use commands::customer::{self, Addressee};
 use documents::{Document, Fonts, Language, Parties};
 use domain::Reason::*;
-use domain::bill::{Charge, Invoice};
+use domain::bill::Invoice;
 use domain::billing::policy::{self, Policy, Seller};
 use domain::stored::{Malformed, decode};
 use domain::{BillId, CreditNoteId, CustomerId, Subject};
@@ -56,13 +56,8 @@ impl Printer {
     }
 }
 
-fn language(exchange: &Exchange) -> Language {
+pub(super) fn language(exchange: &Exchange) -> Language {
     [Language::English, Language::Korean, Language::Chinese][exchange.language as usize]
-}
-
-/// A line's description in the reader's language.
-pub(super) fn description(line: &Charge, exchange: &Exchange) -> String {
-    documents::description(line, language(exchange))
 }
 
 async fn bill(call: Call, id: BillId, _: Nothing) -> Result<Raw> {

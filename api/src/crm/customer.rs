@@ -1,6 +1,8 @@
 //! Customers.
 
 mod body;
+mod ids;
+mod me;
 mod search;
 mod view;
 
@@ -14,6 +16,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use self::body::{DetailsBody, NewCustomer, PremisesBody, TermsBody};
+pub use self::ids::CustomerIds;
 use self::search::Filter;
 use self::view::{CustomerView, TermsView, views};
 use super::mask::{RevealPageQuery, RevealQuery};
@@ -35,6 +38,7 @@ pub fn routes(routes: &mut Routes) {
         .also_reads("idNumber")
         .refuses(&[ExternalIdTaken]);
     routes.get("/api/v1/customers", StaffOrAuditor, list).doc("List or search customers");
+    routes.get("/api/v1/me", Anyone, me::read).named("get_me").doc("Read the calling customer's id and name");
     routes.get("/api/v1/customers/{customerId}", Anyone, read).doc("Read a customer").refuses(&[CustomerNotFound]);
     routes
         .put("/api/v1/customers/{customerId}", OwnerOrStaff, update)

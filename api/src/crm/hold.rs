@@ -2,13 +2,14 @@
 
 use commands::account::{self, Held};
 use domain::Reason::*;
+use domain::account::{Account, Hold};
 use domain::{AccountId, HoldId, Instant, Remark};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::transaction::ReceiptView;
 use crate::web::Access::*;
-use crate::web::{Call, Nothing, Number, Reply, Result, Routes};
+use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
 
 pub fn routes(routes: &mut Routes) {
     routes.post("/api/v1/accounts/{accountId}/holds", Staff, place).doc("Freeze an amount").created().refuses(&[
@@ -16,6 +17,11 @@ pub fn routes(routes: &mut Routes) {
         InsufficientBalance,
         TooManyHolds,
     ]);
+    routes
+        .get("/api/v1/accounts/{accountId}/holds", StaffOrAuditor, list)
+        .named("list_holds")
+        .doc("List an account's open holds, oldest first")
+        .refuses(&[AccountNotFound]);
     routes
         .post("/api/v1/accounts/{accountId}/holds/{holdId}/capture", Staff, capture)
         .doc("Deduct all or part of a hold, and free the rest")
@@ -59,6 +65,21 @@ fn view(account_id: AccountId) -> impl Fn(Held) -> HoldView {
 async fn place(call: Call, id: AccountId, body: NewHold) -> Result<Reply<HoldView>> {
     let amount = body.amount.requested_payment("amount")?;
     Ok(Reply::done(account::hold(call.app(), &call.caller, id, amount, body.expires_at, body.reason).await?, view(id)))
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
+struct OpenHold {
+    hold_id: HoldId,
+    amount: Number,
+    expires_at: Option<Instant>,
+}
+
+/// No read model has them, and the account's state has at most 1,000.
+async fn list(call: Call, id: AccountId, query: PageQuery) -> Result<Reply<Paged<OpenHold>>> {
+    let holds = call.app().writer.inspect(move |unit| Ok(unit.owned::<Account>(&id, AccountNotFound)?.holds.clone()));
+    let view = |hold: Hold| OpenHold { hold_id: hold.id, amount: Number::of(hold.amount), expires_at: hold.expires_at };
+    Ok(Reply::of(query.paging()?.cut(holds.await?).map(view).into()))
 }
 
 #[derive(Deserialize, ToSchema)]

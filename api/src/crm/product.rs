@@ -1,5 +1,6 @@
 //! The catalog.
 
+mod preview;
 mod rate;
 mod selling;
 
@@ -23,6 +24,10 @@ pub fn routes(routes: &mut Routes) {
         .doc("Add a package, an add-on or a plan")
         .created()
         .refuses(&[ProductExists]);
+    routes
+        .post("/api/v1/product-previews", StaffOrAuditor, preview::preview)
+        .named("preview_product")
+        .doc("What a cycle of a product would cost with sample usage; nothing is written");
     routes.get("/api/v1/products", Catalog, list).doc("List products");
     routes.get("/api/v1/products/{productId}", Catalog, read).doc("Read a product").refuses(&[ProductNotFound]);
     routes

@@ -14,6 +14,7 @@ mod prepaid;
 mod prices;
 mod recurring;
 mod running;
+mod sample;
 #[cfg(test)]
 mod tests;
 mod timeline;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 
 use self::prepaid::Prepayments;
 pub use self::running::{Allowance, RunningCost, RunningCycle, Target};
+pub use self::sample::{Sample, rate_samples};
 use self::timeline::Timeline;
 pub use self::upgrade::upgrade_fee;
 pub use self::vat::Assessor;

@@ -16,7 +16,7 @@ use super::{Books, Pages, money, parsed};
 use crate::{Consistency, Result, Tables, account};
 
 /// The node of the rows that have not ended.
-const OPEN: i64 = 0;
+pub(super) const OPEN: i64 = 0;
 
 const PAGE: usize = 2000;
 

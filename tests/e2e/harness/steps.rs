@@ -132,7 +132,7 @@ impl Node {
         self.db().await.batch_execute("update timers set retry_at = now() where attempts = 0").await.unwrap();
     }
 
-    async fn created(&self, path: &str, body: Value, id: &str) -> i64 {
+    pub async fn created(&self, path: &str, body: Value, id: &str) -> i64 {
         let data = self.post(path, body).await.ok();
         data[id].as_i64().unwrap_or_else(|| panic!("no numeric {id} in {data}"))
     }

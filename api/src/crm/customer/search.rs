@@ -7,6 +7,7 @@ use projections::{Page, Paging};
 use serde::Deserialize;
 use utoipa::ToSchema;
 
+use super::CustomerIds;
 use crate::web::{Call, Result};
 
 /// A search stops here, so that a common word costs no more among a million customers.
@@ -20,6 +21,9 @@ pub struct Filter {
     external_id: Option<ExternalId>,
     /// Any part of a name, an e-mail address or an external id, in any letter case. It stops at 10,000 matches.
     q: Option<Remark>,
+    /// Only these: up to 100, between commas.
+    #[schema(value_type = Option<String>)]
+    customer_ids: Option<CustomerIds>,
 }
 
 impl Filter {
@@ -31,7 +35,13 @@ impl Filter {
             return Err(Refusal::invalid("externalId", "must not be empty").into());
         }
         let ids = match (self.external_id, self.q.filter(|text| !text.is_empty())) {
-            (None, None) => return Ok(projections::customer::list(&call.reads, paging).await?),
+            (None, None) => match self.customer_ids {
+                Some(ids) => return Ok(paging.cut(projections::customer::get_all(&call.reads, &ids.0).await?)),
+                None => return Ok(projections::customer::list(&call.reads, paging).await?),
+            },
+            _ if self.customer_ids.is_some() => {
+                return Err(Refusal::invalid("customerIds", "cannot be combined with q or externalId").into());
+            }
             (Some(id), None) => Vec::from_iter(find_by_external_id(call.app(), &id).await?),
             (None, Some(text)) => matches(call, &text).await?,
             (Some(_), Some(_)) => return Err(Refusal::invalid("q", "cannot be combined with externalId").into()),
