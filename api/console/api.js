@@ -9,20 +9,24 @@ export class Failure extends Error {
   /**
    * @param {string} message
    * @param {number} status 0 if there was no answer.
-   * @param {string} [field] The input at fault.
+   * @param {{ field: string, message: string }} [fault] The input at fault, and what is wrong with it.
    */
-  constructor(message, status, field) {
+  constructor(message, status, fault) {
     super(message);
     this.status = status;
-    this.field = field;
+    this.fault = fault;
   }
 }
 
 let csrfToken = "";
 
+/** @type {Map<string, Promise<any>>} */
+const reading = new Map();
+
 /** @param {string} token */
 export function useCsrfToken(token) {
   csrfToken = token;
+  reading.clear();
 }
 
 /**
@@ -51,7 +55,7 @@ async function failure(response) {
   const fault = body.errors?.[0] ?? body.details?.[0];
   const cause = body.errors ? `${fault.field} ${fault.message}` : error.detail;
   const message = error.message ?? t(`The server answered ${response.status}`, `서버 응답 오류 (${response.status})`);
-  return new Failure(cause ? `${message}: ${cause}` : message, response.status, fault?.field);
+  return new Failure(cause ? `${message}: ${cause}` : message, response.status, fault);
 }
 
 /**
@@ -69,6 +73,8 @@ export async function request(method, path, { body, key, token } = {}) {
   const response = await fetch(url, { method, headers, body: body && JSON.stringify(body) }).catch(() => {
     throw new Failure(t("The server cannot be reached.", "서버에 연결할 수 없습니다."), 0);
   });
+  // A read that began before a write must not answer one that is asked after it.
+  if (method !== "GET") reading.clear();
   if (response.ok) return response;
   if ([401, 403].includes(response.status) && !url.startsWith("/console/")) dispatchEvent(new Event("refused"));
   throw await failure(response);
@@ -87,11 +93,26 @@ export async function send(method, path, sending) {
 }
 
 /**
+ * Parts of a page that ask the same at once share one request.
  * @param {string} path
  * @param {Query} [query]
  */
 export function get(path, query = {}) {
-  return send("GET", withQuery(path, query));
+  const url = withQuery(path, query);
+  const answer = reading.get(url) ?? send("GET", url).finally(() => reading.delete(url));
+  reading.set(url, answer);
+  return answer;
+}
+
+/**
+ * For `catch`, where a refusal only means that there is nothing to show.
+ * @param {...number} statuses
+ */
+export function nothingOn(...statuses) {
+  return (/** @type {unknown} */ error) => {
+    if (error instanceof Failure && statuses.includes(error.status)) return null;
+    throw error;
+  };
 }
 
 /**

@@ -42,32 +42,21 @@ export function minorUnits(units, { code, decimals }) {
   return money(`${units}e-${decimals}`, code);
 }
 
-/**
- * @param {Wire.Decimal} amount
- * @param {Wire.Decimal} less
- * @returns {Wire.Decimal}
- */
-export function difference(amount, less) {
-  const decimals = Math.max(...[amount, less].map((digits) => digits.split(".")[1]?.length ?? 0));
-  /** @param {Wire.Decimal} digits */
-  const units = (digits) => {
-    const [whole = "", fraction = ""] = digits.split(".");
-    return BigInt(whole + fraction.padEnd(decimals, "0"));
-  };
-  return `${units(amount) - units(less)}e-${decimals}`;
-}
-
 /** @param {Wire.Decimal} digits */
 export function percent(digits) {
   return `${number(digits, { minimumFractionDigits: 1 })}%`;
 }
 
-/**
- * Thousands separators are taken only where they stand in threes, so that `1,5` is refused and never read as 15.
- * @param {string} typed
- */
-export function typedAmount(typed) {
-  return /^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(typed) ? typed.replaceAll(",", "") : typed;
+/** @param {Wire.Decimal} fraction Such as a tax rate. */
+export function share(fraction) {
+  return number(fraction, { style: "percent" });
+}
+
+/** @param {Wire.Decimal} digits */
+export function bytes(digits) {
+  const units = ["B", "KB", "MB", "GB", "TB", "PB"];
+  const power = Math.min(Math.floor(Math.log2(Math.max(Number(digits), 1)) / 10), units.length - 1);
+  return `${number(String(Number(digits) / 1024 ** power), { maximumFractionDigits: 2 })} ${units[power]}`;
 }
 
 /**
@@ -84,13 +73,21 @@ export function time(instant) {
   return local(instant, { dateStyle: "medium", timeStyle: "short", hourCycle: "h23" });
 }
 
-/** @param {string | null | undefined} when An instant, or a day such as 2027-01-31. */
-export function day(when) {
+/**
+ * @param {string | null | undefined} when An instant, or a day such as 2027-01-31.
+ * @param {string} [zone] The one that an instant's day is taken in; the deployment's by default.
+ */
+export function day(when, zone = session().deployment.timeZone) {
   if (!when) return "—";
-  return local(when, { dateStyle: "medium", ...(when.length === 10 && { timeZone: "UTC" }) });
+  return local(when, { dateStyle: "medium", timeZone: when.length === 10 ? "UTC" : zone });
 }
 
 /** @param {string} text 2027-01 or 202701. */
 export function month(text) {
   return local(`${text.slice(0, 4)}-${text.slice(-2)}-01`, { year: "numeric", month: "long", timeZone: "UTC" });
+}
+
+/** @param {string} text A month or a day, without its year, for a chart's axis. */
+export function brief(text) {
+  return local(text, { month: "short", timeZone: "UTC", ...(text.length === 10 && { day: "numeric" }) });
 }

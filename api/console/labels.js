@@ -28,6 +28,39 @@ const LABELS = {
   WRITTEN_OFF: ["Written off", "대손 처리"],
   PREVIEW: ["Preview", "예상", "info"],
 
+  AVAILABLE: ["On sale", "판매 중", "good"],
+  UNAVAILABLE: ["Not on sale", "판매 중지"],
+  ISSUED: ["Issued", "발행됨", "info"],
+  USED: ["Used up", "소진"],
+  WITHDRAWN: ["Withdrawn", "회수됨"],
+  OPENING: ["Opening", "개설 중", "info"],
+  ABANDONED: ["Not opened", "개설 실패"],
+
+  SUSPEND: ["Suspension", "정지"],
+  RESUME: ["Resumption", "정지 해제"],
+  TERMINATE: ["Termination", "해지"],
+  ACTIVATE: ["Activation", "개통"],
+  CHANGE_PACKAGE: ["Change of package", "요금제 변경"],
+  USER_REQUEST: ["The customer asked", "고객 요청"],
+  ARREARS: ["Arrears", "미납"],
+  BARRED: ["Barred by staff", "직권 정지"],
+
+  ID_CARD: ["ID card", "신분증"],
+  PASSPORT: ["Passport", "여권"],
+  OTHER: ["Other", "기타"],
+
+  SUM: ["The sum", "합계"],
+  COUNT: ["The number of records", "기록 건수"],
+  UNIQUE: ["The number of different values", "서로 다른 값의 수"],
+  LATEST: ["The latest value", "마지막 값"],
+  MAX: ["The highest value", "최댓값"],
+
+  IN_ARREARS: ["In arrears", "후불"],
+  IN_ADVANCE: ["In advance", "선불"],
+  BY_CYCLE: ["On the cycle's bill", "주기별 청구서로"],
+  REAL_TIME: ["As it happens", "실시간으로"],
+  PERIOD_END: ["When the period ends", "이용 기간이 끝날 때"],
+
   INDIVIDUAL: ["Individual", "개인"],
   ORGANIZATION: ["Organization", "법인"],
 
@@ -35,6 +68,7 @@ const LABELS = {
   EMPLOYEE: ["Employee", "직원"],
   SERVICE: ["Service", "서비스"],
   AUDITOR: ["Auditor", "감사인"],
+  SYSTEM: ["The system", "시스템"],
   ADMIN: ["Administrator", "관리자"],
 
   PREPAID: ["Prepaid", "선불"],
@@ -78,6 +112,15 @@ const LABELS = {
 export function label(code) {
   const known = LABELS[code.toUpperCase()];
   return known ? t(known[0], known[1]) : code;
+}
+
+/**
+ * For a field that takes one of these codes.
+ * @param {...string} codes
+ * @returns {[code: string, text: string][]}
+ */
+export function choicesOf(...codes) {
+  return codes.map((code) => [code, label(code)]);
 }
 
 /** @param {string} code */

@@ -50,7 +50,7 @@ addEventListener("popstate", () => (location.hash.includes("token=") ? start() :
 addEventListener("refused", () => checkSession().catch(() => undefined));
 addEventListener("keydown", (press) => {
   const search = document.getElementById("search");
-  if (press.key === "/" && search && !document.activeElement?.matches("input, select, dialog *")) {
+  if (press.key === "/" && search && !document.activeElement?.matches("input, select, textarea, dialog *")) {
     press.preventDefault();
     search.focus();
   }

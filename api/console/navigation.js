@@ -1,5 +1,7 @@
 // Moving between pages without loading the document again.
 
+import { withQuery } from "./api.js";
+
 /** @param {string} url */
 export function go(url) {
   history.pushState(null, "", url);
@@ -15,6 +17,14 @@ export function redraw() {
 /** @param {string} name */
 export function parameter(name) {
   return new URLSearchParams(location.search).get(name) ?? undefined;
+}
+
+/**
+ * The present address, with some parameters changed. An empty one is left out.
+ * @param {Record<string, string | undefined>} changes
+ */
+export function addressWith(changes) {
+  return withQuery(location.pathname, { ...Object.fromEntries(new URLSearchParams(location.search)), ...changes });
 }
 
 /** @param {MouseEvent} click */

@@ -1,15 +1,24 @@
 // Which page an address shows. The server lists the same paths, in `console.rs`.
 
 import { t } from "./language.js";
-import { accountPage } from "./pages/account.js";
-import { billPage, customerPreviewPage, linePreviewPage } from "./pages/bill.js";
-import { customerPage } from "./pages/customer.js";
-import { customersPage } from "./pages/customers.js";
-import { feeItemsPage } from "./pages/fee-items.js";
-import { linePage } from "./pages/line.js";
+import { accountPage } from "./pages/accounts/page.js";
+import { billsPage } from "./pages/bills/list.js";
+import { billPage, customerPreviewPage, linePreviewPage } from "./pages/bills/page.js";
+import { billRunsPage } from "./pages/bills/runs.js";
+import { feeItemsPage } from "./pages/catalog/fee-items.js";
+import { catalogPage } from "./pages/catalog/page.js";
+import { productPage } from "./pages/catalog/product.js";
+import { customersPage } from "./pages/customers/list.js";
+import { customerPage } from "./pages/customers/page.js";
+import { timelinePage } from "./pages/customers/timeline.js";
+import { homePage } from "./pages/home.js";
+import { integrationsPage } from "./pages/integrations/page.js";
+import { linePage } from "./pages/lines/page.js";
 import { operationsPage } from "./pages/operations.js";
-import { timelinePage } from "./pages/timeline.js";
-import { usagePage } from "./pages/usage.js";
+import { reportsPage } from "./pages/reports/page.js";
+import { settingsPage } from "./pages/settings/page.js";
+import { startPage } from "./pages/start.js";
+import { usagePage } from "./pages/usage/page.js";
 import { heading } from "./parts/card.js";
 import { empty } from "./parts/region.js";
 import { may } from "./session.js";
@@ -19,6 +28,8 @@ import { may } from "./session.js";
 
 /** @type {[path: RegExp, page: (id: string) => Content | Promise<Content>, needs?: Right][]} */
 const PAGES = [
+  [/^\/$/, homePage, "survey"],
+  [/^\/start$/, startPage, "administer"],
   [/^\/usage$/, usagePage],
   [/^\/customers$/, customersPage, "survey"],
   [/^\/customers\/(\d+)$/, customerPage],
@@ -28,13 +39,21 @@ const PAGES = [
   [/^\/lines\/(\d+)\/preview$/, linePreviewPage],
   [/^\/accounts\/(\d+)$/, accountPage],
   [/^\/bill\/(\d+)$/, billPage],
+  [/^\/bills$/, billsPage],
+  [/^\/bill-runs$/, billRunsPage, "survey"],
+  [/^\/catalog$/, catalogPage, "survey"],
+  [/^\/new-product$/, productPage, "survey"],
+  [/^\/products\/([^/]+)$/, productPage, "survey"],
   [/^\/fee-items$/, feeItemsPage, "survey"],
+  [/^\/reports$/, reportsPage, "survey"],
+  [/^\/integrations$/, integrationsPage, "survey"],
+  [/^\/settings$/, settingsPage, "survey"],
   [/^\/operations$/, operationsPage, "survey"],
 ];
 
-/** Also turns `/` into the user's first page. */
+/** Also turns `/` into a customer's first page. */
 export function currentPath() {
-  if (location.pathname === "/") history.replaceState(null, "", may("survey") ? "/customers" : "/usage");
+  if (location.pathname === "/" && !may("survey")) history.replaceState(null, "", "/usage");
   return location.pathname;
 }
 

@@ -1,11 +1,11 @@
 // Who is signed in, and to which deployment.
 
-import { Failure, get, send, useCsrfToken } from "./api.js";
+import { Failure, get, nothingOn, send, useCsrfToken } from "./api.js";
 import { t } from "./language.js";
 
 const PATH = "/console/session";
 
-/** @type {(Wire.Session & { deployment: Wire.Deployment }) | null} */
+/** @type {(Wire.Session & { deployment: Wire.Deployment, name: string | null }) | null} */
 let current = null;
 
 export function isSignedIn() {
@@ -23,6 +23,7 @@ const ROLES = {
   serve: ["EMPLOYEE", "SERVICE", "ADMIN"],
   survey: ["EMPLOYEE", "SERVICE", "AUDITOR", "ADMIN"],
   audit: ["AUDITOR", "ADMIN"],
+  administer: ["ADMIN"],
 };
 
 /** @typedef {keyof typeof ROLES} Right */
@@ -34,16 +35,24 @@ export function may(right) {
 
 /** @returns {Promise<Wire.Session | null>} */
 async function inCookie() {
-  return get(PATH).catch((error) => {
-    if (error instanceof Failure && [401, 403].includes(error.status)) return null;
-    throw error;
-  });
+  return get(PATH).catch(nothingOn(401, 403));
 }
 
 export async function resume() {
   const found = await inCookie();
   useCsrfToken(found?.csrfToken ?? "");
-  current = found && { ...found, deployment: await get("deployment") };
+  const [deployment, me] = found ? await Promise.all([get("deployment"), found.customerId && get("me")]) : [];
+  current = found && { ...found, deployment, name: me?.name ?? null };
+}
+
+/**
+ * The deployment's time, which in a sandbox is not the browser's.
+ * @returns {Promise<string>}
+ */
+export async function now() {
+  const deployment = await get("deployment");
+  session().deployment = deployment;
+  return deployment.now;
 }
 
 /** Whether the token has expired, another tab has signed in or out, or its external id has moved. */

@@ -3,6 +3,11 @@
 declare namespace Wire {
   type Decimal = string;
 
+  interface Page<Item> {
+    items: Item[];
+    totalPages: Decimal;
+  }
+
   interface Session {
     subject: string;
     role: string;
@@ -18,6 +23,7 @@ declare namespace Wire {
     timeZone: string;
     now: string;
     sandbox: boolean;
+    version: string;
   }
 
   interface Customer {
@@ -30,8 +36,40 @@ declare namespace Wire {
     cycleDay: Decimal;
     status: string;
     createdTime: string;
-    profile?: { name: string; idNumber?: string; taxId?: string; contactPhone: string | null; email: string | null };
+    paymentTermDays: Decimal | null;
+    taxCode?: string;
+    level: Decimal;
+    points: Decimal;
+    profile?: {
+      name: string;
+      idNumber?: string;
+      taxId?: string;
+      contactPhone: string | null;
+      email: string | null;
+      address: Record<string, string | null> | null;
+    };
+    metadata?: Record<string, string>;
     premises?: { area: Decimal; share: Decimal };
+  }
+
+  interface Debtor {
+    customerId: string;
+    open: Decimal;
+    overdue: Decimal;
+  }
+  interface PaymentMethod {
+    paymentMethodId: string | null;
+    declines: Decimal;
+    nextAttemptAt: string | null;
+  }
+  interface Credit {
+    creditId: string;
+    name: string;
+    status: string;
+    currency: string;
+    amount: Decimal;
+    remaining: Decimal;
+    expiresAt: string | null;
   }
 
   interface Line {
@@ -41,11 +79,9 @@ declare namespace Wire {
     status: string;
     simCard: { iccid: string };
     servicePackage: {
+      packageId: string;
       packageName: string;
       monthlyFee: Decimal;
-      includedTrafficMb: Decimal;
-      includedVoiceMin: Decimal;
-      includedSms: Decimal;
     };
     scheduledPackage?: { packageId: string; effectiveTime: string };
     boundAccountIds: string[];
@@ -66,6 +102,8 @@ declare namespace Wire {
   }
 
   interface Transaction {
+    transactionId: string;
+    reversalOf?: string;
     transactionType: string;
     transactionTime: string;
     description: string;
@@ -74,13 +112,82 @@ declare namespace Wire {
     billId?: string;
   }
 
+  interface Hold {
+    holdId: string;
+    amount: Decimal;
+    expiresAt: string | null;
+  }
+
+  interface Meter {
+    name: string;
+    unit: string;
+    aggregation: string;
+  }
+  interface Rate {
+    meter: string;
+    where?: Record<string, string | string[]>;
+    prefix?: Record<string, string | string[]>;
+    unlimited?: boolean;
+    model?: string;
+    unitPrice?: Decimal;
+    tiers?: { unitPrice: Decimal; flatFee?: Decimal }[];
+    increments?: Decimal[];
+  }
   interface Product {
     productId: string;
     productName: string;
-    monthlyFee: Decimal;
+    type: string;
+    status: string;
     fee: Decimal;
     intervalMonths: Decimal;
     currency: string;
+    timing: string;
+    charging: string;
+    renews: boolean;
+    trialDays: Decimal | null;
+    minimum: Decimal | null;
+    termMonths: Decimal | null;
+    terminationFee: Decimal | null;
+    limits: { aiTokens: Decimal | null; storageBytes: Decimal | null };
+    rates: Rate[];
+    nextMonth?: Product;
+  }
+  interface SampleCost {
+    currency: string;
+    total: Decimal;
+    lines: { kind: string; description: string; formula: string; amount: Decimal }[];
+  }
+  interface Simulation {
+    totals: Simulated[];
+    changes: (Simulated & { subject: string; customerId: string })[];
+    payMore: Decimal;
+    payLess: Decimal;
+    unchanged: Decimal;
+    notRated: Decimal;
+  }
+  interface Simulated {
+    currency: string;
+    actual: Decimal;
+    simulated: Decimal;
+  }
+  type AiModel = { model: string; from: string } & Record<string, Decimal | null>;
+  interface ExchangeRate {
+    from: string;
+    perUsd: Decimal;
+  }
+  interface TaxRate {
+    code: string;
+    name: string;
+    rate: Decimal;
+    from: string;
+    note: string | null;
+  }
+  interface Policy {
+    seller: Record<"name" | "address" | "taxId" | "paymentInstructions", string | null>;
+    numberPrefix: string;
+    paymentTermDays: Decimal | null;
+    cancelAfterDays: Decimal | null;
+    autoResume: boolean;
   }
 
   interface Subscription {
@@ -93,6 +200,29 @@ declare namespace Wire {
     endTime?: string;
     periodEndTime?: string;
     timing?: string;
+    userId?: string;
+    productId: string;
+    quantity?: Decimal;
+    trialEndTime?: string;
+    renews: boolean;
+    pastDue?: boolean;
+    pendingChange?: { productName: string; quantity: Decimal; effectiveTime: string };
+  }
+  interface ChangePreview {
+    immediateBill: Preview | null;
+    upgradeFee?: Decimal;
+    cycleBill: Preview;
+  }
+  interface Agreements {
+    discounts: { discountId: string; name: string; from: string; until: string | null }[];
+    installments: {
+      installmentId: string;
+      name: string;
+      from: string;
+      months: Decimal;
+      withdrawnFrom?: string | null;
+    }[];
+    contracts: { contractId: string; startDate: string; endDate: string; terminationFee: Decimal }[];
   }
 
   interface Channel {
@@ -100,6 +230,12 @@ declare namespace Wire {
     name: string;
     canSubscribe: boolean;
     canCancel: boolean;
+  }
+  interface MembershipFee {
+    tier: string;
+    from: string;
+    monthlyFee: Decimal;
+    vatApplicable: boolean;
   }
   interface MembershipStep {
     type: string;
@@ -139,43 +275,59 @@ declare namespace Wire {
     };
   }
 
-  interface Allowance {
-    used: Decimal;
-    limit: Decimal;
-    percentage: Decimal;
+  interface Usage {
+    meters: { meter: string; quantity: Decimal; records: Decimal }[];
   }
+  interface UsageRecord {
+    source: string;
+    id: string;
+    meter: string;
+    time: string;
+    quantity: Decimal;
+  }
+  interface UsageDetail {
+    month: string;
+    firstDay: string;
+    lastDay: string;
+    complete: boolean;
+    meters: { meter: string; days: { day: string; quantity: Decimal }[] }[];
+    records: UsageRecord[];
+  }
+  interface MeterRight {
+    meter: string;
+    rate?: Decimal;
+    used: Decimal;
+    included: Decimal;
+    unlimited?: boolean;
+    limit?: Decimal | null;
+  }
+  interface Entitlements {
+    month: string;
+    productId: string | null;
+    reason: string | null;
+    spent: Decimal;
+    cap: Decimal | null;
+    meters: MeterRight[];
+  }
+
   interface ModelUsage {
     model: string;
     requests: Decimal;
     total_tokens: Decimal;
-    cost_krw: Decimal;
+    cost_usd: Decimal;
   }
-
   interface Overview {
-    users: Allowance;
-    storage: Allowance & { used_formatted: string; limit_formatted: string };
-    ai_tokens: {
-      period: string;
-      total_tokens: Decimal;
-      limit: Decimal;
-      percentage: Decimal;
-      cost_usd: Decimal;
-      cost_krw: Decimal;
-      warning_threshold: Decimal;
-      is_over_limit: boolean;
-      unlimited?: boolean;
-      exchange_rate_missing: boolean;
-      unpriced_models: string[];
-      by_model: ModelUsage[];
-    };
-    subscription: {
-      plan: string | null;
-      monthly_fee: Decimal;
-      status: string;
-      started_at: string | null;
-      ended_at: string | null;
-      remaining_days: Decimal | null;
-    };
+    ai_tokens: { period: string; markup_percent?: Decimal; unpriced_models: string[]; by_model: ModelUsage[] };
+  }
+  interface Plan {
+    plan: string | null;
+    monthly_fee: Decimal;
+    status: string;
+    quantity: Decimal | null;
+    started_at: string | null;
+    ended_at: string | null;
+    remaining_days: Decimal | null;
+    trial_ends_at: string | null;
   }
 
   interface Export {
@@ -190,7 +342,9 @@ declare namespace Wire {
     description: string;
     quantity: Decimal | null;
     amount: Decimal;
+    meter: string | null;
     formula: string;
+    translatedFormula?: string;
     periodStart: string;
     periodEnd: string;
     priceVersion?: Decimal | null;
@@ -212,14 +366,29 @@ declare namespace Wire {
     billId: string;
     number?: string | null;
     open: Decimal;
-    credited?: Decimal;
-    writtenOff?: Decimal;
+    kind: string;
+    credited: Decimal;
+    writtenOff: Decimal;
     subject: string;
     customerId: string;
     status: string;
     issuedAt: string;
   }
 
+  interface CreditNote {
+    creditNoteId: string;
+    number: string;
+    status: string;
+    amount: Decimal;
+    reason: string;
+    issuedAt: string;
+  }
+
+  interface BillingStatus {
+    enabled: boolean;
+    nextMonth: string;
+    nextRunAt: string | null;
+  }
   interface BillRun {
     month: string;
     status: string;
@@ -243,6 +412,27 @@ declare namespace Wire {
     effectiveStartDate: string;
     effectiveEndDate: string | null;
     status: string;
+  }
+
+  interface Webhook {
+    webhookId: string;
+    url: string | null;
+    types: string[];
+    position: Decimal;
+    lag: Decimal;
+    lastError: { position: Decimal; since: string; message: string } | null;
+  }
+  interface ApiKey {
+    keyId: string;
+    name: string;
+    role: string;
+    createdAt: string;
+  }
+  interface FailedNotice {
+    userId: string;
+    action: string;
+    at: string;
+    cause: string;
   }
 
   interface Event {

@@ -15,8 +15,9 @@ pub use self::session::session_token;
 use crate::Services;
 
 /// All are one document, whose script chooses what to show: see `console/pages.js`.
-const PAGES: [&str; 12] = [
+const PAGES: [&str; 21] = [
     "/",
+    "/start",
     "/usage",
     "/customers",
     "/customers/{id}",
@@ -26,7 +27,15 @@ const PAGES: [&str; 12] = [
     "/lines/{id}/preview",
     "/accounts/{id}",
     "/bill/{id}",
+    "/bills",
+    "/bill-runs",
+    "/catalog",
+    "/new-product",
+    "/products/{id}",
     "/fee-items",
+    "/reports",
+    "/integrations",
+    "/settings",
     "/operations",
 ];
 

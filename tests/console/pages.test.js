@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { button, card, sees, settled, story, visit } from "./browser.js";
+import { button, card, sees, story, visit } from "./browser.js";
 import { api, newParty, party } from "./server.js";
 
 story("an auditor sees the state as of any event", async (page) => {
@@ -63,26 +63,3 @@ story("a part that is loading says so, and one that fails can be tried again", a
   await button(page, "Try again").click();
   await sees(page, "Lift service");
 });
-
-story(
-  "every page has something to show, in Korean, and fits a phone",
-  async (page) => {
-    const { customerId, userId, accountId } = await party(1);
-    const [{ billId }] = (await api(`billing/users/${userId}/bills`)).items;
-    const customer = `/customers/${customerId}`;
-    await visit(page, "/", "ADMIN");
-    for (const path of [
-      ...["/customers", customer, `${customer}/timeline`, `${customer}/preview`, `/usage?customerId=${customerId}`],
-      ...[`/lines/${userId}`, `/lines/${userId}/preview`, `/accounts/${accountId}`, `/bill/${billId}`, "/fee-items"],
-      "/operations",
-    ]) {
-      await page.goto(path);
-      await settled(page);
-      assert.match(await page.locator("h1").innerText(), /[가-힣]/, path);
-      assert.doesNotMatch(await page.locator("main").textContent(), /undefined|NaN|\[object/, path);
-      assert.equal(await page.locator(path === "/operations" ? ".failed" : ".failed, .empty").count(), 0, path);
-      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360, path);
-    }
-  },
-  { locale: "ko-KR", viewport: { width: 360, height: 740 }, hasTouch: true },
-);

@@ -1,9 +1,9 @@
-// The server under test, which holds the demo.
+// The servers under test: one holds the demo, and the other starts empty.
 
 import assert from "node:assert/strict";
 import { createHmac, randomInt } from "node:crypto";
 
-export const { ADMIN_LINK, CUSTOMER_LINK, JWT_SECRET } = process.env;
+export const { ADMIN_LINK, CUSTOMER_LINK, EMPTY_URL, JWT_SECRET } = process.env;
 export const origin = new URL(ADMIN_LINK).origin;
 
 export function token(role, claims = {}) {
@@ -13,9 +13,12 @@ export function token(role, claims = {}) {
   return `${text}.${createHmac("sha256", JWT_SECRET).update(text).digest("base64url")}`;
 }
 
-export async function api(path, body, method = body ? "POST" : "GET") {
+/** Calls the demo's server. */
+export const api = (...call) => apiAt(origin, ...call);
+
+export async function apiAt(server, path, body, method = body ? "POST" : "GET") {
   const headers = { Authorization: `Bearer ${token("ADMIN")}`, "Content-Type": "application/json" };
-  const url = `${origin}${path.startsWith("/") ? "" : "/api/v1/"}${path}`;
+  const url = `${server}${path.startsWith("/") ? "" : "/api/v1/"}${path}`;
   const response = await fetch(url, { method, headers, body: JSON.stringify(body) });
   const answer = await response.json();
   assert.ok(response.ok, JSON.stringify(answer));
@@ -26,6 +29,14 @@ export async function api(path, body, method = body ? "POST" : "GET") {
 export async function party(number) {
   const { customerId, userId, boundAccountIds } = await api(`users?phoneNumber=010-0000-000${number}`);
   return { customerId, userId, accountId: boundAccountIds[0] };
+}
+
+/** The demo's first customer that meets a test. */
+export async function customerWhere(test) {
+  for (const customer of (await api("customers?pageSize=100")).items.toReversed()) {
+    if (await test(customer)) return customer;
+  }
+  assert.fail("the demo has no such customer");
 }
 
 /** A customer with an active line and an empty account, for a test that changes things. */

@@ -7,7 +7,7 @@ story("the printed link signs in, and leaves its token in no address and no scri
   page.on("request", (request) => addresses.push(request.url().split("#")[0]));
   await page.goto(ADMIN_LINK);
   await sees(page, "Administrator");
-  assert.equal(page.url(), `${origin}/customers`);
+  assert.equal(page.url(), `${origin}/`);
   assert.ok(addresses.every((address) => !address.includes(secret)));
   const readable = await page.evaluate(() => [document.cookie, localStorage.length, sessionStorage.length]);
   assert.deepEqual(readable, ["", 0, 0]);

@@ -4,11 +4,11 @@ import { get } from "../api.js";
 import { fill, h } from "../dom.js";
 import { number } from "../format.js";
 import { t } from "../language.js";
-import { badge, card, columns, heading, stats } from "../parts/card.js";
+import { badge, card, code, columns, heading, stats } from "../parts/card.js";
 import { chart } from "../parts/chart.js";
 import { failed, loading } from "../parts/region.js";
 import { table } from "../parts/table.js";
-import { billRuns } from "./bill-runs.js";
+import { billRuns } from "./bills/runs.js";
 
 /** @import { Column } from "../parts/table.js" */
 /** @import { Point } from "../parts/chart.js" */
@@ -18,7 +18,7 @@ const SAMPLES = 90;
 
 /** @param {Wire.Lag} follower */
 function health({ lag, error }) {
-  if (error) return [badge(t("Stopped", "중단"), "bad"), h("small", {}, ` ${error}`)];
+  if (error) return [badge(t("Stopped", "중단"), "bad"), " ", code(error)];
   return lag === "0" ? badge(t("Caught up", "최신"), "good") : badge(t("Behind", "지연"), "warn");
 }
 
@@ -29,7 +29,7 @@ function health({ lag, error }) {
 function lags(followers, whenEmpty) {
   /** @type {Column<Wire.Lag>[]} */
   const shown = [
-    [t("Name", "이름"), (row) => row.name],
+    [t("Name", "이름"), (row) => code(row.name)],
     [t("State", "상태"), health, "text"],
     [t("Events behind", "지연 이벤트"), (row) => number(row.lag), "figure"],
   ];
@@ -49,7 +49,7 @@ function breakers(all) {
       : badge(t("Closed: calls go through", "정상"), "good");
   return table(
     [
-      [t("System", "시스템"), (row) => row.system],
+      [t("System", "시스템"), (row) => code(row.system)],
       [t("Breaker", "차단기"), (row) => state(row.open)],
     ],
     all,
@@ -114,7 +114,7 @@ export function operationsPage() {
     return report(status, rates);
   };
   const poll = async () => {
-    const [status, billing] = await Promise.all([sample().catch(failed), billRuns().catch(failed)]);
+    const [status, billing] = await Promise.all([sample().catch(failed), billRuns(6).catch(failed)]);
     fill(live, status);
     fill(runs, billing);
     setTimeout(() => live.isConnected && poll(), EVERY_MS);

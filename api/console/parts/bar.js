@@ -28,19 +28,26 @@ export function bar(name, percentage, colour) {
 }
 
 /**
- * An allowance and how much of it is used. With a limit of 0 there is nothing to fill.
+ * To one decimal.
+ * @param {Wire.Decimal} used
+ * @param {Wire.Decimal} limit Above 0.
+ */
+export function percentageOf(used, limit) {
+  return Math.round((Number(used) / Number(limit)) * 1000) / 10;
+}
+
+/**
+ * An allowance and how much of it is used.
  * @param {string} name
  * @param {string} figures
- * @param {{ used: Wire.Decimal, limit: Wire.Decimal, percentage?: Wire.Decimal }} amounts
+ * @param {{ used: Wire.Decimal, limit: Wire.Decimal }} amounts The limit is above 0.
  */
-export function allowance(name, figures, amounts) {
-  const [used, limit] = [Number(amounts.used), Number(amounts.limit)];
-  const percentage = limit ? Number(amounts.percentage ?? Math.round((used / limit) * 1000) / 10) : 0;
-  const share = limit > 0 && h("b", {}, `${percentage.toFixed(1)}%`);
+export function allowance(name, figures, { used, limit }) {
+  const percentage = percentageOf(used, limit);
   return h(
     "div",
     { class: "allowance" },
-    h("p", {}, h("strong", {}, name), h("span", {}, figures, share)),
-    bar(name, percentage, colourOf(percentage, limit > 0 && used > limit)),
+    h("p", {}, h("strong", {}, name), h("span", {}, figures, h("b", {}, `${percentage.toFixed(1)}%`))),
+    bar(name, percentage, colourOf(percentage, Number(used) > Number(limit))),
   );
 }

@@ -2,27 +2,60 @@
 
 import { h } from "../dom.js";
 import { label, toneOf } from "../labels.js";
-import { t } from "../language.js";
 
 /** @import { Content } from "../dom.js" */
 /** @import { Tone } from "../labels.js" */
 
 /**
  * @param {string} title
- * @param {{ above?: Content, below?: Content, actions?: Content }} [around]
+ * @param {{ above?: Content, beside?: Content, below?: Content, actions?: Content }} [around]
  */
-export function heading(title, { above, below, actions } = {}) {
+export function heading(title, { above, beside, below, actions } = {}) {
   const text = [
     above && h("p", { class: "crumbs" }, above),
-    h("h1", { tabindex: "-1" }, title),
+    h("div", { class: "title" }, h("h1", { tabindex: "-1" }, title), beside),
     below && h("p", { class: "muted" }, below),
   ];
   return h("div", { class: "heading" }, h("div", {}, text), h("div", { class: "actions" }, actions));
 }
 
-/** @param {string} id */
-export function customerLink(id) {
-  return h("a", { href: `/customers/${id}` }, `${t("Customer", "고객")} ${id}`);
+/**
+ * @param {string} href
+ * @param {Content} text
+ * @param {string} [look] Its classes, such as `button`.
+ */
+export function link(href, text, look) {
+  return h("a", { href, class: look }, text);
+}
+
+/** @param {Content} text */
+export function remark(text) {
+  return h("p", { class: "muted" }, text);
+}
+
+/** @param {Content} text */
+export function warning(text) {
+  return h("p", { class: "dot warn" }, text);
+}
+
+/**
+ * An identifier, which is the same in every language. It breaks only after a dot, a colon or an underscore.
+ * @param {string} text
+ */
+export function code(text) {
+  return h(
+    "code",
+    {},
+    text.split(/(?<=[._:/])/).flatMap((piece) => [piece, h("wbr")]),
+  );
+}
+
+/**
+ * @param {Content} text
+ * @param {Content} detail Smaller, and below it.
+ */
+export function detailed(text, detail) {
+  return h("span", { class: "detailed" }, h("span", {}, text), detail && h("small", {}, detail));
 }
 
 /**
@@ -62,7 +95,7 @@ export function badge(text, tone) {
   return h("span", { class: `badge ${tone}` }, text);
 }
 
-/** @param {string} code */
-export function status(code) {
-  return badge(label(code), toneOf(code));
+/** @param {string} state One of the API's codes. */
+export function status(state) {
+  return badge(label(state), toneOf(state));
 }

@@ -1,72 +1,29 @@
-// Sending commands: a button, its form, and the word that it is done.
+// Sending a command: its button, its form, what it will do, and the word that it is done.
 
-import { Failure, newKey } from "../api.js";
+import { Failure, newKey, send } from "../api.js";
 import { fill, h } from "../dom.js";
-import { typedAmount } from "../format.js";
 import { t } from "../language.js";
-import { failed, messageOf, reloadRegions } from "./region.js";
+import { action, whileBusy } from "./button.js";
+import { remark } from "./card.js";
+import { changesFrom, fieldSet, refusal } from "./fields.js";
+import { messageOf, reloadRegions } from "./region.js";
+import { toast } from "./toast.js";
 
 /** @import { Content } from "../dom.js" */
-
-/**
- * @typedef {object} Field
- * @property {string} name As the API names it, so that a refusal can point at it.
- * @property {string} title
- * @property {"amount" | "date" | "month" | "checkbox"} [kind]
- * @property {[value: string, text: string][]} [choices]
- * @property {string | null} [value]
- * @property {boolean} [optional]
- */
+/** @import { Look } from "./button.js" */
+/** @import { Fields, Values } from "./fields.js" */
 
 /**
  * @typedef {object} Form
  * @property {string} [note]
- * @property {Field[]} [fields]
- * @property {(values: Record<string, string>, key: string) => Promise<Content>} send Gives a message, or more to show.
+ * @property {Fields} [fields]
+ * @property {Values} [initial]
+ * @property {string | ((values: Values) => string)} to A method and a path, such as `POST meters`.
+ * @property {(values: Values, changes: Values) => object} [body] The values themselves by default.
+ * @property {(values: Values) => Content | Promise<Content>} [preview] What it will do, which is shown to be confirmed.
+ *   Whatever moves money or cannot be undone has one.
+ * @property {string | ((answer: any) => Content | Promise<Content>)} done A message, or more to show in the dialog.
  */
-
-/** @typedef {"primary" | "danger" | "quiet"} Look */
-
-const TOAST_MS = 6000;
-
-/**
- * @param {string} message
- * @param {"good" | "bad"} [tone]
- */
-export function toast(message, tone = "good") {
-  const element = h("p", { class: `toast ${tone}` }, message);
-  document.getElementById("toasts")?.append(element);
-  setTimeout(() => element.remove(), TOAST_MS);
-}
-
-/**
- * A toast that stays until one of its buttons is pressed.
- * @param {string} message
- * @param {HTMLElement} button
- */
-export function notice(message, button) {
-  const close = h("button", { type: "button" }, t("Close", "닫기"));
-  const element = h("p", { class: "toast good" }, message, " ", button, " ", close);
-  for (const each of [button, close]) each.addEventListener("click", () => element.remove());
-  document.getElementById("toasts")?.append(element);
-}
-
-/**
- * Ignores clicks while it works. It is not `disabled` then, which would lose the keyboard's focus.
- * @param {string} text
- * @param {() => Promise<unknown>} work
- * @param {Look} [look]
- */
-export function action(text, work, look) {
-  const click = async () => {
-    if (button.hasAttribute("aria-disabled")) return;
-    button.setAttribute("aria-disabled", "true");
-    await work().catch((error) => toast(messageOf(error), "bad"));
-    button.removeAttribute("aria-disabled");
-  };
-  const button = h("button", { type: "button", class: look, click }, text);
-  return button;
-}
 
 /**
  * A button that opens a form.
@@ -75,82 +32,90 @@ export function action(text, work, look) {
  * @param {Look} [look]
  */
 export function command(title, prepare, look) {
-  return action(title, async () => open(title, await prepare(), look === "danger" ? look : "primary"), look);
-}
-
-/** @param {Field} field */
-function control({ name, title, kind, choices, value, optional }) {
-  if (kind === "checkbox") {
-    const box = h("input", { name, type: kind, value: "true", checked: Boolean(value) });
-    return h("label", { class: "check" }, box, title);
-  }
-  const shared = { name, required: !optional, autocomplete: "off" };
-  const typed = kind === "amount" ? { inputmode: "decimal" } : { type: kind };
-  const options = choices?.map(([code, text]) => h("option", { value: code, selected: code === value }, text));
-  const input = options ? h("select", shared, options) : h("input", { ...shared, ...typed, value });
-  return h("label", {}, h("span", {}, title, optional && h("small", {}, t(" (optional)", " (선택)"))), input);
+  return action(title, async () => openForm(title, await prepare(), look), look);
 }
 
 /**
- * @param {HTMLFormElement} form
- * @param {Field[]} fields
+ * Keeps its idempotency key until it is clearly refused: sent again after a lost answer, the command counts once.
+ * @param {Form} form
+ * @param {Values} first The values that the form was opened with.
  */
-function valuesOf(form, fields) {
-  const data = new FormData(form);
-  const pairs = fields.map(({ name, kind }) => {
-    const typed = String(data.get(name) ?? "").trim();
-    return [name, kind === "amount" ? typedAmount(typed) : typed];
-  });
-  return Object.fromEntries(pairs.filter(([, value]) => value));
+function sender({ to, body = (values) => values }, first) {
+  let key = newKey();
+  return async (/** @type {Values} */ values) => {
+    const [method = "", path = ""] = (typeof to === "string" ? to : to(values)).split(" ");
+    const sent = method === "DELETE" ? undefined : body(values, changesFrom(values, first));
+    return send(method, path, { body: sent, key }).catch((error) => {
+      if (error instanceof Failure && error.status >= 400 && error.status < 500) key = newKey();
+      throw error;
+    });
+  };
 }
 
 /**
  * @param {string} title
  * @param {Form} form
- * @param {Look} look
+ * @param {Look} [look]
  */
-function open(title, { note, fields = [], send }, look) {
-  // One key for the form's life: sent again after a lost answer, the command still counts once.
-  const key = newKey();
-  const [problem, head] = [h("div"), h("h2", { id: "dialog-title" }, title)];
+export async function openForm(title, form, look) {
+  const { note, preview, done } = form;
+  const fields = fieldSet(form.fields ?? [], form.initial);
+  const [deliver, hasFields] = [sender(form, fields.first), fields.element.hasChildNodes()];
+  const head = h("h2", { id: "dialog-title" }, title);
+  const [asking, problem] = [h("div", { class: "stack" }, note && remark(note), hasFields && fields.element), h("div")];
+  const review = h("section", { class: "review", tabindex: "-1", "aria-label": t("What this will do", "실행 내용") });
   const close = h("button", { type: "button", click: () => dialog.close() }, t("Close", "닫기"));
-  const confirm = h("button", { class: look }, title);
+  const back = h("button", { type: "button", click: () => show(null) }, t("Back", "이전"));
+  const next = h("button");
 
+  /** @param {Content} effects What the command will do, or nothing while its fields are filled in. */
+  const show = (effects) => {
+    const isLast = Boolean(effects) || !preview;
+    fill(review, h("h3", {}, review.ariaLabel), effects).hidden = !effects;
+    asking.hidden = Boolean(effects) && hasFields;
+    back.hidden = !asking.hidden;
+    fill(next, isLast ? title : t("Review", "확인")).className =
+      isLast && look === "danger" ? "danger solid" : "primary";
+    // Not on the button, where a key that is held down would confirm what nobody has read.
+    (effects
+      ? review
+      : /** @type {HTMLElement | null} */ (asking.querySelector(":is(input, select, textarea):enabled"))
+    )?.focus();
+  };
   /** @param {unknown} error */
   const refused = (error) => {
-    if (!dialog.open) toast(messageOf(error), "bad");
-    fill(problem, failed(error));
-    const input = error instanceof Failure && form.elements.namedItem(error.field ?? "");
-    if (!(input instanceof HTMLElement)) return;
-    input.setAttribute("aria-invalid", "true");
-    input.focus();
+    if (!dialog.open) return toast(messageOf(error), "bad");
+    if (error instanceof Failure && error.fault && hasFields) show(null);
+    fill(problem, refusal(whole, error));
   };
-  /** @param {Content} outcome */
-  const done = (outcome) => {
+  const proceed = async () => {
+    fill(problem);
+    const values = fields.read();
+    if (preview && review.hidden) return show(await preview(values));
+    const answer = await deliver(values);
+    const outcome = typeof done === "string" ? done : await done(answer);
     if (typeof outcome === "string") {
       dialog.close();
       toast(outcome);
     } else {
-      fill(form, head, outcome, h("div", { class: "actions" }, close));
+      fill(whole, head, outcome, h("div", { class: "actions" }, close));
       close.focus();
     }
-    return reloadRegions();
+    // A page that the command has led to is fresh as it is.
+    if (page?.isConnected) await reloadRegions();
   };
   /** @param {Event} event */
-  const submit = async (event) => {
+  const submit = (event) => {
     event.preventDefault();
-    if (confirm.hasAttribute("aria-disabled")) return;
-    confirm.setAttribute("aria-disabled", "true");
-    form.querySelector("[aria-invalid]")?.removeAttribute("aria-invalid");
-    fill(problem);
-    await send(valuesOf(form, fields), key).then(done, refused);
-    confirm.removeAttribute("aria-disabled");
+    return whileBusy(next, () => proceed().catch(refused));
   };
 
-  const body = [head, note && h("p", { class: "muted" }, note), ...fields.map(control), problem];
-  const form = h("form", { submit }, body, h("div", { class: "actions" }, close, confirm));
+  const effects = preview && !hasFields ? await preview({}) : null;
+  const page = document.querySelector("main");
+  const whole = h("form", { submit }, head, asking, review, problem, h("div", { class: "actions" }, close, back, next));
   /** @type {HTMLDialogElement} */
-  const dialog = h("dialog", { "aria-labelledby": head.id, close: () => dialog.remove() }, form);
+  const dialog = h("dialog", { "aria-labelledby": head.id, close: () => dialog.remove() }, whole);
   document.body.append(dialog);
   dialog.showModal();
+  show(effects);
 }

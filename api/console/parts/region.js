@@ -32,24 +32,41 @@ export function failed(error, retry) {
   return h("div", { class: "failed", role: "alert" }, h("p", {}, messageOf(error)), again);
 }
 
-/**
- * Shows what `load` gives, and loads it again after every command.
- * @param {(reload: () => Promise<void>) => Promise<Content>} load
- */
-export function region(load) {
+/** @typedef {(reload: () => Promise<void>) => Content | Promise<Content>} Load */
+
+/** @param {Load} load */
+function start(load) {
   const element = h("div", { class: "region", tabindex: "-1" }, loading());
   let latest = 0;
+  const attempt = async () => load(reload);
   const reload = async () => {
     const turn = ++latest;
     element.setAttribute("aria-busy", "true");
-    const content = await load(reload).catch((error) => failed(error, reload));
+    const content = await attempt().catch((error) => failed(error, reload));
     if (turn !== latest) return;
     const focused = element.contains(document.activeElement) ? document.activeElement : null;
     fill(element, content).removeAttribute("aria-busy");
     if (focused) refocus(element, focused);
   };
   reloads.set(element, reload);
-  void reload();
+  return { element, first: reload() };
+}
+
+/**
+ * Shows what `load` gives, and loads it again after every command.
+ * @param {Load} load
+ */
+export function region(load) {
+  return start(load).element;
+}
+
+/**
+ * A region that has loaded once, as the one with a page's heading must have.
+ * @param {Load} load
+ */
+export async function loadedRegion(load) {
+  const { element, first } = start(load);
+  await first;
   return element;
 }
 
@@ -64,6 +81,8 @@ function refocus(element, former) {
   (twin ?? element).focus({ preventScroll: true });
 }
 
+/** Those within another are made anew by it. */
 export async function reloadRegions() {
-  await Promise.all([...document.querySelectorAll(".region")].map((element) => reloads.get(element)?.()));
+  const outermost = document.querySelectorAll(".region:not(.region .region, dialog .region)");
+  await Promise.all([...outermost].map((element) => reloads.get(element)?.()));
 }

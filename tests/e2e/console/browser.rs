@@ -1,7 +1,7 @@
-//! Runs the tests in `tests/console` in headless Chromium, against the demo.
+//! Runs the tests in `tests/console` in headless Chromium, against the demo and against an empty database.
 
 use super::demo::Dev;
-use crate::harness::{JWT_SECRET, has_tool, run_script};
+use crate::harness::{JWT_SECRET, Node, has_tool, run_script};
 
 #[tokio::test]
 async fn the_console_works_in_a_browser() {
@@ -10,12 +10,13 @@ async fn the_console_works_in_a_browser() {
         return;
     }
     let chromium = run_script("browser", &[], &[]).await.unwrap();
-    let dev = Dev::demo().await;
+    let (dev, empty) = tokio::join!(Dev::demo(), Node::with([("WEBHOOK_ALLOW", "127.0.0.1/32")]));
     let links = dev.links();
     let variables = [
         ("CHROMIUM", chromium.trim()),
         ("ADMIN_LINK", &links[0]),
         ("CUSTOMER_LINK", &links[1]),
+        ("EMPTY_URL", empty.url()),
         ("JWT_SECRET", JWT_SECRET),
     ];
     let report =
