@@ -18,6 +18,12 @@ export class Failure extends Error {
   }
 }
 
+const MOST_TRIES = 7;
+const MOST_WAIT_S = 2;
+
+/** @param {number} ms */
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
 let csrfToken = "";
 
 /** @type {Map<string, Promise<any>>} */
@@ -70,9 +76,18 @@ export async function request(method, path, { body, key, token } = {}) {
   if (key) headers.set("Idempotency-Key", key);
   if (token) headers.set("Authorization", `Bearer ${token}`);
   const url = path.startsWith("/") ? path : `/api/v1/${path}`;
-  const response = await fetch(url, { method, headers, body: body && JSON.stringify(body) }).catch(() => {
-    throw new Failure(t("The server cannot be reached.", "서버에 연결할 수 없습니다."), 0);
-  });
+  const attempt = () =>
+    fetch(url, { method, headers, body: body && JSON.stringify(body) }).catch(() => {
+      throw new Failure(t("The server cannot be reached.", "서버에 연결할 수 없습니다."), 0);
+    });
+  let response = await attempt();
+  // A page asks many things at once, so a customer who moves quickly meets the rate limit. Its reads then wait.
+  for (let tries = 1; response.status === 429 && method === "GET" && tries < MOST_TRIES; tries++) {
+    await sleep(
+      Math.min(Number(response.headers.get("Retry-After")) || 1, MOST_WAIT_S) * 1000 * (tries + Math.random()),
+    );
+    response = await attempt();
+  }
   // A read that began before a write must not answer one that is asked after it.
   if (method !== "GET") reading.clear();
   if (response.ok) return response;
@@ -140,7 +155,7 @@ export async function untilDone(read) {
   for (let pause = 250; ; pause *= 1.5) {
     const job = await read();
     if (!["pending", "PROCESSING"].includes(job.status) || pause > 10_000) return job;
-    await new Promise((resolve) => setTimeout(resolve, pause));
+    await sleep(pause);
   }
 }
 

@@ -55,3 +55,9 @@ export function daysFrom(first, last) {
 export function dayAt(instant, timeZone) {
   return new Date(instant).toLocaleDateString("sv", { timeZone });
 }
+
+/** Without asking the server: a sandbox's time when it was last asked, and otherwise the browser's. */
+export function roughlyNow() {
+  const { sandbox, now } = session().deployment;
+  return sandbox ? now : new Date().toISOString();
+}

@@ -317,6 +317,8 @@ declare namespace Wire {
     cost_usd: Decimal;
   }
   interface Overview {
+    users: { used: Decimal };
+    storage: { used: Decimal };
     ai_tokens: { period: string; markup_percent?: Decimal; unpriced_models: string[]; by_model: ModelUsage[] };
   }
   interface Plan {

@@ -1,5 +1,20 @@
 import assert from "node:assert/strict";
-import { button, card, closed, confirm, fillIn, link, open, review, row, save, sees, story, visit } from "./browser.js";
+import {
+  button,
+  card,
+  closed,
+  confirm,
+  fillIn,
+  link,
+  open,
+  review,
+  row,
+  sees,
+  settled,
+  story,
+  told,
+  visit,
+} from "./browser.js";
 import { api, newParty } from "./server.js";
 
 story("amounts are exact to the cent where a float is not, and a refusal names its cause", async (page) => {
@@ -32,15 +47,20 @@ story("a recharge whose answer is lost, and that is sent again, counts once", as
   await page.route("**/recharge", (route) => route.fetch().then(() => route.abort()), { times: 1 });
   const dialog = await open(page, "Recharge", { Amount: "25" });
   await review(dialog);
-  assert.equal((await api(`accounts/${accountId}/transactions`)).total, 0, "nothing moves before it is confirmed");
+  await button(dialog, "Recharge").evaluate((it) =>
+    it.dispatchEvent(new MouseEvent("click", { detail: 2, cancelable: true })),
+  );
+  await settled(page);
+  assert.equal((await api(`accounts/${accountId}/transactions`)).total, 0, "a double click on Review confirms nothing");
   await button(dialog, "Recharge").click();
   await sees(dialog, "The server cannot be reached.");
   await button(dialog, "Recharge").click();
-  await sees(page, "Done. The balance is $25.00.");
+  await closed(dialog);
+  await told(page, "Done. The balance is $25.00.");
   assert.equal((await api(`accounts/${accountId}/transactions`)).total, 1);
 
   await confirm(page, "Recharge", { Amount: "25" }, /\$25\.00 → \$50\.00/);
-  await sees(page, "Done. The balance is $50.00.");
+  await told(page, "Done. The balance is $50.00.");
 });
 
 story("holds, a refund and a reversal do what they said that they would", async (page) => {
@@ -60,7 +80,7 @@ story("holds, a refund and a reversal do what they said that they would", async 
 story("a postpaid account is opened, and given a limit and an alert", async (page) => {
   const { customerId } = await newParty();
   await visit(page, `/customers/${customerId}`);
-  await save(page, "Open account", { Type: { value: "POSTPAID" }, "Credit limit": "50" });
+  await confirm(page, "Open account", { Type: { value: "POSTPAID" }, "Credit limit": "50" }, /\$50\.00/);
   const [{ accountId }] = (await api(`customers/${customerId}/accounts`)).items;
   await link(page, `Postpaid account ${accountId}`).click();
   await confirm(page, "Set credit limit", { "Credit limit": "80" }, /Available \$50\.00 → \$80\.00/);
@@ -69,7 +89,7 @@ story("a postpaid account is opened, and given a limit and an alert", async (pag
     ["10", 10],
     ["", null],
   ]) {
-    await save(page, "Set low-balance alert", { "When less is available than": typed });
+    await confirm(page, "Set low-balance alert", { "When less is available than": typed }, /alert/i);
     assert.equal((await api(`accounts/${accountId}/alert`)).below, below);
   }
 });

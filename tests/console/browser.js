@@ -5,7 +5,7 @@ import { test } from "node:test";
 import { chromium } from "playwright-core";
 import { origin, token } from "./server.js";
 
-const PATIENCE_MS = Number(process.env.PATIENCE_MS ?? 30_000);
+const PATIENCE_MS = 30_000;
 
 export const browser = await chromium.launch({
   executablePath: process.env.CHROMIUM,
@@ -14,6 +14,21 @@ export const browser = await chromium.launch({
 
 /** The requests that pages have made and servers have accepted, such as `POST /api/v1/meters`. */
 export const accepted = new Set();
+
+/** Runs in the page. On a busy machine, a toast may be gone before a test looks for it. */
+function keepToasts() {
+  globalThis.toldSoFar = "";
+  const note = ({ target, addedNodes }) => {
+    if (target.id === "toasts") addedNodes.forEach((toast) => (globalThis.toldSoFar += toast.textContent));
+  };
+  new MutationObserver((changes) => changes.forEach(note)).observe(document, { childList: true, subtree: true });
+}
+
+/** Checks that a toast has said something, since the document was loaded. */
+export async function told(page, text) {
+  const said = await page.evaluate(() => globalThis.toldSoFar);
+  assert.ok(said.includes(text), `"${text}" is not in "${said}"`);
+}
 
 /** A test with a fresh profile. It also fails on a script error, a breach of the policy, or a call to another host. */
 export function story(name, steps, options = {}) {
@@ -28,6 +43,7 @@ export function story(name, steps, options = {}) {
     page.on("response", (response) => {
       if (response.ok()) accepted.add(`${response.request().method()} ${new URL(response.url()).pathname}`);
     });
+    await page.addInitScript(keepToasts);
     try {
       await steps(page);
     } catch (error) {

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import axe from "axe-core";
 import { open, review, settled, story, visit } from "./browser.js";
-import { api, party } from "./server.js";
+import { party } from "./server.js";
 import { tour } from "./tour.js";
 
 const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true };
@@ -118,18 +118,21 @@ story(
   async (page) => {
     const { customerId } = await party(1);
     await visit(page, `/customers/${customerId}/timeline`, "AUDITOR");
-    const pieces = await page.locator("summary code").evaluateAll((names) =>
+    const words = await page.locator("summary :is(strong, code)").evaluateAll((names) =>
       names
-        .flatMap((name) => [...name.childNodes].filter((node) => node.nodeValue && !node.nodeValue.includes("-")))
-        .map((word) => {
-          const range = document.createRange();
-          range.selectNode(word);
-          return { word: word.nodeValue, lines: range.getClientRects().length };
-        }),
+        .flatMap((name) => [...name.childNodes])
+        .flatMap((node) =>
+          [...(node.nodeValue ?? "").matchAll(/[a-z]+/gi)].map(({ 0: word, index }) => {
+            const range = document.createRange();
+            range.setStart(node, index);
+            range.setEnd(node, index + word.length);
+            return { word, lines: range.getClientRects().length };
+          }),
+        ),
     );
-    assert.ok(pieces.length > (await api(`audit/events?customerId=${customerId}&limit=50`)).items.length);
+    assert.ok(words.length > 200);
     assert.deepEqual(
-      pieces.filter((piece) => piece.lines > 1),
+      words.filter((it) => it.lines > 1),
       [],
     );
   },

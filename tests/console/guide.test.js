@@ -2,7 +2,21 @@
 
 import assert from "node:assert/strict";
 import { readFile } from "node:fs/promises";
-import { button, card, closed, confirm, fillIn, link, review, save, sees, settled, story, visit } from "./browser.js";
+import {
+  button,
+  card,
+  closed,
+  confirm,
+  fillIn,
+  link,
+  review,
+  save,
+  sees,
+  settled,
+  story,
+  told,
+  visit,
+} from "./browser.js";
 import { EMPTY_URL, apiAt } from "./server.js";
 
 const api = (...call) => apiAt(EMPTY_URL, ...call);
@@ -73,12 +87,12 @@ story(
     await api(`billing/bills/${billId}/void`, {});
     await visit(page, "/bill-runs", "ADMIN");
     await confirm(page, "Issue a missing bill", { Month: "2027-01", "With the id": `${customerId}` }, /January 2027/);
-    await sees(page, "INV-000002 is issued.");
+    await told(page, "INV-000002 is issued.");
     await confirm(page, "Turn billing on or off", { "Own billing": { value: "off" } }, /never billed/);
     await sees(page, "Own billing is turned off.");
     await confirm(page, "Turn billing on or off", {}, /is billed/);
     await confirm(page, "Run what is due", {}, /February 2027.*not over/);
-    await sees(page, "No month was due.");
+    await told(page, "No month was due.");
 
     await page.getByRole("button", { name: "Test clock" }).click();
     const dialog = page.getByRole("dialog");

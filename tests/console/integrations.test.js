@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { button, confirm, open, review, row, sees, story, submit, visit } from "./browser.js";
+import { button, confirm, open, review, row, sees, story, submit, told, visit } from "./browser.js";
 import { EMPTY_URL, api, apiAt, newParty, origin } from "./server.js";
 
 async function secretIn(dialog) {
@@ -66,5 +66,5 @@ story("a failed notice leads to telling the network again", async (page) => {
   );
   await visit(page, "/integrations");
   await confirm(row(page, "it answered 422"), "Tell the network again", {}, /present package and status/);
-  await sees(page, "Notices on their way");
+  await told(page, "Notices on their way");
 });

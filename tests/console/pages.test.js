@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { readFile } from "node:fs/promises";
 import { button, card, sees, story, visit } from "./browser.js";
 import { api, newParty, party } from "./server.js";
 
@@ -6,12 +7,12 @@ story("an auditor sees the state as of any event", async (page) => {
   const { customerId, accountId } = await newParty();
   for (const amount of ["11.11", "22.22"]) await api(`accounts/${accountId}/recharge`, { amount });
   await visit(page, `/customers/${customerId}/timeline`, "AUDITOR");
-  const recharges = page.locator("details", { hasText: "account.recharged" });
+  const recharges = page.locator("details", { hasText: "Account: recharged" });
   for (const [index, balance] of ["11.11", "33.33"].entries()) {
     await recharges.nth(index).locator("summary").click();
     await sees(recharges.nth(index).locator(".region"), balance);
   }
-  const opening = page.locator("details", { hasText: "account.opened" });
+  const opening = page.locator("details", { hasText: "Account: opened" });
   await opening.locator("summary").click();
   await opening.getByRole("combobox").selectOption(`customer-${customerId}`);
   await sees(opening.locator(".region"), "erased");
@@ -61,5 +62,50 @@ story("a part that is loading says so, and one that fails can be tried again", a
   await route.fulfill({ status: 502, body: "<h1>Bad Gateway</h1>" });
   await sees(page.getByRole("alert"), "The server answered 502");
   await button(page, "Try again").click();
+  await sees(page, "Lift service");
+});
+
+story(
+  "every type of a customer's events has a Korean name",
+  async (page) => {
+    const { components } = JSON.parse(await readFile(new URL("../../contract/asyncapi.json", import.meta.url)));
+    const ofTheDeployment = [
+      "ai_model",
+      "api_key",
+      "bill_run",
+      "billing",
+      "channel",
+      "deployment",
+      "exchange_rate",
+      "fee_item",
+      "meter",
+      "policy",
+      "product",
+      "review",
+      "tax_rate",
+      "webhook",
+    ];
+    const types = Object.keys(components.messages).filter(
+      (it) => it.includes(".") && !ofTheDeployment.includes(it.split(".")[0]),
+    );
+    await visit(page, "/settings");
+    const names = await page.evaluate(
+      async (all) => all.map((await import("/console/pages/customers/event-names.js")).eventName),
+      types,
+    );
+    assert.ok(names.length > 100);
+    assert.deepEqual(
+      names.filter((name) => /[a-z]/.test(name)),
+      [],
+    );
+  },
+  { locale: "ko-KR" },
+);
+
+story("a read that meets the rate limit waits, and is asked again", async (page) => {
+  await page.route("**/v1/fee-items?*", (route) => route.fulfill({ status: 429, headers: { "Retry-After": "1" } }), {
+    times: 1,
+  });
+  await visit(page, "/fee-items");
   await sees(page, "Lift service");
 });

@@ -73,6 +73,28 @@ story("colours and badges change at 60%, at 80% and above 100%", async (page) =>
   }
 });
 
+story("a level stands where an earlier month left it, and a fee item's meter has its cost", async (page) => {
+  const { customerId } = await api("customers", { name: "Sample Office" });
+  const subject = `customer:${customerId}`;
+  await api("subscriptions", { customerId, productId: "STANDARD" });
+  await api(`customers/${customerId}/premises`, { area: 10, share: 1 }, "PUT");
+  const record = (type, quantity, time) => ({
+    specversion: "1.0",
+    source: subject,
+    id: type,
+    type,
+    subject,
+    data: { quantity },
+    time,
+  });
+  await api("usage-records", [record("users", 4, "2027-03-20T00:00:00Z"), record("water", 10)]);
+  await visit(page, "/usage", "CUSTOMER", { customer_id: customerId });
+  await sees(card(page, "Users"), /^4 \/ 25 users/);
+  await sees(card(page, "water"), "Cost so far $11.50");
+  await link(page, "Earlier").click();
+  await sees(card(page, "Users").locator(".readout"), "4Mar 31, 2027");
+});
+
 story("staff choose whose usage they see", async (page) => {
   await visit(page, "/usage");
   await page.getByLabel("Customer id", { exact: true }).fill(`${(await party(2)).customerId}`);

@@ -14,7 +14,7 @@ async fn pages_and_files_come_from_the_binary_under_a_strict_policy() {
         ("/", "text/html; charset=utf-8"),
         ("/usage", "text/html; charset=utf-8"),
         ("/customers/7/timeline", "text/html; charset=utf-8"),
-        ("/console/pages/usage.js", "text/javascript; charset=utf-8"),
+        ("/console/pages/usage/page.js", "text/javascript; charset=utf-8"),
         ("/console/styles/base.css", "text/css; charset=utf-8"),
         ("/console/icon.svg", "image/svg+xml"),
     ] {

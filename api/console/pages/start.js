@@ -10,7 +10,7 @@ import { command } from "../parts/command.js";
 import { icon } from "../parts/icon.js";
 import { region, reloadRegions } from "../parts/region.js";
 import { session } from "../session.js";
-import { billName } from "./bills/list.js";
+import { billName } from "./bills/names.js";
 import { oneOffButton } from "./bills/one-off.js";
 import { paymentButton, pdfButton } from "./bills/settling.js";
 import { addMeterButton, isDeclared, meterName, quantityOf } from "./catalog/meters.js";

@@ -9,7 +9,7 @@ import { h } from "../dom.js";
  * @param {boolean} isOver Told apart from the percentage, which rounds 100.04 down.
  * @returns {Colour}
  */
-export function colourOf(percentage, isOver) {
+function colourOf(percentage, isOver) {
   if (isOver) return "red";
   if (percentage >= 80) return "orange";
   return percentage >= 60 ? "yellow" : "blue";

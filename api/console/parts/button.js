@@ -47,8 +47,8 @@ export function menu(...items) {
     const { clientWidth, clientHeight } = document.documentElement;
     const opensUp = top > clientHeight / 2;
     list.style.setProperty("--right", `${clientWidth - right}px`);
-    list.style.top = opensUp ? "auto" : `${bottom + GAP_PX}px`;
-    list.style.bottom = opensUp ? `${clientHeight - top + GAP_PX}px` : "auto";
+    list.style.top = opensUp ? "auto" : `${scrollY + bottom + GAP_PX}px`;
+    list.style.bottom = opensUp ? `${clientHeight - scrollY - top + GAP_PX}px` : "auto";
     list.style.maxHeight = `${(opensUp ? top : clientHeight - bottom) - 2 * GAP_PX}px`;
   };
   const list = h("div", { id, class: "menu", popover: true, beforetoggle }, items);

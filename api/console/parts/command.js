@@ -36,19 +36,16 @@ export function command(title, prepare, look) {
 }
 
 /**
- * Keeps its idempotency key until it is clearly refused: sent again after a lost answer, the command counts once.
+ * One idempotency key for the form's life: sent again after a lost answer, the command counts once.
  * @param {Form} form
  * @param {Values} first The values that the form was opened with.
  */
 function sender({ to, body = (values) => values }, first) {
-  let key = newKey();
+  const key = newKey();
   return async (/** @type {Values} */ values) => {
     const [method = "", path = ""] = (typeof to === "string" ? to : to(values)).split(" ");
     const sent = method === "DELETE" ? undefined : body(values, changesFrom(values, first));
-    return send(method, path, { body: sent, key }).catch((error) => {
-      if (error instanceof Failure && error.status >= 400 && error.status < 500) key = newKey();
-      throw error;
-    });
+    return send(method, path, { body: sent, key });
   };
 }
 
@@ -66,7 +63,11 @@ export async function openForm(title, form, look) {
   const review = h("section", { class: "review", tabindex: "-1", "aria-label": t("What this will do", "실행 내용") });
   const close = h("button", { type: "button", click: () => dialog.close() }, t("Close", "닫기"));
   const back = h("button", { type: "button", click: () => show(null) }, t("Back", "이전"));
-  const next = h("button");
+  // The second half of a double click on Review would confirm what nobody has read.
+  const next = h("button", {
+    click: (click) => /** @type {MouseEvent} */ (click).detail > 1 && click.preventDefault(),
+  });
+  let values = fields.first;
 
   /** @param {Content} effects What the command will do, or nothing while its fields are filled in. */
   const show = (effects) => {
@@ -74,13 +75,11 @@ export async function openForm(title, form, look) {
     fill(review, h("h3", {}, review.ariaLabel), effects).hidden = !effects;
     asking.hidden = Boolean(effects) && hasFields;
     back.hidden = !asking.hidden;
-    fill(next, isLast ? title : t("Review", "확인")).className =
+    fill(next, isLast ? title : t("Review", "내용 확인")).className =
       isLast && look === "danger" ? "danger solid" : "primary";
     // Not on the button, where a key that is held down would confirm what nobody has read.
-    (effects
-      ? review
-      : /** @type {HTMLElement | null} */ (asking.querySelector(":is(input, select, textarea):enabled"))
-    )?.focus();
+    const first = effects ? review : asking.querySelector(":is(input, select, textarea):enabled");
+    if (first instanceof HTMLElement) first.focus();
   };
   /** @param {unknown} error */
   const refused = (error) => {
@@ -90,7 +89,8 @@ export async function openForm(title, form, look) {
   };
   const proceed = async () => {
     fill(problem);
-    const values = fields.read();
+    // What is sent is what was reviewed, whatever was typed while the preview loaded.
+    if (review.hidden) values = fields.read();
     if (preview && review.hidden) return show(await preview(values));
     const answer = await deliver(values);
     const outcome = typeof done === "string" ? done : await done(answer);

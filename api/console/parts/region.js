@@ -78,7 +78,9 @@ export async function loadedRegion(load) {
 function refocus(element, former) {
   const twins = [...element.querySelectorAll("button")].filter((it) => it.textContent === former.textContent);
   const twin = twins.length === 1 && !twins[0]?.disabled ? twins[0] : undefined;
-  (twin ?? element).focus({ preventScroll: true });
+  /** @type {HTMLElement | null} */
+  const nextStep = element.querySelector("[aria-current=step] .actions > *");
+  (twin ?? nextStep ?? element).focus({ preventScroll: true });
 }
 
 /** Those within another are made anew by it. */

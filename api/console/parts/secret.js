@@ -8,13 +8,14 @@ import { warning } from "./card.js";
  * @param {string | null | undefined} text The answer to a request that was sent again has none.
  */
 export function secret(text) {
-  if (!text)
+  if (!text) {
     return warning(
       t(
         "The first answer was lost, and the secret with it. Make another.",
         "첫 응답과 함께 비밀 값이 유실되었습니다. 새로 만드세요.",
       ),
     );
+  }
   const shown = h("code", { class: "formula" }, text);
   const copy = action(t("Copy", "복사"), async () => {
     getSelection()?.selectAllChildren(shown);

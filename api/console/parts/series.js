@@ -40,7 +40,7 @@ export function series(name, entries, { format, scale = abbreviated, base = 1000
   const low = -roundUp(-Math.min(0, ...sizes));
   const most = Math.max(0, ...sizes);
   const unit = base ** Math.floor(Math.log(Math.max(most, 1)) / Math.log(base));
-  const high = unit * roundUp(most / unit) || (low ? 0 : 1);
+  const high = unit * roundUp(most / unit) || (low ? 0 : 2);
   /** @param {number} size */
   const height = (size) => ((size - low) * 100) / (high - low);
   const last = Math.max(
@@ -84,7 +84,8 @@ export function series(name, entries, { format, scale = abbreviated, base = 1000
   );
   choose(resting);
 
-  const every = Math.ceil(entries.length / MOST_TICKS);
+  // A day's name is longer than a month's, so fewer fit.
+  const every = entries.length > 12 ? 10 : Math.ceil(entries.length / MOST_TICKS);
   const ticks = entries.map(({ tick }, index) => h("span", {}, index % every === 0 && tick));
   const levels = [high, (high + low) / 2, low].map((level) => h("span", {}, scale(String(level || 0))));
   const axes = [

@@ -12,7 +12,8 @@ import { empty, region } from "./region.js";
  */
 
 /**
- * On a phone each row becomes a block, whose cells are named by `data-title`.
+ * On a phone each row becomes a block, headed by its first cell. The others are named by `data-title`, and a dash is
+ * left out.
  * @template Row
  * @param {Column<Row>[]} columns
  * @param {Row[]} rows
@@ -27,7 +28,9 @@ export function table(columns, rows, whenEmpty, sums = []) {
     h(
       "tr",
       {},
-      columns.map(([title, , style], index) => h("td", { class: style, "data-title": title }, cells[index])),
+      columns.map(([title, , style], index) =>
+        h("td", { class: cells[index] === "—" ? `${style ?? ""} none` : style, "data-title": title }, cells[index]),
+      ),
     );
   const body = h(
     "tbody",

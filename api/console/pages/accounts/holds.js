@@ -68,7 +68,7 @@ function endings(account, { holdId, amount }) {
 export function holdsCard(account) {
   /** @type {Column<Wire.Hold>[]} */
   const columns = [
-    [t("Hold", "보류 번호"), (row) => row.holdId],
+    [t("Hold", "보류 번호"), (row) => `#${row.holdId}`],
     [t("Expires", "만료"), (row) => (row.expiresAt ? time(row.expiresAt) : "—")],
     [t("Amount", "금액"), (row) => money(row.amount, account.currency), "figure"],
     actionColumn((row) => may("serve") && endings(account, row)),

@@ -6,6 +6,7 @@ import { t } from "../../language.js";
 import { amountField } from "../../parts/asks.js";
 import { card, link } from "../../parts/card.js";
 import { command } from "../../parts/command.js";
+import { effects } from "../../parts/effects.js";
 import { pagedTable, pagesOf } from "../../parts/table.js";
 import { may } from "../../session.js";
 
@@ -35,6 +36,15 @@ export function accountsCard({ customerId, currency }) {
         when: (own) => own["accountType"] === "POSTPAID",
       }),
     ],
+    preview: ({ accountType, creditLimit }) =>
+      effects(
+        [t("Type", "구분"), label(accountType)],
+        creditLimit && [t("Credit limit", "신용 한도"), money(creditLimit, currency)],
+        t(
+          "An account is never closed. Open bills that fall to it are collected from it.",
+          "계좌는 삭제할 수 없습니다. 이 계좌가 납부할 미납 청구서는 바로 수납됩니다.",
+        ),
+      ),
     to: "POST accounts",
     body: (values) => ({ ...values, customerId }),
     done: t("The account is open.", "계좌가 개설되었습니다."),

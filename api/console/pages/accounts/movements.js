@@ -8,7 +8,7 @@ import { amountField, paymentFields, reasonField } from "../../parts/asks.js";
 import { command } from "../../parts/command.js";
 import { effects, moves } from "../../parts/effects.js";
 import { may } from "../../session.js";
-import { debtOf } from "../customers/credits.js";
+import { debtOf } from "../customers/standing.js";
 
 /** @import { Form } from "../../parts/command.js" */
 /** @import { Fields } from "../../parts/fields.js" */
@@ -164,6 +164,13 @@ export function alertButton({ accountId, currency }) {
       }),
     ],
     initial: await get(path),
+    preview: ({ below, topUp }) =>
+      effects(
+        below
+          ? [t("Alert under", "알림 기준"), money(below, currency)]
+          : t("There is no alert any more.", "알림이 해제됩니다."),
+        topUp && [t("Charged to the card each time", "매번 카드로 결제되는 금액"), money(topUp, currency)],
+      ),
     to: `PUT ${path}`,
     body: (values) => ({ below: null, ...values }),
     done: t("The alert is saved.", "알림이 저장되었습니다."),

@@ -13,7 +13,7 @@ import { filtered } from "../../parts/views.js";
 import { may } from "../../session.js";
 import { customerLink, nameOf, withNames } from "../customers/names.js";
 import { billingPath, pageOf } from "../holder.js";
-import { lineName } from "./page.js";
+import { billName, lineName } from "./names.js";
 
 /** @import { Query } from "../../api.js" */
 /** @import { Field, Values } from "../../parts/fields.js" */
@@ -21,11 +21,6 @@ import { lineName } from "./page.js";
 /** @import { Holder } from "../holder.js" */
 
 const noBills = () => t("No bills yet.", "아직 청구서가 없습니다.");
-
-/** @param {Wire.Bill} bill One of release 1 has no number. */
-export function billName({ number, billId }) {
-  return number ?? `#${billId}`;
-}
 
 /**
  * @param {boolean} namesCustomer

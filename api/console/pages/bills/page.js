@@ -10,22 +10,14 @@ import { brand } from "../../parts/brand.js";
 import { facts, heading, link, status, warning } from "../../parts/card.js";
 import { empty, loadedRegion } from "../../parts/region.js";
 import { table } from "../../parts/table.js";
-import { meterName } from "../catalog/meters.js";
 import { customerLink } from "../customers/names.js";
+import { lineName } from "./names.js";
 import { billButtons, creditNotesCard } from "./settling.js";
 
 /** @import { Content } from "../../dom.js" */
 /** @import { Column } from "../../parts/table.js" */
 
 const POSITIONS_SHOWN = 40;
-
-/**
- * A line for usage begins with its meter, which may be a built-in one.
- * @param {{ kind: string, description: string }} line
- */
-export function lineName({ kind, description }) {
-  return kind === "USAGE" ? description.replace(/^[^\s:]+/, meterName) : description;
-}
 
 /** @param {Wire.BillLine} line */
 const formulaOf = (line) => line.translatedFormula ?? line.formula;

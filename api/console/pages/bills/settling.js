@@ -14,7 +14,7 @@ import { save } from "../../parts/download.js";
 import { becomes, effects, moves } from "../../parts/effects.js";
 import { actionColumn, table } from "../../parts/table.js";
 import { may } from "../../session.js";
-import { billName } from "./list.js";
+import { billName } from "./names.js";
 
 /** @import { Form } from "../../parts/command.js" */
 /** @import { Column } from "../../parts/table.js" */

@@ -1,6 +1,7 @@
 // Beside the price editor: what a cycle would cost with some usage. The server rates it, as it would a bill.
 
 import { send } from "../../api.js";
+import { sum } from "../../decimal.js";
 import { fill, h } from "../../dom.js";
 import { money } from "../../format.js";
 import { t } from "../../language.js";
@@ -8,7 +9,7 @@ import { card, detailed, remark, warning } from "../../parts/card.js";
 import { faultIn, fieldSet } from "../../parts/fields.js";
 import { messageOf, region } from "../../parts/region.js";
 import { afterPause } from "../../parts/views.js";
-import { lineName } from "../bills/page.js";
+import { lineName } from "../bills/names.js";
 import { meterName } from "./meters.js";
 
 /** @import { Fields, Values } from "../../parts/fields.js" */
@@ -38,7 +39,7 @@ function sampleFields({ type, rates }) {
         name: `quantity${index}`,
         title: byRecord ? t(`${name}, in each record`, `${name} (기록당)`) : name,
         kind: "amount",
-        value: byRecord ? "100" : "1000",
+        value: byRecord ? "100" : sum([rate["included"] ?? "0", "1000"]),
         optional: true,
         half: byRecord,
       },
@@ -83,13 +84,13 @@ function breakdown({ lines, total, currency }) {
       h("dd", {}, money(line.amount, currency)),
     ),
   );
-  const sum = h(
+  const last = h(
     "div",
     { class: "total" },
     h("dt", {}, t("A cycle, before tax", "주기당 합계(세전)")),
     h("dd", {}, money(total, currency)),
   );
-  return h("div", { class: "effects" }, h("dl", {}, rows, sum));
+  return h("div", { class: "effects" }, h("dl", {}, rows, last));
 }
 
 /**

@@ -1,6 +1,5 @@
 // A customer's credits, which pay before any account does.
 
-import { get } from "../../api.js";
 import { isPositive, least } from "../../decimal.js";
 import { day, money } from "../../format.js";
 import { t } from "../../language.js";
@@ -10,17 +9,10 @@ import { command } from "../../parts/command.js";
 import { becomes, effects } from "../../parts/effects.js";
 import { actionColumn, pagedTable, pagesOf } from "../../parts/table.js";
 import { may } from "../../session.js";
+import { debtOf } from "./standing.js";
 
 /** @import { Form } from "../../parts/command.js" */
 /** @import { Column } from "../../parts/table.js" */
-
-/**
- * @param {string} customerId
- * @returns {Promise<Wire.Debtor | undefined>}
- */
-export async function debtOf(customerId) {
-  return (await get("billing/debtors", { customerIds: customerId })).items[0];
-}
 
 /**
  * @param {Wire.Customer} customer

@@ -154,9 +154,8 @@ export function editTermsButton(customer) {
 export function pointsButton({ customerId }) {
   const hint = t("Below 0, it takes points away.", "음수를 입력하면 차감됩니다.");
   return command(t("Adjust points", "포인트 조정"), () => ({
-    fields: [{ name: "change", title: t("Points to add", "적립할 포인트"), kind: "amount", hint }, reasonField()],
+    fields: [{ name: "change", title: t("Points to add", "적립할 포인트"), kind: "count", hint }, reasonField()],
     to: `POST customers/${customerId}/points`,
-    body: (values) => ({ ...values, change: Number(values["change"]) }),
     done: ({ points }) => t(`The customer has ${number(points)} points.`, `보유 포인트는 ${number(points)}점입니다.`),
   }));
 }

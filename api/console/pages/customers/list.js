@@ -97,12 +97,13 @@ function list({ find: text, owes }, isRevealed) {
     ],
     [t("Owes", "미수금"), (row) => (row.open ? money(row.open, row.currency) : "—"), "figure"],
   ];
-  if (owes)
+  if (owes) {
     return pagedTable(
       columns,
       (page) => debtors(owes === "overdue", isRevealed(), page),
       t("Nobody does.", "해당하는 고객이 없습니다."),
     );
+  }
   const none = text
     ? t(`No customer matches “${text}”.`, `“${text}”에 해당하는 고객이 없습니다.`)
     : t("There are no customers yet.", "아직 고객이 없습니다.");

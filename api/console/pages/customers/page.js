@@ -1,13 +1,10 @@
 // One customer: what it owes and holds, its usage, its bills and its details.
 
-import { get, getAll } from "../../api.js";
-import { isPositive, sum } from "../../decimal.js";
-import { h } from "../../dom.js";
-import { money } from "../../format.js";
+import { get } from "../../api.js";
 import { label } from "../../labels.js";
 import { t } from "../../language.js";
 import { menu } from "../../parts/button.js";
-import { columns, heading, link, stats, status } from "../../parts/card.js";
+import { columns, heading, link, status } from "../../parts/card.js";
 import { loadedRegion, region } from "../../parts/region.js";
 import { tabs } from "../../parts/views.js";
 import { may } from "../../session.js";
@@ -20,28 +17,12 @@ import { linesCard } from "../lines/list.js";
 import { agreementsCard } from "../plans/agreements.js";
 import { subscriptionsCard } from "../plans/list.js";
 import { usageOf } from "../usage/meters.js";
-import { creditsCard, debtOf } from "./credits.js";
+import { creditsCard } from "./credits.js";
 import { details } from "./details.js";
 import { exportButton } from "./export.js";
 import { eraseButton } from "./forms.js";
 import { nameOf } from "./names.js";
-
-/** @param {Wire.Customer} customer */
-export async function standing({ customerId, currency }) {
-  /** @type {[Wire.Debtor | undefined, Wire.Account[], Wire.Credit[]]} */
-  const [debt, accounts, credits] = await Promise.all([
-    debtOf(customerId),
-    getAll(`customers/${customerId}/accounts`),
-    getAll(`customers/${customerId}/credits`),
-  ]);
-  const overdue = money(debt?.overdue ?? "0", currency);
-  return stats(
-    [t("To pay", "미납액"), money(debt?.open ?? "0", currency)],
-    [t("Overdue", "연체액"), isPositive(debt?.overdue) ? h("span", { class: "late" }, overdue) : overdue],
-    [t("In accounts", "계좌 잔액"), money(sum(accounts.map((it) => it.balance)), currency)],
-    [t("Credit left", "남은 크레딧"), money(sum(credits.map((it) => it.remaining)), currency)],
-  );
-}
+import { standing } from "./standing.js";
 
 /** @param {Wire.Customer} customer */
 function head(customer) {
@@ -49,7 +30,13 @@ function head(customer) {
   return heading(nameOf(customer), {
     above: may("survey") && link("/customers", t("Customers", "고객")),
     beside: !profile && status(customer.status),
-    below: [`${t("Id", "고객 번호")} ${id}`, label(customerType), profile?.email].filter(Boolean).join(" · "),
+    below: [
+      label(customerType),
+      profile?.email,
+      !nameOf(customer).endsWith(` ${id}`) && `${t("Id", "고객 번호")} ${id}`,
+    ]
+      .filter(Boolean)
+      .join(" · "),
     actions: [
       menu(
         may("audit") && link(`/customers/${id}/timeline`, t("Timeline", "타임라인"), "button"),
@@ -79,7 +66,7 @@ export async function customerPage(id) {
     tabs(
       ["overview", t("Overview", "개요"), overview],
       ["usage", t("Usage", "사용량"), () => usageOf(holder)],
-      ["credits", t("Credits and discounts", "크레딧·할인"), reductions],
+      ["credits", t("Credits", "크레딧·할인"), reductions],
       ["details", t("Details", "상세 정보"), () => [details(id), inquiriesCard({ customerId: id })]],
     ),
   ];

@@ -9,6 +9,7 @@ import { action } from "../../parts/button.js";
 import { card, code, facts, heading } from "../../parts/card.js";
 import { empty, region } from "../../parts/region.js";
 import { tree } from "../../parts/tree.js";
+import { eventName } from "./event-names.js";
 import { customerLink } from "./names.js";
 
 const PAGE = 50;
@@ -44,6 +45,7 @@ function entry(event, streams) {
   const toggle = () => {
     if (body.hasChildNodes()) return;
     const origin = facts(
+      [t("Type", "유형"), code(event.type)],
       [t("Actor", "행위자"), [code(event.actor), ` (${label(event.role)})`]],
       [t("Channel", "채널"), event.channel && code(event.channel)],
       [t("Request", "요청 번호"), event.requestid && code(event.requestid)],
@@ -61,7 +63,12 @@ function entry(event, streams) {
   const summary = h(
     "summary",
     {},
-    h("span", {}, h("strong", {}, code(event.type)), h("small", {}, code(event.subject), " · ", code(event.actor))),
+    h(
+      "span",
+      {},
+      h("strong", {}, eventName(event.type)),
+      h("small", {}, code(event.subject), " · ", code(event.actor)),
+    ),
     h("span", { class: "figure" }, time(event.time), h("small", {}, `#${positionOf(event)}`)),
   );
   return h("details", { toggle }, summary, body);

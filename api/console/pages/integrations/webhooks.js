@@ -100,8 +100,9 @@ function buttons({ webhookId, url, position, lastError }) {
 
 /** @param {Wire.Webhook} webhook */
 function health({ lastError, lag }) {
-  if (lastError)
+  if (lastError) {
     return detailed(badge(t("Failing", "실패 중"), "bad"), `${time(lastError.since)} · ${lastError.message}`);
+  }
   return lag === "0" ? badge(t("Caught up", "최신"), "good") : badge(t("Sending", "전송 중"), "info");
 }
 

@@ -20,12 +20,13 @@ import { may } from "../../session.js";
  */
 function outcome({ billInfo: bill, errorMessage }, currency) {
   if (errorMessage) return failed(errorMessage);
-  if (!bill)
+  if (!bill) {
     return h(
       "p",
       {},
       t("Still working; the history will show the outcome.", "처리 중입니다. 결과는 이력에서 확인하세요."),
     );
+  }
   const discounts = bill.discountInfo?.map(({ name, amount }) => `${name} ${minorUnits(amount, currency)}`);
   return facts(
     [t("Month", "청구월"), month(bill.billingMonth)],

@@ -6,7 +6,7 @@ import { h } from "../../dom.js";
 import { money } from "../../format.js";
 import { t } from "../../language.js";
 import { becomes, effects } from "../../parts/effects.js";
-import { lineName } from "../bills/page.js";
+import { lineName } from "../bills/names.js";
 import { billingPath } from "../holder.js";
 
 /** @import { Figure } from "../../parts/effects.js" */

@@ -1,11 +1,12 @@
 // A line's add-ons or a customer's plans, with what is scheduled for them.
 
+import { roughlyNow } from "../../calendar.js";
 import { day } from "../../format.js";
 import { t } from "../../language.js";
 import { badge, card, detailed, status } from "../../parts/card.js";
 import { region } from "../../parts/region.js";
 import { actionColumn, pagedTable, pagesOf } from "../../parts/table.js";
-import { may, session } from "../../session.js";
+import { may } from "../../session.js";
 import { subscribeButton, subscriptionButtons } from "./forms.js";
 
 /** @import { Column } from "../../parts/table.js" */
@@ -18,7 +19,7 @@ export function seats(quantity = "1") {
 
 /** @param {Wire.Subscription} row */
 function state({ status: code, pastDue, trialEndTime }) {
-  const isTrial = code === "ACTIVE" && trialEndTime && Date.parse(trialEndTime) > Date.parse(session().deployment.now);
+  const isTrial = code === "ACTIVE" && trialEndTime && Date.parse(trialEndTime) > Date.parse(roughlyNow());
   return [
     isTrial ? badge(t("Trial", "체험 중"), "info") : status(code),
     " ",

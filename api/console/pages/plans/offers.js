@@ -26,10 +26,11 @@ export async function offers(type, { currency }) {
   /** @type {Wire.Product[]} */
   const all = await getAll("products", { type, status: "AVAILABLE" });
   const found = all.filter((it) => it.currency === currency);
-  if (!found.length)
+  if (!found.length) {
     throw new Error(
       t(`The catalog has nothing of that kind in ${currency}.`, `카탈로그에 해당하는 ${currency} 상품이 없습니다.`),
     );
+  }
   return found;
 }
 

@@ -7,7 +7,7 @@ import { day, money, month, number, share } from "../../format.js";
 import { label } from "../../labels.js";
 import { t } from "../../language.js";
 import { action } from "../../parts/button.js";
-import { card, code, heading, link, remark } from "../../parts/card.js";
+import { card, code, detailed, heading, link, remark } from "../../parts/card.js";
 import { save } from "../../parts/download.js";
 import { region } from "../../parts/region.js";
 import { pagedTable } from "../../parts/table.js";
@@ -34,12 +34,18 @@ import { firstRows } from "./rows.js";
 const MOST_ROWS = 1000;
 const PAGE_SIZE = 25;
 
+/** @param {string} account One for revenue is named after a kind of line, as `revenue:add-on` is. */
+function accountName(account) {
+  const [group, kind = ""] = account.split(":");
+  return group === "revenue" ? `${t("Revenue", "매출")}: ${label(kind.replace("-", "_"))}` : label(account);
+}
+
 /** @returns {Report[]} */
 function reports() {
   /** @type {Record<"period" | "account" | "customer", Column<any>>} */
   const { period, account, customer } = {
     period: [t("Month", "월"), (row) => month(row.month)],
-    account: [t("Account", "계정"), (row) => code(row.account)],
+    account: [t("Account", "계정"), (row) => detailed(accountName(row.account), code(row.account))],
     customer: [t("Customer", "고객"), customerLink, "text"],
   };
   return [
@@ -118,7 +124,7 @@ function reports() {
       ),
       columns: [
         [t("Day", "일자"), (row) => day(row.date)],
-        [t("Entry", "분개"), (row) => (row.billId ? link(`/bill/${row.billId}`, code(row.kind)) : code(row.kind))],
+        [t("Entry", "분개"), (row) => (row.billId ? link(`/bill/${row.billId}`, label(row.kind)) : label(row.kind))],
         account,
         customer,
       ],

@@ -1,7 +1,7 @@
 // A cycle's usage: each meter that is paid for or was used, with its allowance, its cost and its days.
 
 import { get, getAll, nothingOn } from "../../api.js";
-import { dayAt, daysFrom, monthsAfter } from "../../calendar.js";
+import { dayAt, daysFrom, monthsAfter, roughlyNow } from "../../calendar.js";
 import { difference, isPositive, sum } from "../../decimal.js";
 import { h } from "../../dom.js";
 import { brief, day, money, month, percent } from "../../format.js";
@@ -11,7 +11,7 @@ import { allowance, percentageOf } from "../../parts/bar.js";
 import { badge, card, link, remark, warning } from "../../parts/card.js";
 import { empty, region } from "../../parts/region.js";
 import { series } from "../../parts/series.js";
-import { may, now, session } from "../../session.js";
+import { may } from "../../session.js";
 import { meterName, quantityOf, unitOf } from "../catalog/meters.js";
 import { billingPath } from "../holder.js";
 import { modelsTable } from "./models.js";
@@ -32,15 +32,15 @@ import { capButton, recordUsageButton, recordsCard } from "./records.js";
 const WARN_FROM_PERCENT = 80;
 
 /**
- * The allowances on a meter that somebody has sold. The defaults on tokens and storage are nobody's offer.
+ * The allowances on a meter that somebody has sold. A customer's defaults on tokens and storage are nobody's offer.
  * @param {Cycle} cycle
  * @param {string} meter
  */
-function sold({ rights, product }, meter) {
+function sold({ holder, rights, product }, meter) {
   /** @type {Record<string, Wire.Decimal | null | undefined>} */
   const withDefault = { ai_tokens: product?.limits.aiTokens, storage: product?.limits.storageBytes };
   const hasRate = product?.rates.some((rate) => rate.meter === meter);
-  const isNamed = hasRate || !Object.hasOwn(withDefault, meter) || isPositive(withDefault[meter]);
+  const isNamed = hasRate || holder.line || !Object.hasOwn(withDefault, meter) || isPositive(withDefault[meter]);
   return (rights?.meters ?? []).filter((it) => it.meter === meter && isNamed && (hasRate || isPositive(it.included)));
 }
 
@@ -60,8 +60,9 @@ function gauge({ product }, { rate, used, included, unlimited, limit }, meter) {
   const shown = (quantity) => quantityOf(meter.name, quantity);
   const unit = meter.name === "storage" ? "" : ` ${unitOf(meter)}`;
   const most = limit && remark(t(`At most ${shown(limit)}${unit} in a cycle.`, `주기당 최대 ${shown(limit)}${unit}`));
-  if (!unlimited && isPositive(included))
+  if (!unlimited && isPositive(included)) {
     return [allowance(name, `${shown(used)} / ${shown(included)}${unit}`, { used, limit: included }), most];
+  }
   const figures = `${shown(used)}${unit}${unlimited ? ` · ${t("unlimited", "무제한")}` : ""}`;
   return [h("div", { class: "allowance" }, h("p", {}, h("strong", {}, name), h("span", {}, figures))), most];
 }
@@ -91,7 +92,7 @@ function badges(right, isAtCost) {
 function byDay({ detail, holder }, { name, aggregation }) {
   const readings = detail.meters.find((it) => it.meter === name)?.days ?? [];
   if (!readings.length) return empty(t("Nothing is recorded in this cycle.", "이 주기에 기록된 사용량이 없습니다."));
-  const today = dayAt(session().deployment.now, holder.customer.timeZone);
+  const today = dayAt(roughlyNow(), holder.customer.timeZone);
   const last = [today, readings.at(-1)?.day ?? ""].sort()[1] ?? "";
   const entries = daysFrom(detail.firstDay, detail.lastDay).map((date) => {
     const reading = readings.findLast((it) => (aggregation === "LATEST" ? it.day <= date : it.day === date));
@@ -106,19 +107,33 @@ function byDay({ detail, holder }, { name, aggregation }) {
 }
 
 /**
+ * A customer's users and storage stand where they were last reported, even if that was in an earlier cycle.
+ * @param {Cycle} cycle
+ * @param {string} meter
+ */
+async function earlierLevel({ holder, detail, rights }, meter) {
+  const isReported = detail.meters.some((it) => it.meter === meter);
+  if (isReported || holder.line || !rights || (meter !== "users" && meter !== "storage")) return undefined;
+  /** @type {Wire.Overview} */
+  const overview = await get("subscriptions/usage", { customerId: holder.customer.customerId });
+  return overview[meter].used;
+}
+
+/**
  * @param {Cycle} cycle
  * @param {Wire.Meter} meter
  * @param {Wire.Decimal} total
  */
 async function meterCard(cycle, meter, total) {
   const { holder, preview, product, rights } = cycle;
-  const offered = sold(cycle, meter.name);
+  const level = await earlierLevel(cycle, meter.name);
+  const offered = sold(cycle, meter.name).map((it) => (level && !it.rate ? { ...it, used: level } : it));
   const plain = product?.rates.find((it) => it.meter === meter.name && !it.where && !it.prefix);
   const isAtCost = meter.name === "ai_tokens" && !(plain?.unitPrice ?? plain?.tiers ?? plain?.unlimited);
   const gauges = (offered.length ? offered : [{ meter: meter.name, used: total, included: "0" }]).flatMap((it) =>
     gauge(cycle, it, meter),
   );
-  const charged = preview?.lines.filter((line) => line.kind === "USAGE" && line.meter === meter.name);
+  const charged = preview?.lines.filter((line) => line.meter === meter.name);
   const cost =
     charged &&
     h(
@@ -162,13 +177,12 @@ function period({ holder, detail, rights }, isRunning) {
 /** @param {Holder} holder */
 async function load(holder) {
   const [{ subject }, wanted] = [holder, parameter("month")];
-  /** @type {[Wire.UsageDetail, Wire.Usage, Wire.Entitlements | null, Wire.Meter[], string]} */
+  /** @type {[Wire.UsageDetail, Wire.Usage, Wire.Entitlements | null, Wire.Meter[]]} */
   const [detail, totals, present, meters] = await Promise.all([
     get("usage/detail", { subject, month: wanted }),
     get("usage", { subject, month: wanted }),
     get("entitlements", { subject }).catch(nothingOn(409)),
     getAll("meters"),
-    now(),
   ]);
   const isRunning = !wanted || wanted === present?.month;
   const rights = isRunning ? present : null;

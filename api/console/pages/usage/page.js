@@ -14,7 +14,7 @@ import { billsCard } from "../bills/list.js";
 import { creditsCard } from "../customers/credits.js";
 import { exportButton } from "../customers/export.js";
 import { customerLink, nameOf } from "../customers/names.js";
-import { standing } from "../customers/page.js";
+import { standing } from "../customers/standing.js";
 import { holderOf } from "../holder.js";
 import { seats, subscriptionsCard } from "../plans/list.js";
 import { usageOf } from "./meters.js";
@@ -34,10 +34,11 @@ async function plan({ customerId, currency }) {
     quantity,
     trial_ends_at,
   } = await get("subscriptions/current", { customerId });
-  if (!name)
+  if (!name) {
     return empty(
       t("There is no subscription. Ask your administrator.", "구독 정보가 없습니다. 관리자에게 문의하세요."),
     );
+  }
   const left = remaining_days && t(`Days left: ${number(remaining_days)}`, `남은 일수: ${number(remaining_days)}일`);
   const trial = trial_ends_at && t(`Trial until ${day(trial_ends_at)}`, `${day(trial_ends_at)}까지 체험`);
   return stats(
