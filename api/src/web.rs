@@ -20,8 +20,10 @@ mod restating;
 pub mod roles;
 pub mod route;
 pub mod server;
+mod signatures;
 pub mod swagger;
 mod unknown;
+mod verified;
 
 pub use self::auth::Access;
 pub use self::call::Call;

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use aws_lc_rs::signature::{ED25519, KeyPair, UnparsedPublicKey};
 use chrono::{SecondsFormat, Utc};
 use serde::{Deserialize, Serialize};
 use store::{Hash, Head};
@@ -38,8 +37,7 @@ impl Checkpoint {
         let key = hex::decode(&checkpoint.public_key).unwrap_or_default();
         ensure!(trusted.is_empty() || trusted.contains(&key), "it was signed with a key that is not trusted");
         let signature = hex::decode(&checkpoint.signature).unwrap_or_default();
-        let verdict = UnparsedPublicKey::new(&ED25519, key).verify(checkpoint.message().as_bytes(), &signature);
-        ensure!(verdict.is_ok(), "its signature is wrong");
+        ensure!(keys::has_signed(&key, &checkpoint.message(), &signature), "its signature is wrong");
         let mut hash = Hash::default();
         let is_head = checkpoint.position > 0 && hex::decode_to_slice(&checkpoint.hash, &mut hash).is_ok();
         ensure!(is_head, "it names no event");
@@ -55,10 +53,10 @@ pub async fn sign(settings: &Settings, key: &Path, file: Option<&Path>) -> Resul
         position: head.position,
         hash: hex::encode(head.hash),
         signed_at: Utc::now().to_rfc3339_opts(SecondsFormat::Secs, true),
-        public_key: hex::encode(pair.public_key()),
+        public_key: hex::encode(pair.raw_public_key()?),
         signature: String::new(),
     };
-    checkpoint.signature = hex::encode(pair.sign(checkpoint.message().as_bytes()));
+    checkpoint.signature = hex::encode(keys::sign(&pair, &checkpoint.message())?);
     let json = serde_json::to_string_pretty(&checkpoint)?;
     let Some(file) = file else { return crate::print(json.as_bytes()) };
     keys::write_new(file, 0o644, &(json + "\n"))?;

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use aws_lc_rs::hmac;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use futures_util::future::join_all;
@@ -114,10 +113,7 @@ async fn a_slow_inquiry_gets_202_survives_a_crash_and_reaches_the_callback_signe
     let call = callback.calls().pop().unwrap();
     let [id, timestamp, signature] =
         ["webhook-id", "webhook-timestamp", "webhook-signature"].map(|name| call.headers[name].to_str().unwrap());
-    let signed = hmac::sign(
-        &hmac::Key::new(hmac::HMAC_SHA256, b"a key for this test"),
-        &[format!("{id}.{timestamp}.").as_bytes(), &call.bytes].concat(),
-    );
+    let signed = hmac_sha256("a key for this test", &[format!("{id}.{timestamp}.").as_bytes(), &call.bytes].concat());
     assert_eq!(
         (&call.body, json!(id), signature),
         (&completed, completed["requestId"].clone(), &*format!("v1,{}", STANDARD.encode(signed)))

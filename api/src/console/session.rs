@@ -3,7 +3,6 @@
 use std::net::{IpAddr, SocketAddr};
 use std::sync::Arc;
 
-use aws_lc_rs::constant_time::verify_slices_are_equal;
 use axum::Json;
 use axum::extract::State;
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL, COOKIE, ORIGIN, SET_COOKIE, X_CONTENT_TYPE_OPTIONS};
@@ -30,9 +29,11 @@ const PRIVATE: [(HeaderName, &str); 2] = [(CACHE_CONTROL, "no-store"), (X_CONTEN
 pub fn session_token(headers: &HeaderMap) -> Result<Option<&str>, Refusal> {
     let Some(token) = cookie(headers) else { return Ok(None) };
     let shown = headers.get("x-csrf-token").map_or(&[][..], |value| value.as_bytes());
-    verify_slices_are_equal(shown, csrf_token(token).as_bytes())
-        .map(|()| Some(token))
-        .map_err(|_| Reason::Forbidden.because("the session cookie counts only with its X-CSRF-Token header"))
+    let expected = csrf_token(token);
+    if shown.len() != expected.len() || !openssl::memcmp::eq(shown, expected.as_bytes()) {
+        return Err(Reason::Forbidden.because("the session cookie counts only with its X-CSRF-Token header"));
+    }
+    Ok(Some(token))
 }
 
 fn cookie(headers: &HeaderMap) -> Option<&str> {

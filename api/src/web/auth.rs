@@ -12,6 +12,8 @@ use serde_json::{Map, Value, json};
 use super::jwks::KeySet;
 pub use super::jwks::KeySource;
 use super::roles::{RoleClaim, claim_at};
+use super::signatures;
+use super::verified::{Verified, VerifiedTokens};
 
 /// How far ahead of ours an issuer's clock may run. Expiry gets no such allowance.
 const CLOCK_SKEW_SECONDS: u64 = 30;
@@ -103,7 +105,7 @@ impl Principal {
 }
 
 pub struct Authenticator {
-    secret: Option<DecodingKey>,
+    secret: Option<Arc<DecodingKey>>,
     key_set: Option<KeySet>,
     /// For HS256, RS256 and ES256.
     validations: [Validation; 3],
@@ -111,6 +113,7 @@ pub struct Authenticator {
     roles: RoleClaim,
     /// An issuer with a key set serves other applications too, and nothing says which audience is ours.
     refuses_audiences: bool,
+    verified: VerifiedTokens,
 }
 
 fn unauthorized(cause: &str) -> Refusal {
@@ -119,6 +122,7 @@ fn unauthorized(cause: &str) -> Refusal {
 
 impl Authenticator {
     pub fn new(settings: &AuthSettings, keys: Option<Arc<dyn KeySource>>) -> Self {
+        signatures::install();
         let validation = |algorithm| {
             let mut validation = Validation::new(algorithm);
             (validation.leeway, validation.reject_tokens_expiring_in_less_than) =
@@ -136,17 +140,22 @@ impl Authenticator {
             validation
         };
         Self {
-            secret: settings.secret.as_ref().and_then(|secret| DecodingKey::from_secret(secret.as_bytes()).ok()),
+            secret: settings
+                .secret
+                .as_ref()
+                .and_then(|secret| DecodingKey::from_secret(secret.as_bytes()).ok())
+                .map(Arc::new),
             refuses_audiences: keys.is_some() && settings.audience.is_none(),
             key_set: keys.map(KeySet::new),
             validations: [Algorithm::HS256, Algorithm::RS256, Algorithm::ES256].map(validation),
             customer_claim: settings.customer_claim.clone(),
             roles: RoleClaim::default(),
+            verified: VerifiedTokens::default(),
         }
     }
 
     pub fn with_roles(self, roles: RoleClaim) -> Self {
-        Self { roles, ..self }
+        Self { roles, verified: VerifiedTokens::default(), ..self }
     }
 
     /// For a JWT or an API key.
@@ -159,21 +168,33 @@ impl Authenticator {
         Ok(Principal::new(format!("api-key:{id}"), role))
     }
 
-    /// The token's header only chooses between the secret and the key set, so a public key never serves as a secret.
     pub async fn authenticate(&self, token: &str) -> Result<Principal, Refusal> {
+        if let Some(known) = self.verified.get(token)
+            && self.keys_for(&known.header).await?.0.iter().any(|key| Arc::ptr_eq(key, &known.key))
+        {
+            return Ok(known.principal.clone());
+        }
         let header = jsonwebtoken::decode_header(token).map_err(|_| unauthorized("the token is not a signed JWT"))?;
+        let (keys, validation) = self.keys_for(&header).await?;
+        let tries = keys.into_iter().map(|key| Ok((verify(token, &key, validation)?, key)));
+        let (claims, key) =
+            tries.reduce(Result::or).unwrap_or_else(|| Err(unauthorized("the token's key is not in the key set")))?;
+        let principal = self.principal(&claims)?;
+        self.verified.keep(token, Verified { header, key, principal: principal.clone() });
+        Ok(principal)
+    }
+
+    /// The token's header only chooses between the secret and the key set, so a public key never serves as a secret.
+    async fn keys_for(&self, header: &Header) -> Result<(Vec<Arc<DecodingKey>>, &Validation), Refusal> {
         let [hs256, rs256, es256] = &self.validations;
-        let claims = match (header.alg, &self.secret, &self.key_set) {
-            (Algorithm::HS256, Some(secret), _) => verify(token, secret, hs256),
+        match (header.alg, &self.secret, &self.key_set) {
+            (Algorithm::HS256, Some(secret), _) => Ok((vec![secret.clone()], hs256)),
             (algorithm @ (Algorithm::RS256 | Algorithm::ES256), _, Some(key_set)) => {
                 let validation = if algorithm == Algorithm::RS256 { rs256 } else { es256 };
-                let keys = key_set.candidates(header.kid.as_deref(), algorithm).await?;
-                let tries = keys.iter().map(|key| verify(token, key, validation));
-                tries.reduce(Result::or).unwrap_or_else(|| Err(unauthorized("the token's key is not in the key set")))
+                Ok((key_set.candidates(header.kid.as_deref(), algorithm).await?, validation))
             }
             _ => Err(unauthorized("the token's algorithm is not accepted")),
-        };
-        self.principal(&claims?)
+        }
     }
 
     fn principal(&self, claims: &Map<String, Value>) -> Result<Principal, Refusal> {
@@ -262,6 +283,7 @@ impl Signer {
         for (name, value) in optional.into_iter().filter(|(_, value)| !value.is_null()) {
             claims[name] = value;
         }
+        signatures::install();
         let key = EncodingKey::from_secret(secret.as_bytes()).map_err(|error| error.to_string())?;
         jsonwebtoken::encode(&Header::default(), &claims, &key).map_err(|error| error.to_string())
     }

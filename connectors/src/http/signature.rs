@@ -2,10 +2,11 @@
 
 use std::str::FromStr;
 
-use aws_lc_rs::hmac;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use hmac::{Hmac, KeyInit, Mac};
+use sha2::Sha256;
 
 /// As forgiving as the official libraries are.
 const ANY_BASE64: GeneralPurpose = GeneralPurpose::new(
@@ -17,7 +18,7 @@ const ANY_BASE64: GeneralPurpose = GeneralPurpose::new(
 
 /// One or more keys, each of which signs.
 #[derive(Clone)]
-pub struct WebhookSecret(Vec<hmac::Key>);
+pub struct WebhookSecret(Vec<Hmac<Sha256>>);
 
 impl FromStr for WebhookSecret {
     type Err = &'static str;
@@ -32,7 +33,7 @@ impl FromStr for WebhookSecret {
                 [text.as_bytes().to_vec()].into_iter().chain(decoded).collect()
             }
         };
-        Ok(Self(keys.iter().map(|key| hmac::Key::new(hmac::HMAC_SHA256, key)).collect()))
+        keys.iter().map(|key| Hmac::new_from_slice(key).map_err(|_| "it is no key")).collect::<Result<_, _>>().map(Self)
     }
 }
 
@@ -45,8 +46,8 @@ impl WebhookSecret {
 
     pub(crate) fn headers(&self, id: &str, timestamp: i64, body: &[u8]) -> [(&'static str, String); 3] {
         let signed = [format!("{id}.{timestamp}.").as_bytes(), body].concat();
-        let signatures =
-            Vec::from_iter(self.0.iter().map(|key| format!("v1,{}", STANDARD.encode(hmac::sign(key, &signed)))));
+        let sign = |key: &Hmac<Sha256>| STANDARD.encode(key.clone().chain_update(&signed).finalize().into_bytes());
+        let signatures = Vec::from_iter(self.0.iter().map(|key| format!("v1,{}", sign(key))));
         [
             ("webhook-id", id.to_owned()),
             ("webhook-timestamp", timestamp.to_string()),

@@ -1,45 +1,42 @@
 //! Which tokens are accepted.
 
-use aws_lc_rs::rand::SystemRandom;
-use aws_lc_rs::signature::{ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair, KeyPair, RSA_PKCS1_SHA256, RsaKeyPair};
-use base64::Engine;
-use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use openssl::bn::BigNumContext;
+use openssl::ec::{EcGroup, EcKey, PointConversionForm};
+use openssl::ecdsa::EcdsaSig;
+use openssl::nid::Nid;
+use openssl::pkey::PKey;
+use openssl::rsa::Rsa;
+use openssl::sha::sha256;
 use serde_json::{Value, json};
 
 use crate::harness::*;
 
-fn encode(bytes: impl AsRef<[u8]>) -> String {
-    URL_SAFE_NO_PAD.encode(bytes)
-}
-
 fn signed(header: Value, sign: impl Fn(&[u8]) -> Vec<u8>) -> String {
-    let claims = json!({"sub": "issued", "role": "EMPLOYEE", "exp": chrono::Utc::now().timestamp() + 600});
-    let text = format!("{}.{}", encode(header.to_string()), encode(claims.to_string()));
-    format!("{text}.{}", encode(sign(text.as_bytes())))
+    jwt(header, json!({"sub": "issued", "role": "EMPLOYEE", "exp": chrono::Utc::now().timestamp() + 600}), sign)
 }
 
 /// A public key and a token signed with its private one.
 fn elliptic(id: &str) -> (Value, String) {
-    let pair = EcdsaKeyPair::generate(&ECDSA_P256_SHA256_FIXED_SIGNING).unwrap();
-    let (x, y) = pair.public_key().as_ref()[1..].split_at(32);
+    let curve = EcGroup::from_curve_name(Nid::X9_62_PRIME256V1).unwrap();
+    let (pair, mut scratch) = (EcKey::generate(&curve).unwrap(), BigNumContext::new().unwrap());
+    let point = pair.public_key().to_bytes(&curve, PointConversionForm::UNCOMPRESSED, &mut scratch).unwrap();
+    let (x, y) = point[1..].split_at(32);
     let token = signed(json!({"alg": "ES256", "kid": id}), |text| {
-        pair.sign(&SystemRandom::new(), text).unwrap().as_ref().into()
+        let signature = EcdsaSig::sign(&sha256(text), &pair).unwrap();
+        [signature.r(), signature.s()].map(|number| number.to_vec_padded(32).unwrap()).concat()
     });
-    (json!({"kty": "EC", "crv": "P-256", "kid": id, "x": encode(x), "y": encode(y)}), token)
+    (json!({"kty": "EC", "crv": "P-256", "kid": id, "x": base64_url(x), "y": base64_url(y)}), token)
 }
 
 fn rsa(id: &str) -> (Value, String) {
-    let pair = RsaKeyPair::generate(aws_lc_rs::rsa::KeySize::Rsa2048).unwrap();
-    let token = signed(json!({"alg": "RS256", "kid": id}), |text| {
-        let mut signature = vec![0; pair.public_modulus_len()];
-        pair.sign(&RSA_PKCS1_SHA256, &SystemRandom::new(), text, &mut signature).unwrap();
-        signature
-    });
-    // In the DER form of a 2048-bit key, the modulus follows nine bytes of framing.
-    (
-        json!({"kty": "RSA", "kid": id, "use": "sig", "n": encode(&pair.public_key().as_ref()[9..265]), "e": "AQAB"}),
-        token,
-    )
+    rsa_of(2048, id)
+}
+
+fn rsa_of(bits: u32, id: &str) -> (Value, String) {
+    let pair = Rsa::generate(bits).unwrap();
+    let public = json!({"kty": "RSA", "kid": id, "use": "sig", "n": base64_url(pair.n().to_vec()), "e": "AQAB"});
+    let pair = PKey::from_rsa(pair).unwrap();
+    (public, signed(json!({"alg": "RS256", "kid": id}), |text| sign_sha256(&pair, text)))
 }
 
 #[tokio::test]
@@ -102,4 +99,36 @@ async fn a_key_set_is_followed_through_rotation() {
     assert_eq!([status(&new).await, status(&old).await], [200, 401]);
     issuer.answer(Answer::raw(404, ""));
     assert_eq!([status(&old).await, status(&new).await], [503, 200]);
+}
+
+#[tokio::test]
+async fn a_token_that_was_accepted_is_refused_once_it_expires() {
+    let node = Node::start().await;
+    let (token, expires) = eventually(|| async {
+        let expires = chrono::Utc::now().timestamp() + 2;
+        let token = token(json!({"role": "ADMIN", "exp": expires}));
+        (node.get("channels").token(&token).await.status == 200).then_some((token, expires))
+    })
+    .await;
+    eventually(|| async { chrono::Utc::now().timestamp() > expires }).await;
+    node.get("channels").token(&token).await.says(401, "has expired");
+}
+
+#[tokio::test]
+async fn weak_keys_and_altered_signatures_are_refused() {
+    let ((short_key, by_short), (rsa_key, by_rsa), (ec_key, by_ec)) =
+        (rsa_of(1024, "short"), rsa("rsa"), elliptic("ec"));
+    let issuer = Outside::start(Answer::json(200, json!({"keys": [short_key, rsa_key, ec_key]}))).await;
+    let node = Node::with([("JWKS_URL", issuer.url())]).await;
+    let status = async |token: &str| node.get("channels").token(token).await.status;
+    assert_eq!(status(&by_short).await, 401);
+
+    for good in [by_rsa, by_ec, token(json!({"role": "ADMIN"}))] {
+        let [header, claims, signature] = <[&str; 3]>::try_from(Vec::from_iter(good.split('.'))).unwrap();
+        let other_claims = base64_url(json!({"sub": "else", "role": "ADMIN", "exp": i32::MAX}).to_string());
+        assert_eq!(status(&good).await, 200);
+        for altered in [[header, &other_claims, signature], [header, claims, &signature[..40]], [header, claims, ""]] {
+            assert_eq!(status(&altered.join(".")).await, 401, "{altered:?}");
+        }
+    }
 }

@@ -11,6 +11,7 @@ mod process;
 mod proxy;
 mod reply;
 mod request;
+mod signing;
 mod steps;
 mod stripe;
 mod wait;
@@ -26,6 +27,7 @@ pub use process::{Port, Process, has_tool, new_certificate, run_script, scratch_
 pub use proxy::Proxy;
 pub use reply::{Reply, column, dec, money};
 pub use request::{JWT_SECRET, Request, token};
+pub use signing::{base64_url, hmac_sha256, jwt, sign_sha256};
 pub use steps::{merged, usage};
 pub use stripe::{Card, Mishap, Payment, STRIPE_SECRETS, Stripe};
 pub use wait::eventually;

@@ -3,7 +3,6 @@
 use std::sync::LazyLock;
 
 use futures_util::future::BoxFuture;
-use jsonwebtoken::{EncodingKey, Header};
 use reqwest::header::{AUTHORIZATION, CONTENT_TYPE, HeaderMap, HeaderName, HeaderValue};
 use reqwest::redirect::Policy;
 use reqwest::{Client, Method};
@@ -11,6 +10,7 @@ use serde_json::{Value, json};
 
 use super::node::Node;
 use super::reply::Reply;
+use super::signing::{hmac_sha256, jwt};
 use super::steps::merged;
 use super::wait::PATIENCE;
 
@@ -26,8 +26,7 @@ static CLIENT: LazyLock<Client> = LazyLock::new(|| {
 pub fn token(claims: Value) -> String {
     let (now, subject) = (chrono::Utc::now().timestamp(), claims["role"].as_str().unwrap_or("someone").to_lowercase());
     let claims = merged(json!({"sub": subject, "iat": now, "exp": now + 3600}), claims);
-    jsonwebtoken::encode(&Header::default(), &claims, &EncodingKey::from_secret(JWT_SECRET.as_bytes()).unwrap())
-        .unwrap()
+    jwt(json!({"typ": "JWT", "alg": "HS256"}), claims, |text| hmac_sha256(JWT_SECRET, text))
 }
 
 #[derive(Clone)]

@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use aws_lc_rs::hmac;
 use serde_json::{Value, json};
 
 use super::node::Node;
@@ -241,8 +240,7 @@ impl Node {
 
     pub fn stripe_event_signed(&self, object: &Value, secret: &str, time: i64) -> Request {
         let event = json!({"object": "event", "id": new_id("evt"), "type": "some.change", "data": {"object": object}});
-        let key = hmac::Key::new(hmac::HMAC_SHA256, secret.as_bytes());
-        let signature = hex::encode(hmac::sign(&key, format!("{time}.{event}").as_bytes()));
+        let signature = hex::encode(super::hmac_sha256(secret, format!("{time}.{event}").as_bytes()));
         self.post("stripe/webhook", event).anonymous().header("Stripe-Signature", format!("t={time},v1={signature}"))
     }
 }

@@ -1,9 +1,10 @@
 //! Stripe's webhooks: their signature, and which payment each is about.
 
-use aws_lc_rs::hmac;
 use commands::cards::Notice;
 use domain::{Code, Invalid};
+use hmac::{Hmac, KeyInit, Mac};
 use serde::Deserialize;
+use sha2::Sha256;
 
 /// As in Stripe's own libraries.
 const TOLERANCE_SECONDS: u64 = 300;
@@ -12,9 +13,10 @@ const TOLERANCE_SECONDS: u64 = 300;
 pub fn check_signature(secret: &str, header: &str, body: &[u8], now: i64) -> Result<(), Invalid> {
     let values = |name: &'static str| header.split(',').filter_map(move |pair| pair.trim().strip_prefix(name));
     let time = values("t=").next().unwrap_or_default();
-    let (key, signed) = (hmac::Key::new(hmac::HMAC_SHA256, secret.as_bytes()), [time.as_bytes(), b".", body].concat());
+    let key = Hmac::<Sha256>::new_from_slice(secret.as_bytes());
+    let signed = key.map(|key| key.chain_update(time).chain_update(".").chain_update(body));
     let mut signatures = values("v1=").take(8).filter_map(|signature| hex::decode(signature).ok());
-    if !signatures.any(|signature| hmac::verify(&key, &signed, &signature).is_ok()) {
+    if !signed.is_ok_and(|signed| signatures.any(|signature| signed.clone().verify_slice(&signature).is_ok())) {
         return Err(Invalid::new("its Stripe-Signature is missing or wrong"));
     }
     match time.parse::<i64>() {
