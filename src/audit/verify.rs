@@ -137,5 +137,6 @@ async fn expect_keys(mut yields: mpsc::Receiver<Yield>, keys: &Tally) {
 
 async fn count_keys(log: &Frozen, keys: &Tally) -> Result<()> {
     let count = |row: &Row| keys.found(row.try_get(0).unwrap_or(0), row.try_get::<_, &[u8]>(1).unwrap_or_default());
-    Ok(log.scan("event_keys", "position, key", count).await?)
+    log.scan("event_keys", "position, key", count).await?;
+    Ok(log.scan_where("events", "position, key", "key is not null", count).await?)
 }

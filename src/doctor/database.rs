@@ -119,7 +119,8 @@ fn check_tls(server: &Server, findings: &mut Findings) {
 }
 
 fn check_connections(server: &Server, settings: &Settings, findings: &mut Findings) {
-    let (most, each) = (server.max_connections, i32::from(settings.database_connections) + 1);
+    let (most, each) =
+        (server.max_connections, i32::from(settings.database_connections) + i32::from(Log::WRITER_CONNECTIONS));
     if server.is_pooled {
         findings.ok(format!(
             "through a pooler, so nothing is kept in a session; give its pool {} connections or more",

@@ -1,19 +1,17 @@
 //! The one transaction in which the log grows.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
-use futures_util::FutureExt;
 use futures_util::future::try_join_all;
 
 use crate::database::bounded;
 use crate::lookup::Lookup;
-use crate::{Changes, EVENT_COLUMNS, Event, Exclusive, Found, Head, Lock, Log, Result, Wants};
-
-/// A node further behind than this starts afresh, since catching up would be slow work under the lock.
-const MAX_CATCH_UP: i64 = 5000;
+use crate::tail::{News, Tail};
+use crate::{Changes, Event, Exclusive, Found, Head, Lock, Log, Result, Wants};
 
 pub struct Appender<'a> {
-    log: &'a Log,
+    log: Cow<'a, Log>,
     transaction: Exclusive,
     snapshot_format: i32,
     pub head: Head,
@@ -26,28 +24,20 @@ impl<'a> Appender<'a> {
     /// In one round trip: begins, takes the log's lock, reads what is new since `known`, and looks up `wants`.
     pub async fn begin(log: &'a Log, known: Head, wants: &Wants, snapshot_format: i32) -> Result<(Self, Found)> {
         let transaction = Exclusive::unlocked(log.writer_database()).await?;
-        let tail = format!(
-            "select {EVENT_COLUMNS} from events where position >= (
-                 select case when max(position) - $1 between 0 and {MAX_CATCH_UP} then $1 else max(position) end
-                 from events)
-             order by position"
-        );
-        let tail = &transaction.prepare(&tail).await?;
-        let lookup = Lookup::prepare(&transaction, wants, snapshot_format).await?;
-        let mut results = transaction
-            .lock_and(Lock::Log, |connection| {
-                let mut reads = lookup.send(connection);
-                reads.push(async move { connection.rows(tail, &[&known.position]).await }.boxed());
-                reads
-            })
-            .await?;
-
-        let tail = results.pop().unwrap_or_default().iter().map(Event::from_row).collect::<Result<Vec<_>>>()?;
-        let head = tail.last().map(Event::head).unwrap_or_default();
-        let continues = tail.first().is_some_and(|first| first.head() == known);
-        let missed = continues.then(|| Vec::from_iter(tail.into_iter().skip(1).map(Arc::new)));
+        let asked = async {
+            let tail = Tail::prepare(&transaction, known, wants, snapshot_format).await?;
+            tail.read(transaction.lock_and(Lock::Log, |connection| tail.send(connection)).await?)
+        };
+        // What has broken this connection has mostly broken the writer's others too.
+        let News { head, missed, found } = asked.await.inspect_err(|_| log.writer_database().close_idle())?;
         log.observe(missed.as_deref());
-        Ok((Self { log, transaction, snapshot_format, head, missed }, lookup.read(&results)?))
+        Ok((Self { log: Cow::Borrowed(log), transaction, snapshot_format, head, missed }, found))
+    }
+
+    /// For a commit on a task of its own.
+    pub fn into_owned(self) -> Appender<'static> {
+        let Self { log, transaction, snapshot_format, head, missed } = self;
+        Appender { log: Cow::Owned(log.into_owned()), transaction, snapshot_format, head, missed }
     }
 
     pub async fn fetch(&self, wants: &Wants) -> Result<Found> {

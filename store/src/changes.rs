@@ -1,5 +1,6 @@
 //! Everything that one batch writes, and the statements that write it.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::timers::Timer;
@@ -17,6 +18,7 @@ pub struct Snapshot {
 #[derive(Default)]
 pub struct Changes {
     pub events: Vec<Arc<Event>>,
+    /// Each with the position of one of these events.
     pub keys: Vec<(Digest, i64)>,
     pub snapshots: Vec<Snapshot>,
     pub timers: Vec<Timer>,
@@ -32,12 +34,11 @@ pub struct Changes {
 
 const EVENTS: &str = "
     insert into events (position, time, customer_id, version, schema_version, stream, type,
-                        actor, role, channel, request_id, data, hash)
+                        actor, role, channel, request_id, data, hash, key)
     select unnest($1::bigint[]), unnest($2::timestamptz[]), unnest($3::bigint[]), unnest($4::int[]),
            unnest($5::smallint[]), unnest($6::text[]), unnest($7::text[]), unnest($8::text[]), unnest($9::text[]),
-           unnest($10::text[]), unnest($11::text[]), unnest($12::text[]), unnest($13::bytea[])";
-
-const KEYS: &str = "insert into event_keys (key, position) select unnest($1::bytea[]), unnest($2::bigint[])";
+           unnest($10::text[]), unnest($11::text[]), unnest($12::text[]), unnest($13::bytea[]),
+           unnest($14::bytea[])";
 
 const SNAPSHOTS: &str = "
     insert into snapshots select unnest($1::text[]), unnest($2::int[]), unnest($3::int[]), unnest($4::text[])
@@ -79,6 +80,7 @@ const SECRETS: &str = "insert into customer_secrets select unnest($1::bigint[]),
 impl Changes {
     /// Writes all of it and commits, in one round trip.
     pub async fn commit(&self, transaction: Exclusive) -> Result<()> {
+        let keys: HashMap<i64, &Digest> = self.keys.iter().map(|(key, position)| (*position, key)).collect();
         let events = Columns::of(&self.events)
             .with(|event| event.position)
             .with(|event| event.time)
@@ -92,8 +94,8 @@ impl Changes {
             .with(|event| &event.origin.channel)
             .with(|event| &event.origin.request_id)
             .with(|event| &event.data)
-            .with(|event| event.hash.as_slice());
-        let keys = Columns::of(&self.keys).with(|(key, _)| key.as_slice()).with(|(_, position)| position);
+            .with(|event| event.hash.as_slice())
+            .with(|event| keys.get(&event.position).map(|key| key.as_slice()));
         let snapshots = Columns::of(&self.snapshots)
             .with(|snapshot| &snapshot.stream)
             .with(|snapshot| snapshot.version)
@@ -123,7 +125,6 @@ impl Changes {
 
         let all = [
             (EVENTS, events.is_empty(), events.params()),
-            (KEYS, keys.is_empty(), keys.params()),
             (SNAPSHOTS, snapshots.is_empty(), snapshots.params()),
             (CLEARED_TIMERS, cleared.is_empty(), cleared.params()),
             (TIMERS, timers.is_empty(), timers.params()),

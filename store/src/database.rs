@@ -68,6 +68,10 @@ impl Database {
         self.query_opt(sql, params).await?.ok_or_else(|| Error::failed("a query gave no row"))
     }
 
+    pub(crate) fn close_idle(&self) {
+        self.pool.retain(|_, _| false);
+    }
+
     pub async fn ping(&self) -> Result<()> {
         self.query("select 1", &[]).await.map(drop)
     }
@@ -78,7 +82,7 @@ impl Database {
             self.query_one("select not current_setting('transaction_read_only')::bool", &[]).await?.try_get(0)?;
         if !is_writable {
             // A session keeps the default that it began with, and its address may lead to a primary by now.
-            self.pool.retain(|_, _| false);
+            self.close_idle();
         }
         Ok(is_writable)
     }

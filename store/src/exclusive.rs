@@ -5,12 +5,12 @@
 use std::time::{Duration, Instant};
 
 use deadpool::managed::Object;
-use futures_util::future::{BoxFuture, join, join_all};
+use futures_util::future::{BoxFuture, join, join_all, join3};
 use tokio_postgres::Row;
 use tokio_postgres::error::SqlState;
 
 use crate::database::bounded;
-use crate::session::{DURABLE, PLANNER, Statement};
+use crate::session::{AT_ONE_MOMENT, DURABLE, NO_SORTING, PLANNER, Statement};
 use crate::{Columns, Connection, Database, Error, Params, Result};
 
 /// "ldgr": sets our advisory locks apart from those of other programs in the database.
@@ -73,9 +73,9 @@ impl Exclusive {
     ) -> Result<Vec<Vec<Row>>> {
         // The server does not notice that we have given up while it waits for a table, and would keep our locks.
         // So its own wait ends just before ours.
-        let durable = if matches!(lock, Lock::Log) { DURABLE } else { "" };
+        let for_the_log = if matches!(lock, Lock::Log) { format!("{DURABLE}; {NO_SORTING}") } else { String::new() };
         let begin = format!(
-            "begin isolation level read committed; {durable}; {PLANNER}; set local plan_cache_mode = force_generic_plan; \
+            "begin isolation level read committed; {for_the_log}; {PLANNER}; set local plan_cache_mode = force_generic_plan; \
              set local idle_in_transaction_session_timeout = 4000; set local lock_timeout = 500; \
              select pg_advisory_xact_lock({LOCK_CLASS}, {}); set local lock_timeout = 9000",
             lock as i32
@@ -94,6 +94,27 @@ impl Exclusive {
                 (Err(error), _) => return Err(error.into()),
             }
         }
+    }
+
+    /// Begins without a lock, runs `reads` on one snapshot and ends, in one round trip.
+    pub(crate) async fn read_at_once<'a>(
+        &'a self,
+        reads: impl FnOnce(&'a Connection) -> Pipeline<'a>,
+    ) -> Result<Vec<Vec<Row>>> {
+        let (connection, begin) = (self.connection()?, format!("{AT_ONE_MOMENT}; {PLANNER}; {NO_SORTING}"));
+        let sent =
+            join3(connection.batch_execute(&begin), join_all(reads(connection)), connection.batch_execute("end"));
+        bounded(async {
+            let (begun, rows, ended) = sent.await;
+            let rows = begun.and(rows.into_iter().collect())?;
+            ended.map(|()| rows)
+        })
+        .await
+    }
+
+    /// Gives the connection back to the pool. Its transaction must be over.
+    pub(crate) fn release(mut self) {
+        drop(self.connection.take());
     }
 
     pub async fn also_lock(&self, lock: Lock) -> Result<()> {
@@ -127,7 +148,7 @@ impl Exclusive {
     }
 
     /// Runs `writes` and commits, in one round trip, and checks every one of them.
-    pub(crate) async fn commit_after(mut self, writes: &[(Statement, Params<'_>)]) -> Result<()> {
+    pub(crate) async fn commit_after(self, writes: &[(Statement, Params<'_>)]) -> Result<()> {
         let connection = self.connection()?;
         bounded(async {
             let writes = writes.iter().map(|(statement, params)| connection.rows(statement, params));
@@ -135,7 +156,7 @@ impl Exclusive {
             written.into_iter().try_for_each(|rows| rows.map(drop)).and(committed)
         })
         .await?;
-        drop(self.connection.take());
+        self.release();
         Ok(())
     }
 }

@@ -5,21 +5,32 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use crate::recent::Recent;
 use crate::{Database, EVENT_COLUMNS, Error, Event, Head, Params, Result};
 
+/// At least `$3` events of the type `$1` after the position `$2`, if there are so many, in order. The index knows only
+/// an event's block, so the last block is taken whole. As a row comparison, this can be answered from no other index.
+pub(crate) const OF_TYPE: &str = "
+    position = any(array(
+        select position from events where (type, position >> 10) >= ($1, $2::bigint >> 10) and type <= $1 and position > $2
+        order by type, position >> 10 fetch first ($3::bigint) rows with ties))
+    order by position";
+
 #[derive(Clone)]
 pub struct Log(Arc<Shared>);
 
 struct Shared {
     database: Database,
-    /// The writer's own connection: busy readers must not keep it waiting.
+    /// The writer's own connections: busy readers must not keep it waiting.
     writer_database: Database,
     recent: Mutex<Recent>,
 }
 
 impl Log {
+    /// Under load one commits, one waits for the lock behind it, and one looks things up.
+    pub const WRITER_CONNECTIONS: u16 = 3;
+
     pub fn new(url: &str, connections: usize) -> Result<Self> {
         Ok(Self(Arc::new(Shared {
             database: Database::new(url, connections)?,
-            writer_database: Database::new(url, 1)?,
+            writer_database: Database::new(url, Self::WRITER_CONNECTIONS.into())?,
             recent: Mutex::default(),
         })))
     }
@@ -63,8 +74,7 @@ impl Log {
     }
 
     pub async fn of_type_after(&self, event_type: &str, position: i64, limit: usize) -> Result<Vec<Event>> {
-        // As a row comparison, this can only be answered from the index on both columns.
-        let clause = "where (type, position) > ($1, $2) and type <= $1 order by type, position limit $3";
+        let clause = &format!("where {OF_TYPE} limit $3");
         self.select(clause, &[&event_type, &position, &(limit as i64)]).await
     }
 

@@ -54,6 +54,18 @@ const STREAMS: &str = "
     ) part
     order by part.version";
 
+// As a range, the first condition can only be answered from the index that is meant. All that `event_keys` has is older
+// than any key in `events`, and a deployment that was neither upgraded nor imported has nothing there.
+const NEWEST_WITH_KEY: &str = "
+    select coalesce(
+        (select position from events
+         where substr(key, 1, 7) between substr(wanted.key, 1, 7) and substr(wanted.key, 1, 7) and key = wanted.key
+         order by substr(key, 1, 7) desc, position desc limit 1),
+        case when exists (select from event_keys) then
+            (select position from event_keys where key = wanted.key order by position desc limit 1)
+        end) as newest
+    offset 0";
+
 const IDEMPOTENCY: &str =
     "select key, fingerprint, outcome, position, customer_id from idempotency where key = any($1)";
 
@@ -74,6 +86,11 @@ impl Wants {
         self.needed() == [false; 6]
     }
 
+    /// Whether two logs with the same head would answer them alike.
+    pub fn follow_from_events(&self) -> bool {
+        self.idempotency.is_empty() && self.profiles.is_empty() && self.id_numbers.is_empty() && self.secrets.is_empty()
+    }
+
     fn needed(&self) -> [bool; 6] {
         let personal = self.profiles.len() + self.id_numbers.len();
         [
@@ -91,9 +108,7 @@ impl Wants {
 impl<'a> Lookup<'a> {
     pub async fn prepare(transaction: &Exclusive, wants: &'a Wants, format: i32) -> Result<Self> {
         let keys = format!(
-            "select found.*, wanted.key from unnest($1::bytea[]) wanted(key)
-             cross join lateral (select position as newest from event_keys
-                                 where key = wanted.key order by position desc limit 1) keyed
+            "select found.*, wanted.key from unnest($1::bytea[]) wanted(key) cross join lateral ({NEWEST_WITH_KEY}) keyed
              cross join lateral (select {EVENT_COLUMNS} from events where position = newest limit 1) found"
         );
         let positions = format!("select {EVENT_COLUMNS} from events where position = any($1)");

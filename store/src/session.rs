@@ -23,6 +23,14 @@ const SETTINGS: &str = "set enable_seqscan = off; set jit = off; set default_tra
 /// The same for one transaction. Each of ours also names its isolation.
 pub(crate) const PLANNER: &str = "set local enable_seqscan = off; set local jit = off";
 
+/// For transactions with look-ups. The planner takes every key for a rare one, and would find the newest event with it
+/// by sorting them all, though one key is shared by all bills.
+pub(crate) const NO_SORTING: &str = "set local enable_sort = off";
+
+/// Begins a transaction that reads everything as of its first query.
+pub(crate) const AT_ONE_MOMENT: &str =
+    "begin isolation level repeatable read read only; set local plan_cache_mode = force_generic_plan";
+
 /// What is acknowledged must be on disk, whatever the database's default. A stricter setting than `off` stays.
 pub(crate) const DURABLE: &str =
     "select set_config('synchronous_commit', 'on', true) where current_setting('synchronous_commit') = 'off'";

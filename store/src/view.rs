@@ -6,10 +6,8 @@ use futures_util::future::try_join_all;
 
 use crate::database::bounded;
 use crate::lookup::Lookup;
-use crate::session::PLANNER;
+use crate::session::{AT_ONE_MOMENT, NO_SORTING, PLANNER};
 use crate::{EVENT_COLUMNS, Error, Event, Exclusive, Found, Hash, Head, Log, Result, Wants};
-
-const BEGIN: &str = "begin isolation level repeatable read read only; set local plan_cache_mode = force_generic_plan";
 
 const LAST_HASHES: &str = "
     select wanted.stream, last.hash from unnest($1::text[]) wanted(stream)
@@ -25,7 +23,7 @@ pub struct View {
 impl View {
     pub async fn begin(log: &Log, snapshot_format: i32) -> Result<Self> {
         let transaction = Exclusive::unlocked(log.database()).await?;
-        transaction.run(&format!("{BEGIN}; {PLANNER}")).await?;
+        transaction.run(&format!("{AT_ONE_MOMENT}; {PLANNER}; {NO_SORTING}")).await?;
         let sql = format!("select {EVENT_COLUMNS} from events order by position desc limit 1");
         let last = transaction.query(&sql, &[]).await?.first().map(Event::from_row).transpose()?;
         Ok(Self { transaction, snapshot_format, head: last.as_ref().map(Event::head).unwrap_or_default() })

@@ -5,6 +5,7 @@ mod cluster;
 mod connecting;
 mod database;
 mod defaults;
+mod drafts;
 mod failover;
 mod keys;
 mod limits;

@@ -8,9 +8,11 @@
 mod batch;
 mod cache;
 mod cycle;
+mod flight;
 mod lanes;
 mod reader;
 mod request;
+mod round;
 mod unit;
 
 use domain::Price;

@@ -52,12 +52,25 @@ impl Frozen {
     }
 
     /// Peeks at every row of a table, in the order in which they lie on disk.
-    pub async fn scan(&self, table: &str, columns: &str, mut each: impl FnMut(&Row)) -> Result<()> {
+    pub async fn scan(&self, table: &str, columns: &str, each: impl FnMut(&Row)) -> Result<()> {
+        self.scan_where(table, columns, "true", each).await
+    }
+
+    /// The same for the rows that meet a condition, which is SQL.
+    pub async fn scan_where(
+        &self,
+        table: &str,
+        columns: &str,
+        condition: &str,
+        mut each: impl FnMut(&Row),
+    ) -> Result<()> {
         let size = "select pg_relation_size($1::text::regclass) / current_setting('block_size')::int";
         let blocks: i64 = self.peek(size, &[&table]).await?.first().map_or(Ok(0), |row| row.try_get(0))?;
         for start in (0..blocks).step_by(BLOCKS_A_SCAN) {
             let end = start + BLOCKS_A_SCAN as i64;
-            let sql = format!("select {columns} from {table} where ctid >= '({start},0)' and ctid < '({end},0)'");
+            let blocks = format!("ctid >= '({start},0)' and ctid < '({end},0)'");
+            // `is true` keeps the planner from reading a partial index for each range.
+            let sql = format!("select {columns} from {table} where {blocks} and ({condition}) is true");
             self.peek(&sql, &[]).await?.iter().for_each(&mut each);
         }
         Ok(())

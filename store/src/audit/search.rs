@@ -5,6 +5,7 @@
 use chrono::{DateTime, Utc};
 use tokio_postgres::types::ToSql;
 
+use crate::log::OF_TYPE;
 use crate::{EVENT_COLUMNS, Event, Log, Result, Snapshot};
 
 /// With several filters, one step looks at so many events of the rarest.
@@ -93,8 +94,7 @@ impl Filter {
             walks.push(Walk { clause, key, after });
         }
         if let Some(key) = &self.event_type {
-            let clause = "(type, position) > ($1, $2) and type <= $1 order by type, position";
-            walks.push(Walk { clause, key, after });
+            walks.push(Walk { clause: OF_TYPE, key, after });
         }
         Ok(walks)
     }

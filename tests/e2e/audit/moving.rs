@@ -43,8 +43,8 @@ async fn an_import_gives_a_working_system_with_the_same_answers() {
     let copy = Node::prepare([("READ_DATABASE_URL", &read_database.url), ("ROLES", "api")]).await;
     copy.audit(&["import", &file, "--streams-in-memory", "3"]).await.passed();
     for table in [
-        "events",
-        "event_keys",
+        &format!("(select {} from events) log", store::EVENT_COLUMNS),
+        "(select position, key from events where key is not null union all select * from event_keys) keys",
         "snapshots",
         "idempotency",
         "personal_data",

@@ -63,6 +63,22 @@ async fn filters_that_are_common_but_seldom_meet_are_searched_in_bounded_steps()
 }
 
 #[tokio::test]
+async fn a_type_is_paged_in_order_wherever_its_rows_lie() {
+    let node = Node::with([("ROLES", "api")]).await;
+    let fill = "
+        insert into events
+        select n, '2027-02-01', null, n, 1, 'filler-1', 'filler.' || n % 7, 'test', 'SYSTEM', null, null, '{}', sha256('')
+        from generate_series((select max(position) + 1 from events), 3500) n order by md5(n::text)";
+    node.db().await.batch_execute(fill).await.unwrap();
+
+    for after in [700, 1023, 1024, 2040, 3400] {
+        let page = node.get(format!("audit/events?type=filler.0&after={after}&limit=200")).await.ok();
+        let expected = Vec::from_iter((after + 1..=3500).filter(|position| position % 7 == 0).take(200));
+        assert_eq!(Vec::from_iter(page["items"].as_array().unwrap().iter().map(position)), expected);
+    }
+}
+
+#[tokio::test]
 async fn an_aggregate_is_shown_as_of_any_time_or_position() {
     let node = Node::start().await;
     let story = node.audit_story().await;

@@ -100,7 +100,8 @@ async fn changed_read_models_snapshots_and_keys_are_found() {
             ("drop table read_lines.states".into(), head + 1, "read_lines.states cannot be read"),
             ("update snapshots set state = replace(state, '70', '7')".into(), last_record, "its snapshot differs"),
             ("update snapshots set version = 71".into(), head + 1, "a snapshot of an event that the log lacks"),
-            (format!("delete from event_keys where position = {at} + 1"), at + 1, "the lookup keys differ"),
+            (format!("update events set key = null where position = {at} + 1"), at + 1, "the lookup keys differ"),
+            (format!("insert into event_keys values ({at} + 1, 'made up')"), at + 1, "the lookup keys differ"),
         ]
     })
     .await;

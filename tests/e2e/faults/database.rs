@@ -127,3 +127,38 @@ async fn plans_made_on_small_tables_scan_none_of_them() {
     let after = scans().await;
     assert!(after.0 == before.0 && after.1 > before.1 + 20, "scans and index scans went from {before:?} to {after:?}");
 }
+
+#[tokio::test]
+async fn a_key_is_told_from_those_that_begin_alike_and_only_its_newest_event_is_read() {
+    let node = Node::with([("ROLES", "api")]).await;
+    let subject = format!("customer:{}", node.customer().await);
+    let [common, rare] =
+        [(); 2].map(|()| usage(&subject, "voice", "2027-01-01T00:00:00Z", serde_json::json!({"quantity": 1})));
+    node.record([common.clone(), rare.clone()]).await;
+    node.terminate().await;
+
+    // 5,000 more events with the first record's key, and one whose key differs from the second's in its last byte.
+    let fill = "
+        with keyed as (select * from events where key is not null order by position)
+        insert into events
+        select (select max(position) from events) + n, time, customer_id, n, 1, 'usage-filler', type, actor, role, null, null,
+               data, hash, case when n > 1 then key
+                           else (select set_byte(key, 15, 255 - get_byte(key, 15)) from keyed offset 1) end
+        from (select * from keyed limit 1) first, generate_series(1, 5001) n;
+        analyze events";
+    let db = node.db().await;
+    db.batch_execute(fill).await.unwrap();
+
+    node.restart().await;
+    assert_eq!(node.post("usage-records", serde_json::json!([common, rare])).await.ok()["duplicates"], 2);
+    node.terminate().await;
+    let read = eventually(|| async {
+        let sql = "select idx_tup_read from pg_stat_user_indexes where indexrelname = 'events_by_key'";
+        let others =
+            "select from pg_stat_activity where datname = current_database() and application_name = 'ledgerline'";
+        let is_counted = db.query(others, &[]).await.unwrap().is_empty();
+        Some(db.query_one(sql, &[]).await.unwrap().get::<_, i64>(0)).filter(|read| is_counted && *read >= 3)
+    })
+    .await;
+    assert!(read < 100, "{read} entries were read");
+}

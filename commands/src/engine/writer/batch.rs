@@ -16,8 +16,9 @@ use super::cache::{Cache, Versioned};
 use super::{Decision, Halt};
 
 /// A cold load replays fewer events than this.
-const SNAPSHOT_EVERY: i32 = 64;
+const SNAPSHOT_EVERY: i32 = 32;
 
+/// A stream that the batch has changed or fetched, or that the cache is about to drop.
 struct Slot {
     current: Versioned,
     /// As of the batch's start; `None` for a stream that the batch creates.
@@ -47,12 +48,20 @@ pub(super) struct Batch<'a> {
     pub now: Instant,
     pub locale: Locale,
     pub vat_rate: Price,
+    /// No single command is expected, so bulk work may take its time.
+    pub is_unhurried: bool,
+    /// Takes a key that it has not looked up for an unused one. Nothing of such a batch may be kept.
+    is_guessing: bool,
+    /// Those of the batch before, which the cache has and the log may not have yet.
+    ahead: Arc<[Arc<Event>]>,
     slots: HashMap<String, Slot>,
     unreadable: HashMap<String, String>,
     found: Found,
     wants: Wants,
     undo: Vec<Undo>,
     events: Vec<Event>,
+    /// How many of them have their hash.
+    chained: usize,
     keys: Vec<(Digest, i64)>,
     /// In order; `None` erases.
     profiles: Vec<(i64, Option<personal::Row>)>,
@@ -84,12 +93,16 @@ impl<'a> Batch<'a> {
             now: Instant::default(),
             locale: Locale::default(),
             vat_rate,
+            is_unhurried: false,
+            is_guessing: false,
+            ahead: Arc::default(),
             slots: HashMap::new(),
             unreadable: HashMap::new(),
             found: Found::default(),
             wants: Wants::default(),
             undo: Vec::new(),
             events: Vec::new(),
+            chained: 0,
             keys: Vec::new(),
             profiles: Vec::new(),
             former_addressees: Vec::new(),
@@ -98,6 +111,24 @@ impl<'a> Batch<'a> {
             remembered: HashMap::new(),
             forgotten: HashSet::new(),
         }
+    }
+
+    pub fn behind(self, ahead: Arc<[Arc<Event>]>) -> Self {
+        Self { ahead, ..self }
+    }
+
+    pub fn guessing(self) -> Self {
+        Self { is_guessing: true, ..self }
+    }
+
+    /// The caller must look these idempotency keys up before it keeps anything.
+    pub fn assume_unused(&mut self, keys: &HashSet<Digest>) {
+        self.found.idempotency.extend(keys.iter().map(|key| (*key, None)));
+    }
+
+    /// The head that it builds on.
+    pub fn base(&self) -> Head {
+        self.cache.head
     }
 
     /// Time never goes back along the log, whatever this node's clock says. A sandbox's stands still.
@@ -144,9 +175,9 @@ impl<'a> Batch<'a> {
         self.slots.entry(stream).or_insert(Slot { stored: Some(current.clone()), current, is_cached: false });
     }
 
-    /// A stream's events that are decided and not committed yet, oldest first.
+    /// A stream's events that are decided and may not be committed yet, oldest first.
     pub fn pending(&self, stream: &str) -> impl Iterator<Item = &Event> {
-        self.events.iter().filter(move |event| event.stream == stream)
+        self.ahead.iter().map(Arc::as_ref).chain(&self.events).filter(move |event| event.stream == stream)
     }
 
     pub fn state(&mut self, stream: &str) -> Decision<Versioned> {
@@ -159,8 +190,9 @@ impl<'a> Batch<'a> {
         let Some((current, is_cached)) = self.cache.get(stream) else {
             return missing(&mut self.wants.streams, stream.to_owned());
         };
-        let slot = Slot { current: current.clone(), stored: Some(current.clone()), is_cached };
-        self.slots.insert(stream.to_owned(), slot);
+        if !is_cached {
+            self.take_in_state(stream.to_owned(), current.clone());
+        }
         Ok(current)
     }
 
@@ -175,10 +207,11 @@ impl<'a> Batch<'a> {
     pub fn set_state(&mut self, stream: String, current: Versioned) {
         let before = match self.slots.get_mut(&stream) {
             Some(slot) => Some(std::mem::replace(&mut slot.current, current)),
-            None => self
-                .slots
-                .insert(stream.clone(), Slot { current, stored: None, is_cached: false })
-                .map(|slot| slot.current),
+            None => {
+                let stored = self.cache.get(&stream).map(|(stored, _)| stored);
+                self.slots.insert(stream.clone(), Slot { current, is_cached: stored.is_some(), stored });
+                None
+            }
         };
         self.undo.push(Undo::State(stream, before));
     }
@@ -207,6 +240,7 @@ impl<'a> Batch<'a> {
         match self.found.keys.get(&key).copied() {
             Some(Some(position)) => self.event_at(position),
             Some(None) => Ok(None),
+            None if self.is_guessing => Ok(None),
             None => missing(&mut self.wants.keys, key),
         }
     }
@@ -259,6 +293,7 @@ impl<'a> Batch<'a> {
         match (self.remembered.get(&key), self.found.idempotency.get(&key)) {
             (Some(record), _) => Ok(Some(record)),
             (None, Some(stored)) => Ok(stored.as_ref().filter(|_| !self.forgotten.contains(&key))),
+            (None, None) if self.is_guessing => Ok(None),
             (None, None) => missing(&mut self.wants.idempotency, key),
         }
     }
@@ -296,15 +331,27 @@ impl<'a> Batch<'a> {
         self.now = savepoint.now;
     }
 
-    /// Chains the events, and returns what to commit, what the cache learns afterwards, and the new head.
-    pub fn seal(self) -> Result<Sealed, Malformed> {
-        let mut head = self.cache.head;
-        let mut changes = Changes { keys: self.keys, forgotten: Vec::from_iter(self.forgotten), ..Changes::default() };
-        for mut event in self.events {
+    /// Hashes the events so far, and returns the head after them. Not for use within a command, which may be rolled back.
+    pub fn chain(&mut self) -> Head {
+        let (done, new) = self.events.split_at_mut(self.chained);
+        let mut head = done.last().map_or(self.cache.head, Event::head);
+        for event in new {
             event.hash = event.chained_hash(&head.hash);
             head = event.head();
-            changes.events.push(Arc::new(event));
         }
+        self.chained = self.events.len();
+        head
+    }
+
+    /// Returns what to commit, what the cache learns, and the new head.
+    pub fn seal(mut self) -> Result<Sealed, Malformed> {
+        let head = self.chain();
+        let mut changes = Changes {
+            events: self.events.into_iter().map(Arc::new).collect(),
+            keys: self.keys,
+            forgotten: Vec::from_iter(self.forgotten),
+            ..Changes::default()
+        };
 
         for (customer, row) in HashMap::<_, _>::from_iter(self.profiles) {
             match row {

@@ -1,5 +1,5 @@
-//! Aggregates as of one position in the log. Only the writer touches it, and only under the log's lock or right
-//! after its own commit, so a slow load can never put back something stale.
+//! Aggregates as of one position in the log, which may be that of a batch on its way there. Only the writer touches it,
+//! and nothing that rests on it is written before the lock has shown that the log has that position, with that hash.
 
 use std::sync::Arc;
 
@@ -80,6 +80,7 @@ impl Cache {
     }
 
     /// An old entry that a young one hides is stale, but is never seen: it goes before the young one does.
+    /// What is given here stays at least until the next call, which a draft relies on.
     pub fn keep(&mut self, states: Vec<(String, Versioned)>, head: Head) {
         self.young.extend(states);
         if self.young.len() > self.generation_size {

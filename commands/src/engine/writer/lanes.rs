@@ -1,7 +1,9 @@
 //! Who goes next. Single commands go before bulk work, every batch has some of both, and each lane keeps its order.
 
+use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
+use store::Digest;
 use tokio::sync::mpsc;
 
 use super::request::Request;
@@ -11,6 +13,10 @@ const QUEUE: usize = 4096;
 
 /// Of each lane, in one batch.
 const MAX_COMMANDS: usize = 1024;
+
+/// So many single commands are worth a batch of their own while the last one is still being written: a commit takes
+/// about as long as inserting them.
+const PLENTY: usize = 128;
 
 /// For so long after a single command, another is expected.
 const ALERT_FOR: Duration = Duration::from_millis(500);
@@ -25,7 +31,7 @@ pub(super) struct Budget {
 impl Budget {
     pub const FULL: Self = Self { events: 2000, deciding: Duration::from_millis(50) };
     /// For bulk work while single commands are about, since they wait for the whole batch.
-    const SHORT: Self = Self { events: 200, deciding: Duration::from_millis(5) };
+    pub const SHORT: Self = Self { events: 200, deciding: Duration::from_millis(5) };
 }
 
 pub(super) struct Entrances {
@@ -41,8 +47,8 @@ impl Entrances {
 
 pub(super) struct Lane {
     queue: mpsc::Receiver<Request>,
-    /// Oldest first. One that is decided leaves a gap.
-    pub waiting: Vec<Option<Request>>,
+    /// Oldest first. One that is decided stays until its batch is sealed, since a draft may be void.
+    pub waiting: Vec<Request>,
 }
 
 impl Lane {
@@ -52,10 +58,10 @@ impl Lane {
     }
 
     fn fill(&mut self) {
-        self.waiting.retain(|slot| slot.as_ref().is_some_and(|request| !request.is_abandoned()));
+        self.waiting.retain(|request| request.is_decided() || !request.is_abandoned());
         let room = MAX_COMMANDS.saturating_sub(self.waiting.len());
         let arrived = std::iter::from_fn(|| self.queue.try_recv().ok()).filter(|request| !request.is_abandoned());
-        self.waiting.extend(arrived.take(room).map(Some));
+        self.waiting.extend(arrived.take(room));
     }
 }
 
@@ -73,14 +79,23 @@ impl Lanes {
 
     /// Until something waits. `None` once the writer is gone.
     pub async fn wait(&mut self) -> Option<()> {
+        self.wait_for(1).await
+    }
+
+    /// Until there is any bulk work, or many single commands.
+    pub async fn wait_for_plenty(&mut self) -> Option<()> {
+        self.wait_for(PLENTY).await
+    }
+
+    async fn wait_for(&mut self, single_commands: usize) -> Option<()> {
         self.fill();
-        if self.single.waiting.is_empty() && self.bulk.waiting.is_empty() {
+        while self.single.waiting.len() < single_commands && self.bulk.waiting.is_empty() {
             tokio::select! {
-                first = self.single.queue.recv() => self.single.waiting.push(Some(first?)),
-                first = self.bulk.queue.recv() => self.bulk.waiting.push(Some(first?)),
+                next = self.single.queue.recv() => self.single.waiting.push(next?),
+                next = self.bulk.queue.recv() => self.bulk.waiting.push(next?),
             }
-            self.fill();
         }
+        self.fill();
         Some(())
     }
 
@@ -97,15 +112,25 @@ impl Lanes {
         }
     }
 
-    pub fn bulk_budget(&self) -> Budget {
-        if self.last_single.is_some_and(|last| last.elapsed() < ALERT_FOR) { Budget::SHORT } else { Budget::FULL }
+    pub fn expects_single_commands(&self) -> bool {
+        self.last_single.is_some_and(|last| last.elapsed() < ALERT_FOR)
     }
 
     pub fn requests(&mut self) -> impl Iterator<Item = &mut Request> {
-        self.single.waiting.iter_mut().chain(&mut self.bulk.waiting).flatten()
+        self.single.waiting.iter_mut().chain(&mut self.bulk.waiting)
     }
 
-    pub fn drain(&mut self) -> impl Iterator<Item = Request> {
-        self.single.waiting.drain(..).chain(self.bulk.waiting.drain(..)).flatten()
+    pub fn idempotency_keys(&mut self) -> HashSet<Digest> {
+        self.requests().filter_map(|request| Some(request.caller.idempotency?.key)).collect()
+    }
+
+    /// Takes out those that are decided.
+    pub fn decided(&mut self) -> Vec<Request> {
+        let is_decided = |request: &mut Request| request.is_decided();
+        self.single.waiting.extract_if(.., is_decided).chain(self.bulk.waiting.extract_if(.., is_decided)).collect()
+    }
+
+    pub fn drain(&mut self) -> Vec<Request> {
+        self.single.waiting.drain(..).chain(self.bulk.waiting.drain(..)).collect()
     }
 }

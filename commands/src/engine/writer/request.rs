@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use domain::stored::Malformed;
-use domain::{Reason, ensure};
+use domain::{Reason, Refusal, ensure};
 use store::idempotency::Record;
 use tokio::sync::oneshot;
 
@@ -31,7 +31,7 @@ impl<T: Output> Codec<T> {
 
 /// A decided command's place in the log, and whether its answer is a remembered one.
 #[derive(Clone, Copy)]
-pub(super) struct Verdict {
+struct Verdict {
     position: i64,
     replayed: bool,
 }
@@ -91,6 +91,7 @@ pub(super) struct Request {
     mode: Mode,
     /// A look ahead has run to its end in this batch, so another would ask for nothing.
     has_all: bool,
+    verdict: Option<Result<Verdict, Refusal>>,
     work: Box<dyn Work>,
 }
 
@@ -102,16 +103,26 @@ impl Request {
         codec: Option<Codec<T>>,
         reply: oneshot::Sender<Result<Done<T>>>,
     ) -> Self {
-        Self { caller, mode, has_all: false, work: Box::new(Typed { decide, codec, output: None, reply }) }
+        Self {
+            caller,
+            mode,
+            has_all: false,
+            verdict: None,
+            work: Box::new(Typed { decide, codec, output: None, reply }),
+        }
     }
 
     pub fn is_abandoned(&self) -> bool {
         self.work.is_abandoned()
     }
 
-    /// What one batch has fetched, the next may lack.
+    pub fn is_decided(&self) -> bool {
+        self.verdict.is_some()
+    }
+
+    /// What one batch has fetched, the next may lack, and what it has decided holds only there.
     pub fn enter_batch(&mut self) {
-        self.has_all = false;
+        (self.has_all, self.verdict) = (false, None);
     }
 
     /// For a command that waits behind a halted one: has the batch note what it will need, and keeps nothing.
@@ -122,8 +133,12 @@ impl Request {
     }
 
     /// Leaves the batch as it was unless the command is accepted.
-    pub fn decide(&mut self, batch: &mut Batch) -> Decision<Verdict> {
-        self.run(batch, self.mode)
+    pub fn decide(&mut self, batch: &mut Batch) {
+        self.verdict = match self.run(batch, self.mode) {
+            Ok(verdict) => Some(Ok(verdict)),
+            Err(Halt::Refused(refusal)) => Some(Err(refusal)),
+            Err(Halt::Missing) => None,
+        };
     }
 
     fn run(&mut self, batch: &mut Batch, mode: Mode) -> Decision<Verdict> {
@@ -159,7 +174,13 @@ impl Request {
         kept
     }
 
-    pub fn answer(self, verdict: Result<Verdict>) {
-        self.work.answer(verdict);
+    /// For after the commit of the batch that decided it.
+    pub fn answer(self) {
+        let verdict = self.verdict.unwrap_or_else(|| Err(Reason::InternalServerError.because("nothing was decided")));
+        self.work.answer(verdict.map_err(Into::into));
+    }
+
+    pub fn fail(self, error: store::Error) {
+        self.work.answer(Err(error.into()));
     }
 }

@@ -83,6 +83,11 @@ impl<'u, 'b> Unit<'u, 'b> {
         self.batch.vat_rate
     }
 
+    /// Whether bulk work may take its time, since no single command is expected. It can differ from run to run.
+    pub(crate) fn is_unhurried(&self) -> bool {
+        self.batch.is_unhurried
+    }
+
     /// In a customer's currency and calendar.
     pub fn context_of(&mut self, customer: CustomerId) -> Decision<Context> {
         Ok(self.load::<Customer>(&customer)?.context(self.context()))
@@ -213,7 +218,7 @@ impl<'u, 'b> Unit<'u, 'b> {
         Past::of(self.batch.event_at(position)?)
     }
 
-    /// A stream's last events, which no reader outside this batch can see yet.
+    /// A stream's last events, which a reader outside the writer may not see yet.
     pub(crate) fn pending<E: Entity>(&self, stream: &str) -> Decision<Vec<E::Event>> {
         self.batch.pending(stream).map(|stored| Ok(decode::<E>(payload(stored))?)).collect()
     }
