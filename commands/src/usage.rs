@@ -110,7 +110,7 @@ impl Intake {
 
 /// Settles each record on its own. One that could not be read is rejected in its place.
 ///
-/// A large batch goes in pieces, so that single commands can pass it.
+/// While single commands are about, a large batch goes in pieces, so that they can pass it.
 pub async fn record(app: &App, caller: &Caller, batch: Vec<Result<Submission, Refusal>>) -> Result<Done<Intake>> {
     check_size(&batch)?;
     let caller = unique::without_values(&if batch.len() > 1 { caller.in_bulk() } else { caller.clone() }, &batch);
@@ -142,6 +142,17 @@ fn take_all<'a>(
     recall: &Recall,
     batch: impl IntoIterator<Item = &'a Sent>,
 ) -> Decision<Vec<Result<bool, Refusal>>> {
+    let Counted { outcomes, tabs } = count_all(unit, recall, batch)?;
+    tab::follow_all(unit, recall, tabs).map(|()| outcomes)
+}
+
+struct Counted {
+    outcomes: Vec<Result<bool, Refusal>>,
+    /// Those that have yet to follow.
+    tabs: Vec<(BillKey, CustomerId)>,
+}
+
+fn count_all<'a>(unit: &mut Unit, recall: &Recall, batch: impl IntoIterator<Item = &'a Sent>) -> Decision<Counted> {
     let (mut placements, mut tabs, mut seen) = (Placements::default(), Vec::new(), HashSet::new());
     let outcomes = unit.each(batch, |unit, sent| {
         let Some(new) = NewRecord::read(unit, sent.as_ref().map_err(Refusal::clone)?)? else { return Ok(false) };
@@ -160,7 +171,7 @@ fn take_all<'a>(
     if let Some(fault) = refusals.find(|refusal| refusal.reason == Reason::InternalServerError) {
         return Err(fault.clone().into());
     }
-    tab::follow_all(unit, recall, tabs).map(|()| outcomes)
+    Ok(Counted { outcomes, tabs })
 }
 
 /// A record that is checked, and does not count yet.

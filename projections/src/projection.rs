@@ -114,23 +114,33 @@ pub fn decoded<'a, E: Entity>(events: &[&'a Event]) -> Result<Vec<(&'a Event, E:
 
 async fn mirror(tables: &Tables<'_>, events: &[&Event]) -> Result<()> {
     let streams = Vec::from_iter(events.iter().map(|event| event.stream.as_str()).collect::<HashSet<_>>());
-    let rows = tables.query("select stream, state from {s}.states where stream = any($1)", &[&streams]).await?;
-    let stored: HashMap<&str, &str> =
-        rows.iter().map(|row| Ok((row.try_get(0)?, row.try_get(1)?))).collect::<Result<_>>()?;
+    let rows =
+        tables.query("select stream, state, ctid::text from {s}.states where stream = any($1)", &[&streams]).await?;
+    let stored: HashMap<&str, (&str, &str)> =
+        rows.iter().map(|row| Ok((row.try_get(0)?, (row.try_get(1)?, row.try_get(2)?)))).collect::<Result<_>>()?;
 
     let mut states: HashMap<&str, Box<dyn State>> = HashMap::new();
     for stream in streams {
         let kind = kind_of(stream)?;
-        states.insert(stream, stored.get(stream).map_or_else(|| Ok((kind.blank)()), |json| (kind.restore)(json))?);
+        states.insert(stream, stored.get(stream).map_or_else(|| Ok((kind.blank)()), |(json, _)| (kind.restore)(json))?);
     }
     for event in events {
         if let Some(state) = states.get_mut(event.stream.as_str()) {
             state.replay(payload(event)).map_err(at(event))?;
         }
     }
-    let rows =
-        states.iter().map(|(stream, state)| Ok((*stream, state.to_json_for_readers()?))).collect::<Result<Vec<_>>>()?;
-    let sql = "insert into {s}.states select unnest($1::text[]), unnest($2::text[])
-               on conflict (stream) do update set state = excluded.state";
-    tables.write(sql, Columns::of(&rows).with(|(stream, _)| stream).with(|(_, state)| state)).await
+    let (mut changed, mut new) = (Vec::new(), Vec::new());
+    for (stream, state) in &states {
+        let json = state.to_json_for_readers()?;
+        match stored.get(stream) {
+            Some((_, place)) => changed.push((*place, json)),
+            None => new.push((*stream, json)),
+        }
+    }
+    // Nobody else writes these rows, so they are still where they were read, and need not be searched for again.
+    let sql = "update {s}.states known set state = changed.state
+               from unnest($1::text[], $2::text[]) changed(place, state) where known.ctid = changed.place::tid";
+    tables.write(sql, Columns::of(&changed).with(|(place, _)| place).with(|(_, state)| state)).await?;
+    let sql = "insert into {s}.states select unnest($1::text[]), unnest($2::text[])";
+    tables.write(sql, Columns::of(&new).with(|(stream, _)| stream).with(|(_, state)| state)).await
 }

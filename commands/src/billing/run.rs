@@ -15,17 +15,23 @@ use domain::fee_item::FeeItems;
 use domain::stored::split_stream;
 use domain::usage::{Usage, UsageId};
 use domain::{Instant, Job, Month, Subject};
+use futures_util::{StreamExt, TryStreamExt, stream};
 use store::timers::{self, Place};
 
 use super::close::{self, Due, close, prefetch};
 use super::correction::to_correct;
-use super::roll::SLICE;
 use super::shared_terms::SharedTerms;
 use super::{apart, review};
 use crate::engine::history::PAGE;
 use crate::engine::recall::{self, Recall};
 use crate::unbilled::enrol;
 use crate::{App, Caller, Decision, Done, Result, Unit};
+
+/// Subjects in one unit of work. Live commands wait for two slices at most, and each costs a commit.
+const SLICE: usize = 80;
+
+/// One is decided while the one before is written.
+const SLICES_AT_ONCE: usize = 2;
 
 /// Does all billing that is due, and returns the runs that it added to, oldest first. `report` hears of each slice.
 pub async fn run_due(app: &App, caller: &Caller, report: impl FnMut(&BillRun)) -> Result<Vec<Arc<BillRun>>> {
@@ -95,13 +101,10 @@ async fn run(
     {
         place = last.clone();
         let ids = Vec::from_iter(page.iter().filter_map(|timer| split_stream(&timer.stream).1.parse::<i64>().ok()));
-        let mut waiting = ids.as_slice();
-        while !waiting.is_empty() {
-            let next = Vec::from_iter(waiting.iter().copied().take(SLICE));
-            let slice = move |unit: &mut Unit, recall: &Recall| advance(unit, recall, month, &next);
-            let (advanced, done) = recall::run(app, caller, slice).await?.value;
+        let slices = Vec::from_iter(ids.chunks(SLICE).map(|slice| close_all(app, caller, month, slice)));
+        let mut closed = stream::iter(slices).buffered(SLICES_AT_ONCE);
+        while let Some(advanced) = closed.try_next().await? {
             run = advanced;
-            waiting = &waiting[done..];
             report(&run);
         }
     }
@@ -115,6 +118,19 @@ async fn run(
     let Slice { rated, issued, failed, .. } = run.progress;
     tracing::info!(%month, rated, issued, failed, warnings = run.warning_count, "a bill run has finished");
     Ok(run)
+}
+
+/// Closes the month for these enrolments, in as many units of work as that takes.
+async fn close_all(app: &App, caller: &Caller, month: Month, mut waiting: &[i64]) -> Result<Arc<BillRun>> {
+    loop {
+        let next = waiting.to_vec();
+        let slice = move |unit: &mut Unit, recall: &Recall| advance(unit, recall, month, &next);
+        let (run, done) = recall::run(app, caller, slice).await?.value;
+        waiting = &waiting[done..];
+        if waiting.is_empty() {
+            return Ok(run);
+        }
+    }
 }
 
 async fn start(app: &App, caller: &Caller, month: Month, due: Instant) -> Result<Arc<BillRun>> {

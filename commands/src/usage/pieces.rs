@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use domain::{CustomerId, Subject};
+use domain::{CustomerId, Reason, Subject, ensure};
 use futures_util::future::try_join_all;
 use serde::{Deserialize, Serialize};
 
-use super::{Intake, Sent, Submission, resolve, take_all};
-use crate::engine::recall;
+use super::{Counted, Intake, Sent, Submission, count_all, resolve, take_all};
+use crate::engine::recall::{self, Recall};
 use crate::ownership::owned_subject;
 use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
@@ -21,13 +21,21 @@ pub const PIECE: usize = 334;
 enum Start {
     /// Each piece remembers its own outcome, so a retry finishes the rest and answers as if nothing had failed.
     Planned { pieces: Vec<Vec<usize>> },
-    /// Format 1 took a batch in one piece.
+    /// It was taken in one piece, as format 1 took every batch.
     Answered(Intake),
 }
 
 pub(super) async fn record(app: &App, caller: &Caller, batch: Arc<[Sent]>) -> Result<Done<Intake>> {
-    let planned = batch.clone();
-    let start = app.writer.run(caller, move |unit| Ok(Start::Planned { pieces: plan(unit, &planned)? })).await?;
+    let sent = batch.clone();
+    let start = recall::run(app, caller, move |unit, recall| {
+        if unit.is_unhurried()
+            && let Ok(intake) = unit.attempt(|unit| whole(unit, recall, &sent))?
+        {
+            return Ok(Start::Answered(intake));
+        }
+        Ok(Start::Planned { pieces: plan(&sent, payers(unit, &sent)?) })
+    })
+    .await?;
     let Done { value, position, replayed } = start;
     let pieces = match value {
         Start::Planned { pieces } => pieces,
@@ -38,16 +46,23 @@ pub(super) async fn record(app: &App, caller: &Caller, batch: Arc<[Sent]>) -> Re
         .enumerate()
         .map(|(number, piece)| record_piece(app, caller.for_step(number), batch.clone(), piece));
 
-    let mut whole = Done { value: Intake::default(), position, replayed };
+    let mut all = Done { value: Intake::default(), position, replayed };
     for Done { value, position, replayed } in try_join_all(steps).await? {
-        whole.value.accepted += value.accepted;
-        whole.value.duplicates += value.duplicates;
-        whole.value.rejected.extend(value.rejected);
-        whole.position = whole.position.max(position);
-        whole.replayed &= replayed;
+        all.value.accepted += value.accepted;
+        all.value.duplicates += value.duplicates;
+        all.value.rejected.extend(value.rejected);
+        all.position = all.position.max(position);
+        all.replayed &= replayed;
     }
-    whole.value.rejected.sort_by_key(|(index, _)| *index);
-    Ok(whole)
+    all.value.rejected.sort_by_key(|(index, _)| *index);
+    Ok(all)
+}
+
+/// Refuses a batch with usage that is charged in real time, which is too much work for one unit.
+fn whole(unit: &mut Unit, recall: &Recall, batch: &[Sent]) -> Decision<Intake> {
+    let Counted { outcomes, tabs } = count_all(unit, recall, batch)?;
+    ensure(tabs.is_empty(), Reason::Overloaded)?;
+    Ok(Intake::of((0..).zip(outcomes)))
 }
 
 async fn record_piece(app: &App, caller: Caller, batch: Arc<[Sent]>, piece: Vec<usize>) -> Result<Done<Intake>> {
@@ -58,9 +73,8 @@ async fn record_piece(app: &App, caller: Caller, batch: Arc<[Sent]>, piece: Vec<
     .await
 }
 
-/// Each piece as indexes into the batch, in its order. A customer whose usage is charged in real time has all that in
-/// one piece, so that the request makes one transaction on each of its accounts.
-fn plan(unit: &mut Unit, batch: &[Sent]) -> Decision<Vec<Vec<usize>>> {
+/// For each record, the customer who is charged for it in real time.
+fn payers(unit: &mut Unit, batch: &[Sent]) -> Decision<Vec<Option<CustomerId>>> {
     let mut known = foldhash::HashMap::<Subject, Option<CustomerId>>::default();
     let payers = unit.each(batch, |unit, sent| {
         let Ok(Submission { addressee, time, .. }) = sent else { return Ok(None) };
@@ -71,12 +85,16 @@ fn plan(unit: &mut Unit, batch: &[Sent]) -> Decision<Vec<Vec<usize>>> {
         let payer = if tab::is_kept_for(unit, subject)? { Some(owned_subject(unit, subject)?.0) } else { None };
         Ok(*known.entry(subject).or_insert(payer))
     })?;
+    Ok(payers.into_iter().map(Result::unwrap_or_default).collect())
+}
 
+/// Each piece as indexes into the batch, in its order. A customer whose usage is charged in real time has all that in
+/// one piece, so that the request makes one transaction on each of its accounts.
+fn plan(batch: &[Sent], payers: Vec<Option<CustomerId>>) -> Vec<Vec<usize>> {
     // Records with one id stay together, so that the first of them is the one that counts.
     let (mut groups, mut by_id) = (BTreeMap::<Option<CustomerId>, Vec<usize>>::new(), HashMap::new());
-    let is_mixed = payers.iter().any(|payer| matches!(payer, Ok(Some(_))));
+    let is_mixed = payers.iter().any(Option::is_some);
     for (index, (sent, payer)) in batch.iter().zip(payers).enumerate() {
-        let payer = payer.unwrap_or_default();
         let named = sent.as_ref().ok().filter(|_| is_mixed);
         let payer = named.map_or(payer, |it| *by_id.entry((&it.source, &it.id)).or_insert(payer));
         groups.entry(payer).or_default().push(index);
@@ -98,5 +116,5 @@ fn plan(unit: &mut Unit, batch: &[Sent]) -> Decision<Vec<Vec<usize>>> {
             }
         }
     }
-    Ok(pieces)
+    pieces
 }
