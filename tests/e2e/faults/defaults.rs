@@ -74,6 +74,9 @@ async fn a_serializable_default_fails_no_statement_that_waits_for_a_row() {
 
 #[tokio::test]
 async fn time_limits_do_not_end_an_audit() {
+    if !Version::has_eighteen() {
+        return;
+    }
     let postgres = Postgres::private_of(Version::Eighteen);
     let database = postgres.new_database().await;
     let node = Node::with([("DATABASE_URL", &database.url)]).await;

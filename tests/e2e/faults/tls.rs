@@ -75,6 +75,9 @@ async fn a_client_certificate_is_shown() {
 
 #[tokio::test]
 async fn tls_can_begin_at_once_where_the_server_allows_it() {
+    if !Version::has_eighteen() {
+        return;
+    }
     let postgres = Postgres::private_with_tls(Version::Eighteen);
     let cases: &[Case] = &[
         ("sslnegotiation=direct&sslmode=require", &[], None),

@@ -33,6 +33,11 @@ impl Version {
         }
     }
 
+    /// If not, the script says so, where the test runner does not hide it.
+    pub fn has_eighteen() -> bool {
+        script("postgres-18").status().unwrap().success()
+    }
+
     fn programs(self, cluster: &Path) -> Programs {
         static EIGHTEEN: LazyLock<PathBuf> = LazyLock::new(|| {
             let folder = scratch_folder();
