@@ -1,8 +1,10 @@
 //! What is measured.
 
+pub mod bills;
 pub mod charges;
 pub mod commands;
 pub mod deck;
+pub mod distance;
 pub mod history;
 pub mod lanes;
 pub mod large;

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use serde_json::json;
 
 use crate::http::Connection;
-use crate::load::{Run, drive, lasting, times};
+use crate::load::{Run, drive, drive_at, lasting, times};
 use crate::report::Report;
 use crate::rig::{Database, Rig, Server};
 
@@ -57,6 +57,12 @@ pub struct Measured {
 }
 
 impl Measured {
+    /// For requests with so many items each: the rate and the cost of one item.
+    pub fn of_each(self, items: usize) -> Self {
+        let items = items as f64;
+        Self { rate: self.rate * items, cost: self.cost.map(|cost| cost.map(|part| part / items)), ..self }
+    }
+
     /// `work` ends where the name of a part of the machine can follow.
     pub fn report_cost(runs: &[Self], work: &str, report: &mut Report) {
         for (part, name) in ["Ledgerline", "the load generator", "PostgreSQL and the rest"].into_iter().enumerate() {
@@ -92,6 +98,10 @@ impl<'a> Ledger<'a> {
 
     fn new(rig: &'a Rig, database: Database, server: Server, side: Side) -> Self {
         Self { rig, database, server, accounts: Vec::new(), customers: Vec::new(), side, cents: Cell::new(0) }
+    }
+
+    pub fn name(&self) -> &'static str {
+        self.side.name()
     }
 
     fn is_baseline(&self) -> bool {
@@ -176,11 +186,22 @@ impl<'a> Ledger<'a> {
         accounts: usize,
         goes_on: impl Fn(usize, Duration) -> bool,
     ) -> Result<Run> {
-        let command = async |connection: &mut Connection, number: usize| {
-            self.send(connection, self.accounts[rand::random_range(0..accounts)], [RECHARGE, DEDUCTION][number % 2])
-                .await
-        };
-        drive(ports, clients, goes_on, command).await
+        drive(ports, clients, goes_on, async |connection, number| self.command(connection, number, accounts).await)
+            .await
+    }
+
+    /// One run of the same over all accounts, at so many a second.
+    pub async fn load_at(&self, rate: f64) -> Result<Run> {
+        let count = times((rate * self.rig.options.length().as_secs_f64()) as usize);
+        let command =
+            async |connection: &mut Connection, number| self.command(connection, number, self.accounts.len()).await;
+        let run = drive_at(Some(rate), &[self.server.port], CLIENTS, count, command).await?;
+        self.settle().await?;
+        self.check().await.map(|()| run)
+    }
+
+    async fn command(&self, connection: &mut Connection, number: usize, accounts: usize) -> Result<()> {
+        self.send(connection, self.accounts[rand::random_range(0..accounts)], [RECHARGE, DEDUCTION][number % 2]).await
     }
 
     /// Has each node load every account, with a recharge. They do it together, so that none falls far behind.
@@ -217,7 +238,7 @@ impl<'a> Ledger<'a> {
         });
         self.check().await?;
         eprintln!("  {:<10} {rate:>7.0} a second", self.side.name());
-        Ok(Measured { rate, median_ms: run.milliseconds(50), p99_ms: run.milliseconds(99), cost })
+        Ok(Measured { rate, median_ms: run.milliseconds(50.0), p99_ms: run.milliseconds(99.0), cost })
     }
 
     /// The usual load, on its own server and all its accounts.

@@ -1,4 +1,4 @@
-//! Closed-loop load: each client sends its next request when the last is answered.
+//! Load from many clients: each sends its next request when the last is answered, or when that is due.
 
 use std::cell::{Cell, RefCell};
 use std::time::{Duration, Instant};
@@ -25,13 +25,26 @@ impl Run {
         self.requests() as f64 / self.started.elapsed().as_secs_f64()
     }
 
-    pub fn milliseconds(&self, percentile: usize) -> f64 {
-        self.latencies.get(self.requests() * percentile / 100).map_or(f64::NAN, |time| time.as_secs_f64() * 1e3)
+    pub fn milliseconds(&self, percentile: f64) -> f64 {
+        let index = (self.requests() as f64 * percentile / 100.0) as usize;
+        self.latencies.get(index).map_or(f64::NAN, |time| time.as_secs_f64() * 1e3)
     }
 }
 
 /// Spreads the clients over the ports. `goes_on` and `request` are given the number of requests begun before.
 pub async fn drive(
+    ports: &[u16],
+    clients: usize,
+    goes_on: impl Fn(usize, Duration) -> bool,
+    request: impl AsyncFn(&mut Connection, usize) -> Result<()>,
+) -> Result<Run> {
+    drive_at(None, ports, clients, goes_on, request).await
+}
+
+/// With a `rate`, requests fall due evenly whatever the server does, and a latency counts from then: a stall that holds
+/// up the clients is not hidden by their sending less.
+pub async fn drive_at(
+    rate: Option<f64>,
     ports: &[u16],
     clients: usize,
     goes_on: impl Fn(usize, Duration) -> bool,
@@ -44,9 +57,13 @@ pub async fn drive(
     let (started, begun, latencies) = (Instant::now(), Cell::new(0), RefCell::new(Vec::new()));
     let client = async |mut connection: Connection| {
         while goes_on(begun.get(), started.elapsed()) {
-            let sent = Instant::now();
-            request(&mut connection, begun.replace(begun.get() + 1)).await?;
-            latencies.borrow_mut().push(sent.elapsed());
+            let number = begun.replace(begun.get() + 1);
+            let due = rate.map_or_else(Instant::now, |rate| started + Duration::from_secs_f64(number as f64 / rate));
+            if rate.is_some() {
+                tokio::time::sleep_until(due.into()).await;
+            }
+            request(&mut connection, number).await?;
+            latencies.borrow_mut().push(due.elapsed());
         }
         anyhow::Ok(())
     };

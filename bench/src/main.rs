@@ -1,4 +1,4 @@
-//! `make bench`: measures the release binary over HTTP, beside the baseline, and prints a table.
+//! `make bench`: measures the release binary over HTTP, beside release 1 and the baseline, and prints a table.
 
 mod cases;
 mod http;
@@ -26,7 +26,13 @@ enum Case {
     Spread,
     OneAccount,
     OneClient,
+    /// Latency when commands arrive at half of the peak rate, whatever the server does
+    FixedRate,
     TwoNodes,
+    /// A second node with a cold cache, against one node
+    Joining,
+    /// With 1 ms each way to PostgreSQL, against none
+    Distance,
     Relay,
     Usage,
     Replay,
@@ -45,6 +51,8 @@ enum Case {
     Cold,
     Bills,
     LongLog,
+    /// The memory of rebuild, verify and export, at one and at ten million events
+    Memory,
     /// A month's reports, alone and among ten months
     Reports,
 }
@@ -64,7 +72,7 @@ pub struct Options {
     /// Release 1's program. Without it, the ratios against release 1 are not measured
     #[arg(long)]
     release_1: Option<PathBuf>,
-    /// Do not start with `spread`. Only relay, history, deck, charges, lanes, sessions, pooler, long-log and reports can do without
+    /// Do not start with `spread`. The cases that go on with its accounts then refuse
     #[arg(long)]
     no_spread: bool,
     /// The customers of the cases `charges`, `lanes` and `sessions`
@@ -76,6 +84,9 @@ pub struct Options {
     /// The length of each run
     #[arg(long, default_value_t = 5)]
     seconds: u64,
+    /// The lines of the case `bills`
+    #[arg(long, default_value_t = 100_000)]
+    bill_lines: usize,
     /// The lines of the case `reports`, each of which gets ten bills
     #[arg(long, default_value_t = 100_000)]
     report_lines: usize,
@@ -118,38 +129,42 @@ async fn main() -> Result<()> {
 async fn run(rig: &Rig, wanted: &[Case], report: &mut Report) -> Result<()> {
     let mut spread = None;
     if !rig.options.no_spread {
-        let pair = cases::commands::Pair::prepare(rig).await?;
-        let rate = pair.spread(report).await?;
-        spread = Some((pair, rate));
+        let rivals = cases::commands::Rivals::prepare(rig).await?;
+        let rate = rivals.spread(report).await?;
+        spread = Some((rivals, rate));
     }
     let spread = spread.as_ref();
     let needed = || spread.context("this case needs `spread`: leave out --no-spread");
-    let pair = || needed().map(|(pair, _)| pair);
+    let rivals = || needed().map(|(rivals, _)| rivals);
     let rate = || needed().map(|(_, rate)| *rate);
     for case in wanted {
         match case {
             Case::Spread => {}
-            Case::OneAccount => pair()?.one_account(report).await?,
-            Case::OneClient => pair()?.one_client(report).await?,
-            Case::TwoNodes => cases::nodes::two_nodes(&pair()?.ours, report).await?,
+            Case::OneAccount => rivals()?.one_account(report).await?,
+            Case::OneClient => rivals()?.one_client(report).await?,
+            Case::FixedRate => rivals()?.at_half_the_peak(rate()?, report).await?,
+            Case::TwoNodes => cases::nodes::two_nodes(&rivals()?.ours, report).await?,
+            Case::Joining => cases::nodes::joining(&rivals()?.ours, report).await?,
+            Case::Distance => cases::distance::against_next_door(rig, report).await?,
             Case::Relay => cases::nodes::relay(rig, report).await?,
-            Case::Usage => cases::usage::batches(rig, rate()?, report).await?,
-            Case::Replay => cases::reads::replay(&pair()?.ours, rate()?, report).await?,
-            Case::Reads => cases::reads::balances(&pair()?.ours, report).await?,
+            Case::Usage => cases::usage::batches(rig, rate().ok(), report).await?,
+            Case::Replay => cases::reads::replay(&rivals()?.ours, rate()?, report).await?,
+            Case::Reads => cases::reads::balances(&rivals()?.ours, report).await?,
             Case::History => cases::history::old_and_new(rig, report).await?,
             Case::Deck => cases::deck::against_one_price(rig, report).await?,
             Case::Charges => cases::charges::against_plain_commands(rig, report).await?,
             Case::Lanes => cases::lanes::single_beside_batches(rig, report).await?,
             Case::Sessions => cases::charges::among_sessions(rig, report).await?,
             Case::Pooler => cases::pooler::against_direct(rig, report).await?,
-            Case::Cold => cases::large::cold(&pair()?.ours, report).await?,
-            Case::Bills => cases::usage::bill_run(rig, rate()?, report).await?,
+            Case::Cold => cases::large::cold(&rivals()?.ours, report).await?,
+            Case::Bills => cases::bills::one_month(rig, rate().ok(), report).await?,
             Case::LongLog => cases::large::long_log(rig, report).await?,
+            Case::Memory => cases::large::memory(rig, report).await?,
             Case::Reports => cases::reports::one_month_of_ten(rig, report).await?,
         }
     }
-    if let Some((pair, _)) = spread {
-        report.memory("Recharge and deduct", pair.ours.server.peak_megabytes(), 300.0);
+    if let Some((rivals, _)) = spread {
+        report.memory("Recharge and deduct", rivals.ours.server.peak_megabytes(), 300.0);
     }
     Ok(())
 }

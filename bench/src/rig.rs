@@ -3,6 +3,7 @@
 use std::fs;
 use std::net::TcpListener;
 use std::path::{Path, PathBuf};
+use std::pin::pin;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
@@ -33,6 +34,12 @@ pub async fn until(what: &str, mut check: impl AsyncFnMut() -> Result<bool>) -> 
         tokio::time::sleep(Duration::from_millis(1).max(started.elapsed() / 50)).await;
     }
     Ok(())
+}
+
+/// The most memory that a process has had resident. It needs Linux.
+fn peak_megabytes(process: u32) -> Option<f64> {
+    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    Some(status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
 }
 
 impl Rig {
@@ -69,15 +76,23 @@ impl Rig {
         command
     }
 
-    /// Runs one of Ledgerline's commands to its end.
-    pub async fn cli(&self, database: &Database, arguments: &[&str]) -> Result<()> {
+    /// Runs one of Ledgerline's commands to its end, and returns the most memory that it was seen to have, in MB.
+    pub async fn cli(&self, database: &Database, arguments: &[&str]) -> Result<Option<f64>> {
         self.run(&self.options.program, database, arguments).await
     }
 
-    async fn run(&self, program: &Path, database: &Database, arguments: &[&str]) -> Result<()> {
-        let output = self.command(program, database, &[]).args(arguments).output().await?;
+    async fn run(&self, program: &Path, database: &Database, arguments: &[&str]) -> Result<Option<f64>> {
+        let mut command = self.command(program, database, &[]);
+        let child = command.args(arguments).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+        let (id, mut ended, mut peak) = (child.id(), pin!(child.wait_with_output()), None);
+        let output = loop {
+            match tokio::time::timeout(Duration::from_millis(20), &mut ended).await {
+                Ok(output) => break output?,
+                Err(_) => peak = id.and_then(peak_megabytes).or(peak),
+            }
+        };
         ensure!(output.status.success(), "{arguments:?}: {}", String::from_utf8_lossy(&output.stderr));
-        Ok(())
+        Ok(peak)
     }
 
     pub async fn ledgerline(&self, database: &Database, settings: &[(&str, &str)]) -> Result<Server> {
@@ -159,13 +174,11 @@ impl Server {
         self.connect().await?.call("admin/status", None).await?["position"].as_f64().context("no position")
     }
 
-    /// The most memory that the process has had resident. Like the next, it needs Linux.
     pub fn peak_megabytes(&self) -> Option<f64> {
-        let status = fs::read_to_string(format!("/proc/{}/status", self.child.id()?)).ok()?;
-        Some(status.split("VmHWM:").nth(1)?.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
+        peak_megabytes(self.child.id()?)
     }
 
-    /// Seconds of processor time so far: this server's, the load generator's, and the whole machine's.
+    /// Seconds of processor time so far: this server's, the load generator's, and the whole machine's. It needs Linux.
     pub fn processor_seconds(&self) -> Option<[f64; 3]> {
         let seconds = |file: String, fields: &[usize]| {
             let text = fs::read_to_string(file).ok()?;

@@ -61,9 +61,9 @@ async fn observe(ledger: &Ledger<'_>, line: i64) -> Result<[f64; 3]> {
     let path = format!("billing/users/{line}/preview");
     let preview = async |connection: &mut Connection, _| connection.call(&path, None).await.map(drop);
     Ok([
-        drive(&ports, 1, times(COMMANDS), order).await?.milliseconds(50),
-        drive(&ports, 1, times(COMMANDS), record).await?.milliseconds(50),
-        drive(&ports, 1, times(COMMANDS), preview).await?.milliseconds(50),
+        drive(&ports, 1, times(COMMANDS), order).await?.milliseconds(50.0),
+        drive(&ports, 1, times(COMMANDS), record).await?.milliseconds(50.0),
+        drive(&ports, 1, times(COMMANDS), preview).await?.milliseconds(50.0),
     ])
 }
 

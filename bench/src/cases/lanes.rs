@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use anyhow::{Result, ensure};
 
-use super::usage::{BATCH, SANDBOX, one_price, open_lines, record};
+use super::usage::{BATCH, SANDBOX, minutes, one_price, open_lines, record};
 use crate::http::Connection;
 use crate::ledger::Ledger;
 use crate::load::{drive, lasting};
@@ -55,10 +55,9 @@ impl<'a> Operator<'a> {
         let rate = batches.rate_until_now() * BATCH as f64;
 
         ledger.check().await?;
-        let minutes = "select sum((state::json #>> '{meters,voice,reading,quantity}')::numeric) from read_usage.states";
-        ensure!(ledger.database.text(minutes).await? == (3 * records.get()).to_string(), "the usage does not add up");
+        ensure!(minutes(ledger).await? == 3 * records.get(), "the usage does not add up");
         eprintln!("  {rate:>7.0} records a second, beside {} recharges", singles.requests());
-        Ok(Outcome { records: rate, median_ms: singles.milliseconds(50), p99_ms: singles.milliseconds(99) })
+        Ok(Outcome { records: rate, median_ms: singles.milliseconds(50.0), p99_ms: singles.milliseconds(99.0) })
     }
 }
 

@@ -39,7 +39,7 @@ async fn observe(ledger: &Ledger<'_>) -> Result<[f64; 3]> {
     let rate = ledger.spread().await?.rate;
     let path = format!("/api/v1/accounts/{}/transactions", ledger.accounts[0]);
     let page = async |connection: &mut Connection, _| connection.send(&path, None).await.map(drop);
-    let page = drive(&[ledger.server.port], 1, times(1000), page).await?.milliseconds(50);
+    let page = drive(&[ledger.server.port], 1, times(1000), page).await?.milliseconds(50.0);
     Ok([rate, page, ledger.rig.ledgerline(&ledger.database, &[]).await?.start_up.as_secs_f64() * 1e3])
 }
 
@@ -64,4 +64,19 @@ pub async fn long_log(rig: &Rig, report: &mut Report) -> Result<()> {
     }
     report.memory("10 million events", long.server.peak_megabytes(), 300.0);
     Ok(())
+}
+
+/// The commands that read the whole log, at the usual size and at ten times that.
+pub async fn memory(rig: &Rig, report: &mut Report) -> Result<()> {
+    let ledger = grown(rig, MILLION, 0).await?;
+    for millions in [1, 10] {
+        ledger.grow((millions * MILLION).saturating_sub(ledger.server.position().await? as usize), ACCOUNTS).await?;
+        let file = rig.folder().join("export").display().to_string();
+        for command in [&["projections", "rebuild"][..], &["audit", "verify"], &["audit", "export", &file]] {
+            let work = format!("`{}` of {millions} million events", command[..2].join(" "));
+            report.memory(&work, rig.cli(&ledger.database, command).await?, 300.0);
+        }
+        std::fs::remove_file(file)?;
+    }
+    ledger.check().await
 }

@@ -29,6 +29,20 @@ pub async fn two_nodes(ledger: &Ledger<'_>, report: &mut Report) -> Result<()> {
     Ok(())
 }
 
+/// The first seconds of a node that has just started, beside one that has every account in memory.
+pub async fn joining(ledger: &Ledger<'_>, report: &mut Report) -> Result<()> {
+    let mut runs = Vec::new();
+    for _ in 0..ledger.rig.options.rounds {
+        ledger.warm(&[ledger.server.port]).await?;
+        let one = ledger.spread().await?;
+        let new = ledger.rig.ledgerline(&ledger.database, &[("ROLES", "api")]).await?;
+        runs.push((ledger.measure(&[ledger.server.port, new.port], CLIENTS, ACCOUNTS).await?, one));
+    }
+    let (two, one) = (Sample::of(&runs, |run| run.0.rate), Sample::of(&runs, |run| run.1.rate));
+    report.compare("A node with a cold cache joins: commands/s", &two, ("one node", &one), AtLeast(0.85));
+    ledger.warm(&[ledger.server.port]).await
+}
+
 pub async fn relay(rig: &Rig, report: &mut Report) -> Result<()> {
     let port = free_port()?;
     let ports = [("KAFKA_PORT", port), ("KAFKA_CONTROLLER_PORT", free_port()?), ("KAFKA_TLS_PORT", free_port()?)];

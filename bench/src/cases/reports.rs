@@ -39,7 +39,7 @@ async fn observe(ledger: &Ledger<'_>) -> Result<Vec<(Sample, usize)>> {
         let download = async |connection: &mut Connection, _| connection.download(&path).await.map(drop);
         let mut runs = Vec::new();
         for _ in 0..ledger.rig.options.rounds {
-            runs.push(drive(&[ledger.server.port], 1, times(requests), download).await?.milliseconds(50));
+            runs.push(drive(&[ledger.server.port], 1, times(requests), download).await?.milliseconds(50.0));
         }
         observed.push((Sample::from_iter(runs), bytes));
     }

@@ -1,14 +1,13 @@
-//! Usage records in batches, and the bill run that rates them.
+//! Usage records in batches, here and in release 1.
 
 use std::cell::{Cell, RefCell};
 use std::fmt::Write;
-use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use serde_json::{Value, json};
 
 use crate::http::{Connection, serial};
-use crate::ledger::{CLIENTS, Ledger};
+use crate::ledger::{CLIENTS, Ledger, Measured};
 use crate::load::{drive, lasting, times};
 use crate::report::Target::{AtLeast, AtMost};
 use crate::report::{Report, Sample};
@@ -86,60 +85,81 @@ pub async fn record_with(
     Ok(())
 }
 
-pub async fn batches(rig: &Rig, command_rate: f64, report: &mut Report) -> Result<()> {
-    let (ledger, lines) = operator(rig, 10_000, one_price(1000)).await?;
-    let batch = async |connection: &mut Connection, _| {
-        record(connection, (0..BATCH).map(|_| lines[rand::random_range(0..lines.len())])).await
-    };
-    let (mut rates, mut memory, mut sent) = (Vec::new(), Vec::new(), 0);
-    for _ in 0..rig.options.rounds {
-        let run = drive(&[ledger.server.port], SENDERS, lasting(rig.options.length()), batch).await?;
-        ledger.settle().await?;
-        rates.push(run.rate_until_now() * BATCH as f64);
-        memory.extend(ledger.server.peak_megabytes());
-        sent += run.requests() * BATCH;
-        let minutes = "select sum((state::json #>> '{meters,voice,reading,quantity}')::numeric) from read_usage.states";
-        ensure!(ledger.database.text(minutes).await? == (3 * sent).to_string(), "the usage does not add up");
-    }
-    let work = "Usage in batches of 1,000 over 10,000 lines: records/s";
-    report.compare(work, &Sample::from_iter(rates), ("commands", &Sample::one(command_rate)), AtLeast(2.0));
-    report.memory("Usage, after the first run", memory.first().copied(), 300.0);
-    report.memory(&format!("Usage, after {:.1} million records", sent as f64 / 1e6), memory.last().copied(), 300.0);
-    Ok(())
+/// What the read model has of all lines' calls.
+pub async fn minutes(ledger: &Ledger<'_>) -> Result<usize> {
+    let sum = "select sum((state::json #>> '{meters,voice,reading,quantity}')::numeric) from read_usage.states";
+    Ok(ledger.database.text(sum).await?.parse()?)
 }
 
-pub async fn bill_run(rig: &Rig, command_rate: f64, report: &mut Report) -> Result<()> {
-    const LINES: usize = 100_000;
-    const LIVE_CLIENTS: usize = 4;
-    let (ledger, lines) = operator(rig, LINES, one_price(2)).await?;
-    let batch = async |connection: &mut Connection, index: usize| {
-        record(connection, lines[index * BATCH..][..BATCH].iter().copied()).await
-    };
-    drive(&[ledger.server.port], SENDERS, times(LINES / BATCH), batch).await?;
-    let ledger = ledger.with_accounts(1000).await?;
+/// Of all tables with their indexes, but for the idempotency records, which go after a week.
+async fn lasting_bytes(ledger: &Ledger<'_>) -> Result<f64> {
+    let sum = "select sum(pg_total_relation_size(relid)) from pg_stat_user_tables where relname <> 'idempotency'";
+    ledger.database.number(sum).await
+}
 
-    let (is_running, started) = (Cell::new(true), Instant::now());
-    let billing = async {
-        let moved =
-            ledger.server.connect().await?.call("admin/clock", Some(json!({"now": "2027-02-01T02:00:00Z"}))).await;
-        is_running.set(false);
-        moved
-    };
-    let ports = [ledger.server.port];
-    let (_, live) = tokio::try_join!(billing, ledger.load(&ports, LIVE_CLIENTS, 1000, |_, _| is_running.get()))?;
-    ledger.settle().await?;
-    let rate = LINES as f64 / started.elapsed().as_secs_f64();
+/// One release under batches of usage.
+struct Intake<'a> {
+    ledger: Ledger<'a>,
+    lines: Vec<i64>,
+    bytes_before: f64,
+    records: usize,
+    /// Of batches.
+    runs: Vec<Measured>,
+}
 
-    // 20.00 and 0.10 for the minute beyond the allowance, with 10% VAT.
-    let paid = "select count(*) from read_accounts.transactions where purpose like '%BILL%' and amount = 22.11";
-    ensure!(ledger.database.text(paid).await? == LINES.to_string(), "not every line paid its bill");
-    report.compare(
-        "Bill run, 100,000 lines: lines/s",
-        &Sample::one(rate),
-        ("commands", &Sample::one(command_rate)),
-        AtLeast(0.1),
-    );
-    report.bound("Bill run: p99 of 4 live clients meanwhile, ms", &Sample::one(live.milliseconds(99)), AtMost(100.0));
-    report.memory("Bill run", ledger.server.peak_megabytes(), 300.0);
+impl<'a> Intake<'a> {
+    async fn open(ledger: Ledger<'a>) -> Result<Self> {
+        let lines = open_lines(&ledger, 10_000, one_price(1000)).await?;
+        ledger.adopt_balances().await?;
+        Ok(Self { bytes_before: lasting_bytes(&ledger).await?, ledger, lines, records: 0, runs: Vec::new() })
+    }
+
+    async fn run(&mut self) -> Result<()> {
+        let (Self { ledger, lines, .. }, sent) = (&*self, Cell::new(0));
+        let batch = async |connection: &mut Connection, _| {
+            sent.set(sent.get() + BATCH);
+            record(connection, (0..BATCH).map(|_| lines[rand::random_range(0..lines.len())])).await
+        };
+        let run =
+            ledger.time(drive(&[ledger.server.port], SENDERS, lasting(ledger.rig.options.length()), batch)).await?;
+        self.records += sent.get();
+        self.runs.push(run.of_each(BATCH));
+        ensure!(minutes(&self.ledger).await? == 3 * self.records, "the usage does not add up");
+        Ok(())
+    }
+
+    fn rates(&self) -> Sample {
+        Sample::of(&self.runs, |run| run.rate)
+    }
+
+    async fn bytes_a_record(&self) -> Result<Sample> {
+        Ok(Sample::one((lasting_bytes(&self.ledger).await? - self.bytes_before) / self.records as f64))
+    }
+}
+
+pub async fn batches(rig: &Rig, command_rate: Option<f64>, report: &mut Report) -> Result<()> {
+    let mut ours = Intake::open(Ledger::ours(rig, SANDBOX).await?).await?;
+    let mut before = match Ledger::release_1(rig, SANDBOX).await? {
+        Some(ledger) => Some(Intake::open(ledger).await?),
+        None => None,
+    };
+    for _ in 0..rig.options.rounds {
+        for intake in std::iter::once(&mut ours).chain(&mut before) {
+            intake.run().await?;
+        }
+    }
+    let (rate_before, bytes_before) = match &before {
+        Some(before) => (before.rates(), before.bytes_a_record().await?),
+        None => (Sample::from_iter(None), Sample::from_iter(None)),
+    };
+    let work = "Usage in batches of 1,000 over 10,000 lines: records/s";
+    report.compare(work, &ours.rates(), ("release 1", &rate_before), AtLeast(2.0));
+    report.compare(work, &ours.rates(), ("commands", &Sample::from_iter(command_rate)), AtLeast(2.0));
+    Measured::report_cost(&ours.runs, "The same: processor µs a record in", report);
+    Measured::report_cost(before.as_ref().map_or(&[], |it| &it.runs), "Release 1: processor µs a record in", report);
+    let work = "Lasting bytes a usage record, with indexes";
+    report.compare(work, &ours.bytes_a_record().await?, ("release 1", &bytes_before), AtMost(0.7));
+    let work = format!("Usage, after {:.1} million records", ours.records as f64 / 1e6);
+    report.memory(&work, ours.ledger.server.peak_megabytes(), 300.0);
     Ok(())
 }
