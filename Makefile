@@ -1,8 +1,8 @@
 # Each target first installs what it needs and this machine lacks (scripts/setup).
 
 CARGO ?= scripts/cargo
-# `make run PROFILE=dev` builds sooner and runs slower.
-PROFILE ?= release
+# `make run PROFILE=release` builds longer and runs faster; `PROFILE=dev` is the other way round.
+PROFILE ?= quick
 # For `ledgerline dev` or `cargo test`: make run ARGS='--listen 127.0.0.1:9000'
 ARGS ?=
 
@@ -28,12 +28,11 @@ test: ## Run all tests, against real PostgreSQL, Kafka and Chromium
 	@(scripts/setup kafka && scripts/kafka classpath >/dev/null) || [ "$$CI" != true ]
 	@(scripts/setup browser && scripts/node -e '') || [ "$$CI" != true ]
 	$(CARGO) test --workspace --locked $(ARGS)
-	@[ -n "$(ARGS)" ] || $(MAKE) --no-print-directory test-18 ARGS='main_job:: faults::database:: faults::defaults::'
+	@[ -n "$(ARGS)" ] || ! scripts/postgres-18 || $(MAKE) --no-print-directory test-18 ARGS='main_job:: faults::database:: faults::defaults::'
 
-# The package has no pg_dump, and an older one refuses a newer server.
 test-18: ## Run the black-box tests on PostgreSQL 18; `make test` runs the main ones (ARGS picks some)
 	@scripts/setup test
-	TEST_POSTGRES=18 $(CARGO) test --workspace --locked --test e2e -- --skip faults::restore:: $(ARGS)
+	TEST_POSTGRES=18 $(CARGO) test --workspace --locked --test e2e -- $(ARGS)
 
 kafka: ## Run an Apache Kafka broker on 127.0.0.1:9092
 	@scripts/setup kafka

@@ -63,11 +63,16 @@ async fn serve(mut settings: Settings, options: &Options, stop: CancellationToke
 fn greet(settings: &Settings, url: &str, data_dir: &Path, customer: Option<CustomerId>) -> Result<()> {
     let (signer, variables) = (&settings.signer()?, data_dir.join("env"));
     let exports = [("DATABASE_URL", &settings.database_url), ("JWT_SECRET", &settings.jwt_secret)];
-    let quoted = |value: &Option<String>| value.as_deref().unwrap_or_default().replace('\'', r"'\''");
-    write_secret(
-        &variables,
-        &exports.map(|(name, value)| format!("export LEDGERLINE_{name}='{}'\n", quoted(value))).concat(),
-    )?;
+    let quoted = |value: &str| format!("'{}'", value.replace('\'', r"'\''"));
+    let export = |(name, value): (&str, &Option<String>)| {
+        format!("export LEDGERLINE_{name}={}\n", quoted(value.as_deref().unwrap_or_default()))
+    };
+    let mut script = exports.map(export).concat();
+    // `make run` does not install the program.
+    if let Some(folder) = std::env::current_exe().ok().as_deref().and_then(Path::parent).and_then(Path::to_str) {
+        script += &format!("export PATH={}:\"$PATH\"\n", quoted(folder));
+    }
+    write_secret(&variables, &script)?;
     let (admin, data) = (token(signer, Role::Admin, "dev", None)?, data_dir.display());
     println!(
         "Ledgerline is running. Ctrl-C stops it; its data stays in {data}.

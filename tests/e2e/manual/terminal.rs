@@ -1,6 +1,5 @@
 //! A reader's two terminals: one runs `ledgerline dev`, and the other takes a page's commands.
 
-use std::fs;
 use std::os::unix::fs::symlink;
 use std::path::PathBuf;
 use std::process::Command;
@@ -24,8 +23,6 @@ pub struct Terminal {
 impl Terminal {
     pub fn new() -> Self {
         let folder = scratch_folder();
-        fs::create_dir_all(folder.join("target/release")).unwrap();
-        symlink(PROGRAM, folder.join("target/release/ledgerline")).unwrap();
         symlink(in_repository("examples"), folder.join("examples")).unwrap();
         // Killed outright, it would leave its PostgreSQL running.
         Self { server: Process::new(Signal::SIGINT), folder, port: Port::reserve(), greeting: String::new() }
@@ -78,7 +75,7 @@ impl Terminal {
     }
 
     pub fn verify_the_log(&self) {
-        self.run(&format!("{}\ntarget/release/ledgerline audit verify --strict", self.told("source ")));
+        self.run(&format!("{}\nledgerline audit verify --strict", self.told("source ")));
     }
 
     /// Pastes the token and then the script. Errors are part of what it prints, as they are on a screen.
