@@ -90,6 +90,11 @@ impl<'a> Ledger<'a> {
         Ok(Some(Self::new(rig, database, server, Side::Release1)))
     }
 
+    pub async fn release_1_with_accounts(rig: &'a Rig, count: usize) -> Result<Option<Self>> {
+        let Some(ledger) = Self::release_1(rig, &[]).await? else { return Ok(None) };
+        ledger.with_accounts(count).await.map(Some)
+    }
+
     pub async fn baseline(rig: &'a Rig) -> Result<Self> {
         let database = rig.database().await?;
         let server = rig.baseline(&database).await?;

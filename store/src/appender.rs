@@ -7,8 +7,8 @@ use futures_util::future::try_join_all;
 
 use crate::database::bounded;
 use crate::lookup::Lookup;
-use crate::tail::{News, Tail};
-use crate::{Changes, Event, Exclusive, Found, Head, Lock, Log, Result, Wants};
+use crate::tail::Tail;
+use crate::{Changes, Event, Exclusive, Found, Glance, Head, Lock, Log, Result, Wants};
 
 pub struct Appender<'a> {
     log: Cow<'a, Log>,
@@ -29,7 +29,7 @@ impl<'a> Appender<'a> {
             tail.read(transaction.lock_and(Lock::Log, |connection| tail.send(connection)).await?)
         };
         // What has broken this connection has mostly broken the writer's others too.
-        let News { head, missed, found } = asked.await.inspect_err(|_| log.writer_database().close_idle())?;
+        let Glance { head, missed, found } = asked.await.inspect_err(|_| log.writer_database().close_idle())?;
         log.observe(missed.as_deref());
         Ok((Self { log: Cow::Borrowed(log), transaction, snapshot_format, head, missed }, found))
     }

@@ -5,12 +5,12 @@
 use std::time::{Duration, Instant};
 
 use deadpool::managed::Object;
-use futures_util::future::{BoxFuture, join, join_all, join3};
+use futures_util::future::{BoxFuture, join, join_all};
 use tokio_postgres::Row;
 use tokio_postgres::error::SqlState;
 
 use crate::database::bounded;
-use crate::session::{AT_ONE_MOMENT, DURABLE, NO_SORTING, PLANNER, Statement};
+use crate::session::{DURABLE, NO_SORTING, PLANNER, Statement, at_one_moment};
 use crate::{Columns, Connection, Database, Error, Params, Result};
 
 /// "ldgr": sets our advisory locks apart from those of other programs in the database.
@@ -101,15 +101,8 @@ impl Exclusive {
         &'a self,
         reads: impl FnOnce(&'a Connection) -> Pipeline<'a>,
     ) -> Result<Vec<Vec<Row>>> {
-        let (connection, begin) = (self.connection()?, format!("{AT_ONE_MOMENT}; {PLANNER}; {NO_SORTING}"));
-        let sent =
-            join3(connection.batch_execute(&begin), join_all(reads(connection)), connection.batch_execute("end"));
-        bounded(async {
-            let (begun, rows, ended) = sent.await;
-            let rows = begun.and(rows.into_iter().collect())?;
-            ended.map(|()| rows)
-        })
-        .await
+        let connection = self.connection()?;
+        bounded(connection.within(&at_one_moment(), reads(connection))).await
     }
 
     /// Gives the connection back to the pool. Its transaction must be over.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::tail::{News, Tail};
+use crate::tail::Tail;
 use crate::{Event, Exclusive, Found, Head, Log, Result, Wants};
 
 /// All of it is as of `head`, whose hash says which log that was.
@@ -18,11 +18,11 @@ impl Glance {
     pub async fn take(log: &Log, known: Head, wants: &Wants, snapshot_format: i32) -> Result<Self> {
         let transaction = Exclusive::unlocked(log.writer_database()).await?;
         let tail = Tail::prepare(&transaction, known, wants, snapshot_format).await?;
-        let News { head, missed, found } = tail.read(transaction.read_at_once(|to| tail.send(to)).await?)?;
+        let glance = tail.read(transaction.read_at_once(|to| tail.send(to)).await?)?;
         transaction.release();
-        if missed.is_some() {
-            log.observe(missed.as_deref());
+        if glance.missed.is_some() {
+            log.observe(glance.missed.as_deref());
         }
-        Ok(Self { head, missed, found })
+        Ok(glance)
     }
 }

@@ -27,9 +27,13 @@ pub(crate) const PLANNER: &str = "set local enable_seqscan = off; set local jit 
 /// by sorting them all, though one key is shared by all bills.
 pub(crate) const NO_SORTING: &str = "set local enable_sort = off";
 
-/// Begins a transaction that reads everything as of its first query.
-pub(crate) const AT_ONE_MOMENT: &str =
-    "begin isolation level repeatable read read only; set local plan_cache_mode = force_generic_plan";
+/// Begins a transaction that looks everything up as of its first query.
+pub(crate) fn at_one_moment() -> String {
+    format!(
+        "begin isolation level repeatable read read only; set local plan_cache_mode = force_generic_plan; \
+         {PLANNER}; {NO_SORTING}"
+    )
+}
 
 /// What is acknowledged must be on disk, whatever the database's default. A stricter setting than `off` stays.
 pub(crate) const DURABLE: &str =
@@ -137,12 +141,21 @@ impl Session {
         for (sql, params) in questions {
             statements.push((self.statement(sql).await?, *params));
         }
-        let answers = join_all(statements.iter().map(|(statement, params)| self.rows(statement, params)));
+        let asked = Vec::from_iter(statements.iter().map(|(statement, params)| self.rows(statement, params)));
         if !self.is_pooled() {
-            return answers.await.into_iter().collect();
+            return join_all(asked).await.into_iter().collect();
         }
-        let begin = format!("begin isolation level read committed; {PLANNER}");
-        let (begun, answers, ended) = join3(self.batch_execute(&begin), answers, self.batch_execute("end")).await;
+        self.within(&format!("begin isolation level read committed; {PLANNER}"), asked).await
+    }
+
+    /// Begins a transaction, sends the statements and ends it, in one round trip.
+    pub(crate) async fn within(
+        &self,
+        begin: &str,
+        asked: Vec<impl Future<Output = Result<Vec<Row>, DriverError>>>,
+    ) -> Result<Vec<Vec<Row>>, DriverError> {
+        let (begun, answers, ended) =
+            join3(self.batch_execute(begin), join_all(asked), self.batch_execute("end")).await;
         let answers = begun.and(answers.into_iter().collect())?;
         ended.map(|()| answers)
     }

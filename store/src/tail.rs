@@ -8,7 +8,7 @@ use tokio_postgres::Row;
 use crate::exclusive::Pipeline;
 use crate::lookup::Lookup;
 use crate::session::Statement;
-use crate::{Connection, EVENT_COLUMNS, Event, Exclusive, Found, Head, Result, Wants};
+use crate::{Connection, EVENT_COLUMNS, Event, Exclusive, Glance, Head, Result, Wants};
 
 /// A node further behind than this starts afresh, since catching up would be slow work under the lock.
 const MAX_CATCH_UP: i64 = 5000;
@@ -18,13 +18,6 @@ pub(crate) struct Tail<'a> {
     known: Head,
     statement: Statement,
     lookup: Lookup<'a>,
-}
-
-pub(crate) struct News {
-    pub head: Head,
-    /// `None` if it is too much, or if the log does not hold the known event.
-    pub missed: Option<Vec<Arc<Event>>>,
-    pub found: Found,
 }
 
 impl<'a> Tail<'a> {
@@ -45,11 +38,11 @@ impl<'a> Tail<'a> {
         reads
     }
 
-    pub fn read(&self, mut results: Vec<Vec<Row>>) -> Result<News> {
+    pub fn read(&self, mut results: Vec<Vec<Row>>) -> Result<Glance> {
         let tail = results.pop().unwrap_or_default().iter().map(Event::from_row).collect::<Result<Vec<_>>>()?;
         let head = tail.last().map(Event::head).unwrap_or_default();
         let continues = tail.first().is_some_and(|first| first.head() == self.known);
         let missed = continues.then(|| Vec::from_iter(tail.into_iter().skip(1).map(Arc::new)));
-        Ok(News { head, missed, found: self.lookup.read(&results)? })
+        Ok(Glance { head, missed, found: self.lookup.read(&results)? })
     }
 }

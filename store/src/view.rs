@@ -6,7 +6,7 @@ use futures_util::future::try_join_all;
 
 use crate::database::bounded;
 use crate::lookup::Lookup;
-use crate::session::{AT_ONE_MOMENT, NO_SORTING, PLANNER};
+use crate::session::at_one_moment;
 use crate::{EVENT_COLUMNS, Error, Event, Exclusive, Found, Hash, Head, Log, Result, Wants};
 
 const LAST_HASHES: &str = "
@@ -23,7 +23,7 @@ pub struct View {
 impl View {
     pub async fn begin(log: &Log, snapshot_format: i32) -> Result<Self> {
         let transaction = Exclusive::unlocked(log.database()).await?;
-        transaction.run(&format!("{AT_ONE_MOMENT}; {PLANNER}; {NO_SORTING}")).await?;
+        transaction.run(&at_one_moment()).await?;
         let sql = format!("select {EVENT_COLUMNS} from events order by position desc limit 1");
         let last = transaction.query(&sql, &[]).await?.first().map(Event::from_row).transpose()?;
         Ok(Self { transaction, snapshot_format, head: last.as_ref().map(Event::head).unwrap_or_default() })

@@ -90,10 +90,7 @@ fn rates(runs: &[Measured]) -> Sample {
 pub async fn against_plain_commands(rig: &Rig, report: &mut Report) -> Result<()> {
     let customers = rig.options.customers();
     let ours = Prepaid::open(rig).await?;
-    let release_1 = match Ledger::release_1(rig, &[]).await? {
-        Some(ledger) => Some(ledger.with_accounts(customers).await?),
-        None => None,
-    };
+    let release_1 = Ledger::release_1_with_accounts(rig, customers).await?;
     let (mut spread, mut on_one, mut plain) = (Vec::new(), Vec::new(), Vec::new());
     for _ in 0..rig.options.rounds {
         spread.push(ours.charges(customers).await?);

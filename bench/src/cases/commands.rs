@@ -23,10 +23,7 @@ impl<'a> Rivals<'a> {
         let idle_megabytes = ours.server.peak_megabytes();
         let baseline =
             if rig.options.alone { None } else { Some(Ledger::baseline(rig).await?.with_accounts(ACCOUNTS).await?) };
-        let release_1 = match Ledger::release_1(rig, &[]).await? {
-            Some(ledger) => Some(ledger.with_accounts(ACCOUNTS).await?),
-            None => None,
-        };
+        let release_1 = Ledger::release_1_with_accounts(rig, ACCOUNTS).await?;
         Ok(Self { ours: ours.with_accounts(ACCOUNTS).await?, release_1, baseline, idle_megabytes })
     }
 

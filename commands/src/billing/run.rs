@@ -28,7 +28,7 @@ use crate::unbilled::enrol;
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
 /// Subjects in one unit of work. Live commands wait for two slices at most, and each costs a commit.
-const SLICE: usize = 80;
+const SUBJECTS_A_SLICE: usize = 80;
 
 /// One is decided while the one before is written.
 const SLICES_AT_ONCE: usize = 2;
@@ -101,7 +101,7 @@ async fn run(
     {
         place = last.clone();
         let ids = Vec::from_iter(page.iter().filter_map(|timer| split_stream(&timer.stream).1.parse::<i64>().ok()));
-        let slices = Vec::from_iter(ids.chunks(SLICE).map(|slice| close_all(app, caller, month, slice)));
+        let slices = Vec::from_iter(ids.chunks(SUBJECTS_A_SLICE).map(|slice| close_all(app, caller, month, slice)));
         let mut closed = stream::iter(slices).buffered(SLICES_AT_ONCE);
         while let Some(advanced) = closed.try_next().await? {
             run = advanced;
@@ -135,7 +135,7 @@ async fn close_all(app: &App, caller: &Caller, month: Month, mut waiting: &[i64]
 
 async fn start(app: &App, caller: &Caller, month: Month, due: Instant) -> Result<Arc<BillRun>> {
     let shared = SharedTerms::find(app, month, None).await?;
-    for customers in Vec::from_iter(shared.corrected_customers(app).await?).chunks(SLICE).map(Vec::from) {
+    for customers in Vec::from_iter(shared.corrected_customers(app).await?).chunks(SUBJECTS_A_SLICE).map(Vec::from) {
         let enrol_all =
             move |unit: &mut Unit| unit.all(&customers, |unit, id| enrol(unit, Subject::Customer(*id), *id, month));
         app.writer.run(caller, enrol_all).await?;
@@ -201,7 +201,7 @@ fn next_slice(unit: &mut Unit, run: &BillRun, ids: &[i64]) -> Decision<(Vec<Due>
     for subject in weighed {
         if let Ok(Some((due, weight))) = subject {
             work += weight;
-            if work > SLICE && !next.is_empty() {
+            if work > SUBJECTS_A_SLICE && !next.is_empty() {
                 break;
             }
             next.push(due);
