@@ -21,9 +21,6 @@ use crate::settings::Settings;
 const BATCH_LINES: usize = 5000;
 const BATCH_BYTES: usize = 4 << 20;
 
-/// The writer keeps no snapshot of a shorter stream either.
-const SNAPSHOT_FROM: i32 = 64;
-
 pub async fn run(settings: &Settings, path: &Path, options: &CheckOptions) -> Result<()> {
     let (evidence, reader) = (Evidence::read(options)?, Reader::open(path)?);
     let log = settings.checked_log().await?;
@@ -116,7 +113,7 @@ async fn derive(mut yields: mpsc::Receiver<Yield>, restore: &Restore) -> Result<
             for domain::Timer { job, due } in replayed.state.pending_timers() {
                 timers.push(Timer { stream: stream.clone(), job: job.into(), due: due.utc(), grace: job.grace() });
             }
-            if replayed.version >= SNAPSHOT_FROM {
+            if replayed.version >= replayed.state.snapshot_every() {
                 let (version, state) = (replayed.version, replayed.state.to_json()?);
                 snapshots.push(Snapshot { stream, version, format: STATE_FORMAT, state });
             }

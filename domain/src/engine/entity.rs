@@ -41,6 +41,9 @@ pub trait Entity:
 {
     type Id: Display + ?Sized;
 
+    /// Its stream gets a snapshot after so many events, so a cold load replays fewer.
+    const SNAPSHOT_EVERY: i32 = crate::stored::SNAPSHOT_EVERY;
+
     fn decide(&self, command: Self::Command, context: &Context) -> Result<Vec<Self::Event>, Refusal>;
 
     /// Cannot fail and asks nothing: whatever it needs is in the event.

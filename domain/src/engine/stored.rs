@@ -15,6 +15,9 @@ pub const SCHEMA_VERSION: i16 = 1;
 /// from the log.
 pub const STATE_FORMAT: i32 = 2;
 
+/// For an aggregate that does not name its own [`Entity::SNAPSHOT_EVERY`].
+pub(crate) const SNAPSHOT_EVERY: i32 = 32;
+
 #[derive(Debug, thiserror::Error)]
 #[error("{what} cannot be read or written: {problem}")]
 pub struct Malformed {
@@ -72,6 +75,10 @@ pub trait State: Any + Debug + Send + Sync {
     fn to_json_for_readers(&self) -> Result<String, Malformed> {
         self.to_json()
     }
+    /// See [`Entity::SNAPSHOT_EVERY`].
+    fn snapshot_every(&self) -> i32 {
+        SNAPSHOT_EVERY
+    }
     fn copy(&self) -> Box<dyn State>;
     fn pending_timers(&self) -> Vec<Timer>;
     fn customer(&self) -> Option<CustomerId>;
@@ -91,6 +98,10 @@ impl<E: Entity> State for E {
 
     fn to_json_for_readers(&self) -> Result<String, Malformed> {
         self.for_readers().as_ref().unwrap_or(self).to_json()
+    }
+
+    fn snapshot_every(&self) -> i32 {
+        E::SNAPSHOT_EVERY
     }
 
     fn copy(&self) -> Box<dyn State> {

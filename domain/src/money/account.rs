@@ -201,6 +201,9 @@ impl Account {
 impl Entity for Account {
     type Id = AccountId;
 
+    /// Nearly every command loads an account, and its state is hardly larger than one of its events.
+    const SNAPSHOT_EVERY: i32 = 8;
+
     fn decide(&self, command: Command, context: &Context) -> Result<Vec<Event>, Refusal> {
         let is_new = matches!(command, Command::Open { .. });
         let context = &Context { currency: if is_new { context.currency } else { self.currency }, ..*context };

@@ -15,9 +15,6 @@ use store::{Changes, Digest, Event, Found, Head, Snapshot, Wants, personal, time
 use super::cache::{Cache, Versioned};
 use super::{Decision, Halt};
 
-/// A cold load replays fewer events than this.
-const SNAPSHOT_EVERY: i32 = 32;
-
 /// A stream that the batch has changed or fetched, or that the cache is about to drop.
 struct Slot {
     current: Versioned,
@@ -368,7 +365,8 @@ impl<'a> Batch<'a> {
         let mut states = Vec::new();
         for (stream, Slot { current, stored, is_cached }) in self.slots {
             let stored_version = stored.as_ref().map_or(0, |stored| stored.version);
-            if current.version / SNAPSHOT_EVERY > stored_version / SNAPSHOT_EVERY {
+            let every = current.state.snapshot_every();
+            if current.version / every > stored_version / every {
                 let (version, state) = (current.version, current.state.to_json()?);
                 changes.snapshots.push(Snapshot { stream: stream.clone(), version, format: STATE_FORMAT, state });
             }
