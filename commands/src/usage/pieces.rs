@@ -12,8 +12,8 @@ use crate::engine::recall::{self, Recall};
 use crate::ownership::owned_subject;
 use crate::{App, Caller, Decision, Done, Result, Unit, tab};
 
-/// The records in one unit of bulk work: a third of the largest batch. With smaller ones, commits cost bulk work too much.
-pub const PIECE: usize = 334;
+/// The records in one unit of bulk work. A single command waits for two of these, and each costs bulk work a commit.
+pub const PIECE: usize = 200;
 
 /// What a batch's idempotency key remembers.
 #[derive(Serialize, Deserialize)]
@@ -60,6 +60,8 @@ pub(super) async fn record(app: &App, caller: &Caller, batch: Arc<[Sent]>) -> Re
 
 /// Refuses a batch with usage that is charged in real time, which is too much work for one unit.
 fn whole(unit: &mut Unit, recall: &Recall, batch: &[Sent]) -> Decision<Intake> {
+    // Where one record is, mostly all are, and counting them would be in vain.
+    ensure(payers(unit, batch.get(..1).unwrap_or_default())?.iter().all(Option::is_none), Reason::Overloaded)?;
     let Counted { outcomes, tabs } = count_all(unit, recall, batch)?;
     ensure(tabs.is_empty(), Reason::Overloaded)?;
     Ok(Intake::of((0..).zip(outcomes)))
