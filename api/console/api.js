@@ -10,11 +10,13 @@ export class Failure extends Error {
    * @param {string} message
    * @param {number} status 0 if there was no answer.
    * @param {{ field: string, message: string }} [fault] The input at fault, and what is wrong with it.
+   * @param {string | null} [code] Such as `NOT_RATABLE`.
    */
-  constructor(message, status, fault) {
+  constructor(message, status, fault, code) {
     super(message);
     this.status = status;
     this.fault = fault;
+    this.code = code;
   }
 }
 
@@ -61,7 +63,8 @@ async function failure(response) {
   const fault = body.errors?.[0] ?? body.details?.[0];
   const cause = body.errors ? `${fault.field} ${fault.message}` : error.detail;
   const message = error.message ?? t(`The server answered ${response.status}`, `서버 응답 오류 (${response.status})`);
-  return new Failure(cause ? `${message}: ${cause}` : message, response.status, fault);
+  const code = response.headers.get("X-Error-Code");
+  return new Failure(cause ? `${message}: ${cause}` : message, response.status, fault, code);
 }
 
 /**

@@ -208,6 +208,16 @@ declare namespace Wire {
     pastDue?: boolean;
     pendingChange?: { productName: string; quantity: Decimal; effectiveTime: string };
   }
+  interface HeldPlan {
+    productName: string;
+    quantity: Decimal;
+    fee?: Decimal;
+  }
+  interface PlanChange {
+    effectiveTime: string;
+    before: HeldPlan;
+    after: HeldPlan;
+  }
   interface ChangePreview {
     immediateBill: Preview | null;
     upgradeFee?: Decimal;

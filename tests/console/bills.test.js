@@ -55,7 +55,7 @@ story("a one-off bill is issued, credited, written off, paid, voided and issued 
   await left("$0.00");
   await confirm(page, "Void bill", {}, /Paid → Void.*Goes back to who paid \$110\.00/);
   assert.equal((await api(`customers/${customerId}/accounts`)).items[0].balance, 120);
-  await confirm(page, "Reissue", {}, /\$110\.00/);
+  await confirm(page, "Reissue", {}, /Set-up \$99\.99.*\$110\.00 → \$110\.00/);
   await sees(page.locator("article .badge"), "Paid");
   assert.deepEqual(
     (await api(`billing/bills?customerId=${customerId}`)).items.map((it) => it.status),

@@ -11,7 +11,7 @@ story("a line is opened, activated, bound, upgraded, suspended and terminated", 
   const sim = { ICCID: "89030000000000000001", IMSI: "001030000000001" };
   await save(page, "Open line", { "Phone number": "010-0000-0900", Product: { value: "CHEAP" }, ...sim });
   await card(page, "Lines").getByRole("link").click();
-  await confirm(page, "Activate", {}, /Cheap.*\$30\.00 \/ month/);
+  await confirm(page, "Activate", {}, /Cheap.*\$30\.00 \/ month.*\$0\.00 → \$7\.00/);
   await confirm(page, "Bind account", { Priority: "1" }, new RegExp(`Account ${accountId} pays`));
   await confirm(page, "Unbind", {}, /no longer bound/);
 
@@ -21,7 +21,7 @@ story("a line is opened, activated, bound, upgraded, suspended and terminated", 
   await save(page, "Suspend", { Reason: { value: "BARRED" } });
   await sees(page.locator(".heading"), "Suspended");
   await save(page, "Resume");
-  await confirm(page, "Terminate", {}, /number is freed.*cannot be undone/);
+  await confirm(page, "Terminate", {}, /number is freed.*cannot be undone.*Total \$14\.00 → \$0\.00/);
   await sees(page.locator(".heading"), "Terminated");
 });
 

@@ -181,9 +181,10 @@ story("a customer sees what more seats cost, takes them, schedules fewer and cal
   await api(`accounts/${accountId}/recharge`, { amount: 100 });
   await api("products", { productId: "SEATS", productName: "Seats", type: "PLAN", fee: 30, timing: "IN_ADVANCE" });
   await visit(page, "/usage", "CUSTOMER", { customer_id: customerId });
-  await confirm(page, "Subscribe", { Product: { value: "SEATS" }, Seats: "2" }, /charged at once/);
+  await confirm(page, "Subscribe", { Product: { value: "SEATS" }, Seats: "2" }, /Billed at once \$14\.00/);
   await confirm(page, "Change plan", { Seats: "5" }, /Billed at once \$21\.00/);
   await sees(row(card(page, "Bills"), "$21.00"), "Paid");
+  await sees(row(card(page, "Plan changes"), "2 seats"), "5 seats");
   await confirm(page, "Change plan", { Seats: "3", When: { value: "PERIOD_END" } }, /\$150\.00 → \$90\.00/);
   await sees(card(page, "Plan"), "Changes to Seats, 3 seats on May 1, 2027");
   await confirm(page, "Call off", {}, /goes on as it is/);

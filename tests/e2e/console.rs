@@ -2,6 +2,7 @@
 
 mod browser;
 pub mod demo;
+mod previews;
 mod reads;
 mod session;
 

@@ -183,7 +183,7 @@ async function customerSteps() {
       actions:
         customer &&
         (line?.status === "PRE_ACTIVE"
-          ? activateButton(line)
+          ? activateButton(holderOf(customer, line), line)
           : [subscribeButton(holderOf(customer), "primary"), openLineButton(customer)]),
     },
     {

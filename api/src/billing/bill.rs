@@ -52,6 +52,11 @@ pub fn routes(routes: &mut Routes) {
         .doc("Issue a void bill again")
         .created()
         .refuses(&[BillNotFound, BillExists, NothingToBill, NotRatable]);
+    routes
+        .post("/api/v1/billing/bills/{billId}/reissue/preview", Admin, preview_reissue)
+        .named("preview_reissue")
+        .doc("The bill that a reissue would be; nothing is written")
+        .refuses(&[BillNotFound, BillExists, NothingToBill, NotRatable]);
 }
 
 #[derive(Serialize, ToSchema)]
@@ -207,7 +212,7 @@ pub(crate) struct BillPreview {
     month: Month,
     currency: CurrencyCode,
     total: Number,
-    /// Upgrade fees that have been taken.
+    /// What has been taken ahead of it: upgrade fees, and its tab.
     paid: Number,
     due_date: NaiveDate,
     lines: Vec<BillLine>,
@@ -302,4 +307,9 @@ async fn void(call: Call, id: BillId, body: VoidBill) -> Result<Reply<BillView>>
 
 async fn reissue(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillView>> {
     Ok(Reply::done(commands::bill::reissue(call.app(), &call.caller, id).await?, |bill| BillView::of(bill, &call)))
+}
+
+async fn preview_reissue(call: Call, id: BillId, _: Nothing) -> Result<Reply<BillPreview>> {
+    let invoice = commands::bill::preview_reissue(call.app(), &call.caller, id).await?;
+    Ok(Reply::of(BillPreview::new((invoice, Vec::new()), &call)))
 }

@@ -2,7 +2,7 @@
 
 use commands::account::{self, Held};
 use domain::Reason::*;
-use domain::account::{Account, Hold};
+use domain::account::Hold;
 use domain::{AccountId, HoldId, Instant, Remark};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -75,11 +75,10 @@ struct OpenHold {
     expires_at: Option<Instant>,
 }
 
-/// No read model has them, and the account's state has at most 1,000.
 async fn list(call: Call, id: AccountId, query: PageQuery) -> Result<Reply<Paged<OpenHold>>> {
-    let holds = call.app().writer.inspect(move |unit| Ok(unit.owned::<Account>(&id, AccountNotFound)?.holds.clone()));
+    let holds = account::holds(call.app(), &call.caller, id).await?;
     let view = |hold: Hold| OpenHold { hold_id: hold.id, amount: Number::of(hold.amount), expires_at: hold.expires_at };
-    Ok(Reply::of(query.paging()?.cut(holds.await?).map(view).into()))
+    Ok(Reply::of(query.paging()?.cut(holds).map(view).into()))
 }
 
 #[derive(Deserialize, ToSchema)]

@@ -50,6 +50,11 @@ pub fn routes(routes: &mut Routes) {
         BillsOverdue,
         NetworkBehind,
     ]);
+    routes
+        .post("/api/v1/users/{userId}/activate/preview", OwnerOrStaff, preview_activation)
+        .named("preview_activation")
+        .doc("What activating a line would cost; nothing is written")
+        .refuses(&[LineNotFound, LineNotActivatable, InsufficientBalance, NotRatable, BillsOverdue, NetworkBehind]);
     routes.post("/api/v1/users/{userId}/suspend", OwnerOrStaff, suspend).doc("Suspend a line").refuses(&[
         LineNotFound,
         LineNotSuspendable,
@@ -64,6 +69,11 @@ pub fn routes(routes: &mut Routes) {
         .post("/api/v1/users/{userId}/terminate", OwnerOrStaff, terminate)
         .doc("Terminate a line, and free its number")
         .refuses(&[LineNotFound, LineTerminated]);
+    routes
+        .post("/api/v1/users/{userId}/terminate/preview", OwnerOrStaff, preview_termination)
+        .named("preview_termination")
+        .doc("The last bill that terminating a line would lead to; nothing is written")
+        .refuses(&[LineNotFound, LineTerminated, NotRatable]);
     routes
         .post("/api/v1/users/{userId}/change-package", OwnerOrStaff, change_package)
         .doc("Change a line's package, at once or from next month")
@@ -251,4 +261,12 @@ async fn preview_change(call: Call, user_id: LineId, body: NewPackage) -> Result
     let NewPackage { new_package_id: package, effective_type: when } = body;
     let preview = change_preview::of_package_change(call.app(), &call.caller, user_id, package, when).await?;
     Ok(Reply::of(ChangePreviewView::of(preview, &call)))
+}
+
+async fn preview_activation(call: Call, id: LineId, _: Nothing) -> Result<Reply<ChangePreviewView>> {
+    Ok(Reply::of(ChangePreviewView::of(change_preview::of_activation(call.app(), &call.caller, id).await?, &call)))
+}
+
+async fn preview_termination(call: Call, id: LineId, _: Nothing) -> Result<Reply<ChangePreviewView>> {
+    Ok(Reply::of(ChangePreviewView::of(change_preview::of_termination(call.app(), &call.caller, id).await?, &call)))
 }

@@ -1,10 +1,12 @@
 //! Ordering add-ons and plans.
 
+mod history;
 mod plan;
 mod view;
 
+use commands::billing::change_preview;
 use commands::subscription::{self, PlanOptions, Stepped};
-use domain::Reason::*;
+use domain::Reason::{self, *};
 use domain::line::EffectiveType;
 use domain::subscription::Status;
 use domain::{Code, CustomerId, Instant, LineId, Refusal, Subject, SubscriptionId};
@@ -12,8 +14,23 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use self::view::{SteppedView, SubscriptionView};
+use crate::billing::change_preview::ChangePreviewView;
 use crate::web::Access::*;
 use crate::web::{Call, Nothing, Number, PageQuery, Paged, Reply, Result, Routes};
+
+const OF_ORDERING: &[Reason] = &[
+    CustomerNotFound,
+    ProductNotFound,
+    ProductExcluded,
+    ProductRequired,
+    ProductUnavailable,
+    AlreadySubscribed,
+    LineTerminated,
+    CustomerErased,
+    BillsOverdue,
+    TooManyChanges,
+    CurrencyMismatch,
+];
 
 pub fn routes(routes: &mut Routes) {
     routes.tag("Subscriptions");
@@ -22,8 +39,13 @@ pub fn routes(routes: &mut Routes) {
         .doc("Order an add-on for a line, or a plan for a customer")
         .created()
         .numbers(&[(LineNotFound, 40001)])
-        .refuses(&[CustomerNotFound, ProductNotFound, ProductExcluded, ProductRequired, ProductUnavailable])
-        .refuses(&[AlreadySubscribed, LineTerminated, CustomerErased, BillsOverdue, TooManyChanges, CurrencyMismatch]);
+        .refuses(OF_ORDERING);
+    routes
+        .post("/api/v1/subscriptions/preview", OwnerOrStaff, preview_order)
+        .named("preview_order")
+        .doc("What an order would cost; nothing is written")
+        .refuses(OF_ORDERING)
+        .refuses(&[LineNotFound, NotRatable]);
     routes
         .get("/api/v1/subscriptions", Anyone, list)
         .doc("List a line's or a customer's subscriptions")
@@ -39,6 +61,7 @@ pub fn routes(routes: &mut Routes) {
         .doc("Cancel a subscription at once, or a plan in advance at the end of its period")
         .refuses(&[SubscriptionNotFound, SubscriptionEnded, ProductStillNeeded]);
     plan::routes(routes);
+    history::routes(routes);
 }
 
 fn subject(line: Option<LineId>, customer: Option<CustomerId>) -> Result<Subject, Refusal> {
@@ -69,14 +92,26 @@ struct NewSubscription {
     anniversary: Option<bool>,
 }
 
+impl NewSubscription {
+    fn terms(&self) -> Result<(Subject, EffectiveType, PlanOptions), Refusal> {
+        let (fee, anniversary) = (self.fee.as_ref().map(|fee| fee.0), self.anniversary.unwrap_or(false));
+        let options = PlanOptions { quantity: self.quantity, fee, anniversary, paid_until: None };
+        Ok((subject(self.user_id, self.customer_id)?, self.effective_type.unwrap_or(EffectiveType::Immediate), options))
+    }
+}
+
 async fn order(call: Call, (): (), body: NewSubscription) -> Result<Reply<SteppedView>> {
-    let (subject, effective) =
-        (subject(body.user_id, body.customer_id)?, body.effective_type.unwrap_or(EffectiveType::Immediate));
-    let (fee, anniversary) = (body.fee.map(|fee| fee.0), body.anniversary.unwrap_or(false));
-    let options = PlanOptions { quantity: body.quantity, fee, anniversary, paid_until: None };
+    let (subject, effective, options) = body.terms()?;
     let done = subscription::order_with_options(call.app(), &call.caller, subject, body.product_id, effective, options)
         .await?;
     Ok(Reply::done(done, |placed| Stepped::from(placed).into()))
+}
+
+async fn preview_order(call: Call, (): (), body: NewSubscription) -> Result<Reply<ChangePreviewView>> {
+    let (subject, effective, options) = body.terms()?;
+    let preview =
+        change_preview::of_order(call.app(), &call.caller, subject, body.product_id, effective, options).await?;
+    Ok(Reply::of(ChangePreviewView::of(preview, &call)))
 }
 
 #[derive(Deserialize, ToSchema)]

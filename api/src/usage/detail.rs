@@ -10,6 +10,7 @@ use domain::usage::{Event, Reading, Record, RecordId, Usage, UsageId};
 use domain::{Calendar, Code, Entity, Instant, Month, Subject};
 use serde::Serialize;
 use store::payload;
+use tokio::sync::Semaphore;
 use utoipa::ToSchema;
 
 use super::UsageQuery;
@@ -19,6 +20,9 @@ const PAGE: usize = 2000;
 /// Bounds the work for one request.
 const MAX_PAGES: usize = 50;
 const RECORDS_SHOWN: usize = 20;
+
+/// Months of more than a page are read two at a time, so that they can take neither the memory nor the connections.
+static LONG_READS: Semaphore = Semaphore::const_new(2);
 
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -61,8 +65,11 @@ struct RecentRecord {
 /// Those that are not void, in the order of arrival, and whether they are all.
 async fn records_of(call: &Call, id: UsageId) -> commands::Result<(Vec<Record>, bool)> {
     let (stream, mut version, mut is_complete) = (Usage::stream(&id), 0, false);
-    let mut standing = HashMap::new();
+    let (mut standing, mut turn) = (HashMap::new(), None);
     for _ in 0..MAX_PAGES {
+        if version > 0 && turn.is_none() {
+            turn = LONG_READS.acquire().await.ok();
+        }
         let page = call.app().log.stream_after(&stream, version, PAGE).await?;
         for event in &page {
             version = event.version;

@@ -18,12 +18,29 @@ use crate::cycles::Cycles;
 use crate::engine::recall::{self, Recall};
 use crate::{App, Caller, Decision, Done, Result, Unit};
 
+/// A unit of work that issues one bill.
+type Issuing = Box<dyn Fn(&mut Unit, &Recall) -> Decision<Statement> + Send + Sync>;
+
 /// Issues a void bill's month again, from the facts as they are now.
 pub async fn reissue(app: &App, caller: &Caller, id: BillId) -> Result<Done<Statement>> {
+    recall::run(app, caller, reissuing(app, id).await?).await
+}
+
+/// The bill that [`reissue`] would issue now.
+pub async fn preview_reissue(app: &App, caller: &Caller, id: BillId) -> Result<Invoice> {
+    Ok(recall::read(app, caller, reissuing(app, id).await?).await?.invoice)
+}
+
+/// Issues one bill that a run could not, or that was voided.
+pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Statement>> {
+    recall::run(app, caller, issuing(app, key).await?).await
+}
+
+async fn reissuing(app: &App, id: BillId) -> Result<Issuing> {
     let void = app.writer.inspect(move |unit| invoice(unit, id)).await?;
     let (key, vat_rate) = (void.reference(), app.settings.vat_rate);
     if void.immediate.is_none() {
-        return issue(app, caller, key.cycle()).await;
+        return issuing(app, key.cycle()).await;
     }
     let decide = move |unit: &mut Unit, recall: &Recall| {
         ensure(unit.load::<Bill>(&key)?.live().is_none(), Reason::BillExists)?;
@@ -34,11 +51,10 @@ pub async fn reissue(app: &App, caller: &Caller, id: BillId) -> Result<Done<Stat
         }
         statement(unit, key)
     };
-    recall::run(app, caller, decide).await
+    Ok(Box::new(decide))
 }
 
-/// Issues one bill that a run could not, or that was voided.
-pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Statement>> {
+async fn issuing(app: &App, key: BillKey) -> Result<Issuing> {
     let vat_rate = app.settings.vat_rate;
     let look = move |unit: &mut Unit| {
         // The run's own refusal comes first, and then that of a subject that there is not.
@@ -64,7 +80,7 @@ pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Stat
         issue::issue(unit, recall, key, &shared)?.total.ok_or(Reason::NothingToBill)?;
         statement(unit, key.into())
     };
-    recall::run(app, caller, decide).await
+    Ok(Box::new(decide))
 }
 
 /// The bill that a month would get if nothing more happened, and what keeps it from being whole.

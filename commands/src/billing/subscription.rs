@@ -27,7 +27,7 @@ pub struct Placed {
     #[serde(flatten)]
     order: Order,
     period: Option<PaidPeriod>,
-    bill_id: Option<BillId>,
+    pub(super) bill_id: Option<BillId>,
 }
 
 impl From<Placed> for Stepped {
@@ -69,17 +69,18 @@ pub async fn order_with_options(
     let vat_rate = app.settings.vat_rate;
     let decide = move |unit: &mut Unit, recall: &Recall| {
         let order = order_with(unit, recall, subject, &product_id, effective, options)?;
-        let Subject::Customer(customer) = subject else { return Ok(Placed { order, period: None, bill_id: None }) };
-        let bill_id = bill_steps(unit, recall, customer, vat_rate)?;
-        let period = unit
-            .load::<Subscriptions>(&subject)?
-            .get(order.subscription_id)?
-            .plan
-            .as_ref()
-            .and_then(|plan| plan.period);
-        Ok(Placed { order, period, bill_id })
+        place(unit, recall, order, vat_rate)
     };
     recall::run(app, caller, decide).await
+}
+
+/// Bills what a new order owes at once.
+pub(super) fn place(unit: &mut Unit, recall: &Recall, order: Order, vat_rate: Price) -> Decision<Placed> {
+    let Subject::Customer(customer) = order.subject else { return Ok(Placed { order, period: None, bill_id: None }) };
+    let bill_id = bill_steps(unit, recall, customer, vat_rate)?;
+    let plans = unit.load::<Subscriptions>(&order.subject)?;
+    let period = plans.get(order.subscription_id)?.plan.as_ref().and_then(|plan| plan.period);
+    Ok(Placed { order, period, bill_id })
 }
 
 /// Returns when it ends: at once, or for a plan in advance with its period.

@@ -52,7 +52,7 @@ pub fn activate_in(unit: &mut Unit, id: LineId) -> Decision<()> {
     start_service(unit, &Recall::default(), &line, false)
 }
 
-fn start_service(unit: &mut Unit, recall: &Recall, line: &Line, notify: bool) -> Decision<()> {
+pub(crate) fn start_service(unit: &mut Unit, recall: &Recall, line: &Line, notify: bool) -> Decision<()> {
     let subject = Subject::Line(line.id());
     let agreements = unit.load::<Agreements>(&subject);
     unit.execute::<Line>(&line.id(), if notify { Command::ActivateAndTell } else { Command::Activate })?;
@@ -96,20 +96,22 @@ pub async fn resume(app: &App, caller: &Caller, id: LineId) -> Result<Transition
 }
 
 pub async fn terminate(app: &App, caller: &Caller, id: LineId) -> Result<Transition> {
-    let change = move |unit: &mut Unit, recall: &Recall, line: &Line, notify| {
-        unit.execute::<Line>(&id, Command::Terminate { notify })?;
-        let cancel_all = match line.activated_at {
-            Some(_) => subscription::Command::CancelAll,
-            None => subscription::Command::CancelAllUnused,
-        };
-        unit.execute::<Subscriptions>(&Subject::Line(id), cancel_all)?;
-        unit.execute::<Member>(&line.application.phone, member::Command::Leave)?;
-        give_up(unit, line, || claim::Command::Release)?;
-        tab::follow(unit, recall, Subject::Line(id), line.customer())?;
-        // Its open bills now fall back on the customer's other accounts.
-        settle(unit, line.customer(), &[])
+    transition(app, caller, id, end_service).await
+}
+
+pub(crate) fn end_service(unit: &mut Unit, recall: &Recall, line: &Line, notify: bool) -> Decision<()> {
+    let id = line.id();
+    unit.execute::<Line>(&id, Command::Terminate { notify })?;
+    let cancel_all = match line.activated_at {
+        Some(_) => subscription::Command::CancelAll,
+        None => subscription::Command::CancelAllUnused,
     };
-    transition(app, caller, id, change).await
+    unit.execute::<Subscriptions>(&Subject::Line(id), cancel_all)?;
+    unit.execute::<Member>(&line.application.phone, member::Command::Leave)?;
+    give_up(unit, line, || claim::Command::Release)?;
+    tab::follow(unit, recall, Subject::Line(id), line.customer())?;
+    // Its open bills now fall back on the customer's other accounts.
+    settle(unit, line.customer(), &[])
 }
 
 /// Frees a line's number, its SIM and its place among the customer's five.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use domain::account::{Account, AccountType, Command, Entry, Event, Memo, Purpose};
+use domain::account::{Account, AccountType, Command, Entry, Event, Hold, Memo, Purpose};
 use domain::billing::receivables::Receivables;
 use domain::customer::{self, Customer};
 use domain::{
@@ -263,6 +263,11 @@ pub async fn capture(
         transact_and_settle(unit, id, Command::Capture { hold, amount, reason: reason.clone() })
     };
     app.writer.run(caller, decide).await
+}
+
+/// The open ones. No read model has them, and the account's state has at most 1,000.
+pub async fn holds(app: &App, caller: &Caller, id: AccountId) -> Result<Vec<Hold>> {
+    app.reader.read(caller, |unit| Ok(unit.owned::<Account>(&id, Reason::AccountNotFound)?.holds.clone())).await
 }
 
 pub async fn release(app: &App, caller: &Caller, id: AccountId, hold: HoldId) -> Result<Done<Held>> {

@@ -43,6 +43,7 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("POST users", STAFF_ACTS, ""),
     ("GET users", OWNER_READS, "?phoneNumber={phone}"),
     ("GET users/{userId}", OWNER_READS, ""),
+    ("POST users/{userId}/activate/preview", OWNER_ACTS, ""),
     ("POST users/{userId}/activate", OWNER_ACTS, ""),
     ("POST users/{userId}/suspend", OWNER_ACTS, ""),
     ("POST users/{userId}/resume", OWNER_ACTS, ""),
@@ -74,6 +75,8 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("GET products", EVERYONE, ""),
     ("GET products/{productId}", EVERYONE, ""),
     ("PUT products/{productId}", ADMIN, ""),
+    ("POST subscriptions/preview", OWNER_ACTS, r#"{"customerId": {customerId}, "productId": "{productId}"}"#),
+    ("GET customers/{customerId}/plan-changes", OWNER_READS, ""),
     ("POST subscriptions", OWNER_ACTS, r#"{"customerId": {customerId}, "productId": "{productId}"}"#),
     ("GET subscriptions", OWNER_READS, "?userId={userId}"),
     ("GET subscriptions/current", OWNER_READS, "?customerId={customerId}"),
@@ -160,6 +163,7 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("GET tax-rates", EVERYONE, ""),
     ("PUT tax-rates/{code}", ADMIN, ""),
     ("POST billing/bills/{billId}/void", ADMIN, ""),
+    ("POST billing/bills/{billId}/reissue/preview", ADMIN, ""),
     ("POST billing/bills/{billId}/reissue", ADMIN, ""),
     ("GET billing/users/{userId}/agreements", OWNER_READS, ""),
     ("GET billing/customers/{customerId}/agreements", OWNER_READS, ""),
@@ -206,6 +210,7 @@ const ROUTES: &[(&str, Who, &str)] = &[
     ("GET admin/status", STAFF_READS, ""),
     ("POST admin/clock", ADMIN, ""),
 
+    ("POST users/{userId}/terminate/preview", OWNER_ACTS, ""),
     ("POST users/{userId}/terminate", OWNER_ACTS, ""),
     ("DELETE customers/{customerId}/personal-data", ADMIN, ""),
 ];

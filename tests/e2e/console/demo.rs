@@ -82,7 +82,13 @@ impl Dev {
     }
 
     async fn events(&self) -> Vec<Value> {
-        self.items("audit/events?limit=1000").await
+        let (mut events, mut after) = (Vec::new(), json!(0));
+        while !after.is_null() {
+            let mut page = self.node.get(format!("audit/events?limit=1000&after={after}")).await.ok();
+            events.append(page["items"].as_array_mut().unwrap());
+            after = page["next"].take();
+        }
+        events
     }
 }
 

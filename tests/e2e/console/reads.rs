@@ -79,6 +79,41 @@ async fn usage_is_told_by_the_customers_own_days_and_without_what_is_void() {
 }
 
 #[tokio::test]
+async fn a_long_month_is_read_whole_by_more_callers_than_may_read_at_once() {
+    let node = Node::start().await;
+    let subject = format!("customer:{}", node.customer().await);
+    for _ in 0..3 {
+        node.record((0..700).map(|_| usage(&subject, "sms", NOW, json!({"quantity": 1})))).await;
+    }
+    let read = async |_| node.get(format!("usage/detail?subject={subject}")).await.ok();
+    for detail in futures_util::future::join_all((0..5).map(read)).await {
+        assert_eq!((&detail["meters"][0]["days"][0]["quantity"], &detail["complete"]), (&json!(2100), &json!(true)));
+    }
+}
+
+#[tokio::test]
+async fn a_plans_changes_are_listed_once_they_have_taken_effect() {
+    let node = Node::start().await;
+    let (customer, small) = (node.customer().await, node.product(10, "PLAN", json!({})).await);
+    let large = node.product(20, "PLAN", json!({})).await;
+    let plan =
+        node.created("subscriptions", json!({"customerId": customer, "productId": small}), "subscriptionId").await;
+    node.post(format!("subscriptions/{plan}/change"), json!({"quantity": 3})).await.ok();
+    let later = json!({"productId": large, "effectiveType": "PERIOD_END"});
+    node.post(format!("subscriptions/{plan}/change"), later).await.ok();
+    let changes = async || {
+        let page = node.get(format!("customers/{customer}/plan-changes")).customer(customer).await.ok();
+        let held = |plan: &Value| json!([plan["productId"], plan["quantity"]]);
+        let row = |it: &Value| json!([it["effectiveTime"], held(&it["before"]), held(&it["after"])]);
+        Vec::from_iter(page["items"].as_array().unwrap().iter().map(row))
+    };
+    let more_seats = json!([NOW, [small, 1], [small, 3]]);
+    assert_eq!(changes().await, std::slice::from_ref(&more_seats));
+    node.clock("2027-06-01T00:00:00Z").await;
+    assert_eq!(changes().await, [json!(["2027-02-01T00:00:00Z", [small, 3], [large, 3]]), more_seats]);
+}
+
+#[tokio::test]
 async fn debtors_are_listed_with_what_is_open_and_what_is_overdue() {
     let node = Node::start().await;
     let (late, settled, recent) = (node.customer().await, node.customer().await, node.customer().await);

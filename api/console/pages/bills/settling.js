@@ -1,8 +1,8 @@
 // What is done to a bill once it is issued: a payment, a credit note, a write-off, voiding and reissuing.
 
-import { get } from "../../api.js";
+import { get, send } from "../../api.js";
 import { difference, isPositive, least, negated, sum } from "../../decimal.js";
-import { day, money, month } from "../../format.js";
+import { day, money } from "../../format.js";
 import { label } from "../../labels.js";
 import { t } from "../../language.js";
 import { go } from "../../navigation.js";
@@ -14,6 +14,7 @@ import { save } from "../../parts/download.js";
 import { becomes, effects, moves } from "../../parts/effects.js";
 import { actionColumn, table } from "../../parts/table.js";
 import { may } from "../../session.js";
+import { lineFigures } from "../plans/change-effects.js";
 import { billName } from "./names.js";
 
 /** @import { Form } from "../../parts/command.js" */
@@ -126,15 +127,15 @@ function voiding(bill) {
 /** @param {Wire.Bill} bill @returns {Form} */
 function reissue(bill) {
   return {
-    preview: () =>
-      effects(
-        [t("Month", "청구월"), month(bill.month)],
-        [t("The void bill came to", "무효 청구서 금액"), money(bill.total, bill.currency)],
-        t(
-          "The new one has all that is known now, gets the next number, and is collected at once.",
-          "현재 정보로 다시 계산하여 새 번호로 발행하고 즉시 수납합니다.",
-        ),
-      ),
+    async preview() {
+      /** @type {Wire.Preview} */
+      const anew = await send("POST", `${pathOf(bill)}/reissue/preview`, { body: {} });
+      return effects(
+        ...lineFigures(anew),
+        becomes(t("Total", "청구 금액"), money(bill.total, bill.currency), money(anew.total, bill.currency)),
+        t("It gets the next number, and is collected at once.", "새 번호로 발행하고 즉시 수납합니다."),
+      );
+    },
     to: `POST ${pathOf(bill)}/reissue`,
     done({ billId, number }) {
       go(`/bill/${billId}`);

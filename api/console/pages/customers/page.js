@@ -15,6 +15,7 @@ import { holderOf } from "../holder.js";
 import { inquiriesCard } from "../lines/inquiries.js";
 import { linesCard } from "../lines/list.js";
 import { agreementsCard } from "../plans/agreements.js";
+import { planChangesCard } from "../plans/history.js";
 import { subscriptionsCard } from "../plans/list.js";
 import { usageOf } from "../usage/meters.js";
 import { creditsCard } from "./credits.js";
@@ -57,6 +58,7 @@ export async function customerPage(id) {
   const overview = () => [
     region(() => standing(customer)),
     subscriptionsCard(holder),
+    planChangesCard(customer),
     columns(linesCard(customer), accountsCard(customer)),
     billsCard(holder),
   ];

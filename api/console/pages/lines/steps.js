@@ -1,27 +1,31 @@
 // A line's steps: activating, suspending, resuming, changing its package, and terminating it.
 
-import { get, send } from "../../api.js";
-import { isPositive } from "../../decimal.js";
-import { money } from "../../format.js";
+import { get } from "../../api.js";
 import { choicesOf } from "../../labels.js";
 import { t } from "../../language.js";
 import { menu } from "../../parts/button.js";
 import { command } from "../../parts/command.js";
 import { effects, forGood } from "../../parts/effects.js";
 import { may } from "../../session.js";
-import { changeEffects } from "../plans/change-effects.js";
+import { rehearsal } from "../plans/change-effects.js";
 import { offerField, offers, termsOfOffer } from "../plans/offers.js";
-import { billingPath } from "../holder.js";
 
 /** @import { Form } from "../../parts/command.js" */
 /** @import { Holder } from "../holder.js" */
 
-/** @param {Wire.Line} line */
-export function activateButton({ userId, servicePackage }) {
+/**
+ * @param {Holder} holder
+ * @param {Wire.Line} line
+ */
+export function activateButton(holder, { userId, servicePackage }) {
+  const path = `users/${userId}/activate`;
   /** @returns {Form} */
   const form = () => ({
-    preview: async () => termsOfOffer(await get(`products/${encodeURIComponent(servicePackage.packageId)}`)),
-    to: `POST users/${userId}/activate`,
+    preview: async () => [
+      termsOfOffer(await get(`products/${encodeURIComponent(servicePackage.packageId)}`)),
+      ...(await rehearsal(holder, path)),
+    ],
+    to: `POST ${path}`,
     done: t("The line is active.", "회선이 개통되었습니다."),
   });
   return command(t("Activate", "개통"), form, "primary");
@@ -87,7 +91,7 @@ async function packageChange(holder, { userId, servicePackage }) {
       { ...offerField("newPackageId", await offers("PACKAGE", holder.customer)), value: servicePackage.packageId },
       { name: "effectiveType", title: t("When", "적용 시점"), choices: choicesOf("IMMEDIATE", "NEXT_MONTH"), hint },
     ],
-    preview: async (body) => changeEffects(holder, await send("POST", `${path}/preview`, { body })),
+    preview: (body) => rehearsal(holder, path, body),
     to: `POST ${path}`,
     done: t("The package is changed.", "요금제가 변경되었습니다."),
   };
@@ -98,35 +102,18 @@ async function packageChange(holder, { userId, servicePackage }) {
  * @param {Wire.Line} line
  * @returns {Form}
  */
-function termination(holder, { userId, phoneNumber, servicePackage }) {
-  const preview = async () => {
-    /** @type {[Wire.Agreements, Wire.Product]} */
-    const [{ contracts, installments }, product] = await Promise.all([
-      get(`${billingPath(holder)}/agreements`),
-      get(`products/${encodeURIComponent(servicePackage.packageId)}`),
-    ]);
-    const fees = [product, ...contracts].flatMap(({ terminationFee: fee }) =>
-      fee && isPositive(fee) ? [money(fee, holder.customer.currency)] : [],
-    );
-    return effects(
-      [t("Line", "회선"), phoneNumber],
-      fees.length > 0 && [t("Whole termination fee of its contracts", "약정 위약금 전액"), fees.join(", ")],
-      t(
-        "Its add-ons and membership end, and its number is freed.",
-        "부가 서비스와 멤버십이 종료되고 번호가 회수됩니다.",
-      ),
-      t(
-        "Its last bill has the days until today, and for a contract that still runs, the fee for the months left.",
-        "마지막 청구서에는 오늘까지의 요금과, 약정이 남았으면 남은 개월의 위약금이 포함됩니다.",
-      ),
-      installments.some((it) => !it.withdrawnFrom) &&
-        t("All instalments that are left are billed too.", "남은 할부금도 모두 청구됩니다."),
-      forGood(),
-    );
-  };
+function termination(holder, { userId, phoneNumber }) {
+  const path = `users/${userId}/terminate`;
+  const outcome = t(
+    "Its add-ons and membership end, and its number is freed.",
+    "부가 서비스와 멤버십이 종료되고 번호가 회수됩니다.",
+  );
   return {
-    preview,
-    to: `POST users/${userId}/terminate`,
+    preview: async () => [
+      effects([t("Line", "회선"), phoneNumber], outcome, forGood()),
+      ...(await rehearsal(holder, path)),
+    ],
+    to: `POST ${path}`,
     done: t("The line is terminated.", "회선이 해지되었습니다."),
   };
 }
@@ -146,7 +133,7 @@ export function lineButtons(holder, line) {
       isLive && command(t("Terminate", "회선 해지"), () => termination(holder, line), "danger"),
     ),
     isLive && command(t("Change package", "요금제 변경"), () => packageChange(holder, line)),
-    line.status === "PRE_ACTIVE" && activateButton(line),
+    line.status === "PRE_ACTIVE" && activateButton(holder, line),
     isSuspended && command(t("Resume", "정지 해제"), () => resumption(line), "primary"),
   ];
 }

@@ -1,10 +1,11 @@
-// What a change of product, or an ending, would do to the bills.
+// What an order, a change or an ending would do to the bills.
 
-import { get, nothingOn } from "../../api.js";
+import { Failure, get, nothingOn, send } from "../../api.js";
 import { isPositive } from "../../decimal.js";
 import { h } from "../../dom.js";
 import { money } from "../../format.js";
 import { t } from "../../language.js";
+import { warning } from "../../parts/card.js";
 import { becomes, effects } from "../../parts/effects.js";
 import { lineName } from "../bills/names.js";
 import { billingPath } from "../holder.js";
@@ -16,7 +17,7 @@ import { billingPath } from "../holder.js";
  * @param {Wire.Preview} bill
  * @returns {Figure[]}
  */
-function lineFigures({ lines, currency }) {
+export function lineFigures({ lines, currency }) {
   return lines.map((line) => [lineName(line), money(line.amount, currency)]);
 }
 
@@ -24,10 +25,12 @@ function lineFigures({ lines, currency }) {
  * @param {Holder} holder
  * @param {Wire.ChangePreview} change As the server has rehearsed it.
  */
-export async function changeEffects(holder, { immediateBill, upgradeFee = "0", cycleBill }) {
+async function changeEffects(holder, { immediateBill, upgradeFee = "0", cycleBill }) {
   /** @type {Wire.Preview | null} */
   const before = await get(`${billingPath(holder)}/preview`).catch(nothingOn(409));
   const { currency } = cycleBill;
+  const [paidBefore, paid] = [money(before?.paid ?? "0", currency), money(cycleBill.paid, currency)];
+  const ahead = paid !== paidBefore && becomes(t("Paid ahead of it", "미리 납부한 금액"), paidBefore, paid);
   const atOnce = immediateBill
     ? effects(...lineFigures(immediateBill), [t("Billed at once", "즉시 청구액"), money(immediateBill.total, currency)])
     : effects(
@@ -43,6 +46,21 @@ export async function changeEffects(holder, { immediateBill, upgradeFee = "0", c
   return [
     atOnce,
     h("h3", {}, t("The running cycle's bill", "이번 주기 청구서")),
-    effects(...lineFigures(cycleBill), total),
+    effects(...lineFigures(cycleBill), total, ahead),
   ];
+}
+
+/**
+ * Has the server rehearse a step. A cycle that cannot be rated yet leaves no figures, and need not stop the step.
+ * @param {Holder} holder
+ * @param {string} path The step's own.
+ * @param {object} [body]
+ */
+export async function rehearsal(holder, path, body = {}) {
+  try {
+    return await changeEffects(holder, await send("POST", `${path}/preview`, { body }));
+  } catch (error) {
+    if (error instanceof Failure && error.code === "NOT_RATABLE") return [warning(error.message)];
+    throw error;
+  }
 }

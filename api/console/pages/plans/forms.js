@@ -1,6 +1,5 @@
 // Ordering a plan or an add-on, changing it, and ending it.
 
-import { send } from "../../api.js";
 import { day } from "../../format.js";
 import { choicesOf } from "../../labels.js";
 import { t } from "../../language.js";
@@ -8,7 +7,7 @@ import { amountField, reasonField } from "../../parts/asks.js";
 import { command } from "../../parts/command.js";
 import { effects } from "../../parts/effects.js";
 import { may } from "../../session.js";
-import { changeEffects } from "./change-effects.js";
+import { rehearsal } from "./change-effects.js";
 import { offerField, offers, termsOfOffer } from "./offers.js";
 
 /** @import { Look } from "../../parts/button.js" */
@@ -40,7 +39,10 @@ function whenField(...codes) {
  * @param {Holder} holder
  * @param {Look} [look]
  */
-export function subscribeButton({ customer, line }, look) {
+export function subscribeButton(holder, look) {
+  const { customer, line } = holder;
+  /** @param {Values} values */
+  const body = (values) => ({ ...values, ...(line ? { userId: line.userId } : { customerId: customer.customerId }) });
   /** @returns {Promise<Form>} */
   const form = async () => {
     const products = await offers(line ? "VALUE_ADDED" : "PLAN", customer);
@@ -55,10 +57,12 @@ export function subscribeButton({ customer, line }, look) {
         whenField("IMMEDIATE", "NEXT_MONTH"),
         !line && may("serve") && { name: "anniversary", title: anniversary, kind: "checkbox" },
       ],
-      preview: (values) =>
-        products.filter((it) => it.productId === values["productId"]).map((it) => termsOfOffer(it, values)),
+      preview: async (values) => [
+        ...products.filter((it) => it.productId === values["productId"]).map((it) => termsOfOffer(it, values)),
+        ...(await rehearsal(holder, "subscriptions", body(values))),
+      ],
       to: "POST subscriptions",
-      body: (values) => ({ ...values, ...(line ? { userId: line.userId } : { customerId: customer.customerId }) }),
+      body,
       done: t("Subscribed.", "가입되었습니다."),
     };
   };
@@ -73,9 +77,7 @@ export function subscribeButton({ customer, line }, look) {
  * @returns {Pick<Form, "preview" | "to" | "body">}
  */
 function rehearsed(holder, path, body = (values) => values) {
-  const preview = async (/** @type {Values} */ values) =>
-    changeEffects(holder, await send("POST", `${path}/preview`, { body: body(values) }));
-  return { preview, to: `POST ${path}`, body };
+  return { preview: (values) => rehearsal(holder, path, body(values)), to: `POST ${path}`, body };
 }
 
 /**

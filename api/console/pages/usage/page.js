@@ -16,6 +16,7 @@ import { exportButton } from "../customers/export.js";
 import { customerLink, nameOf } from "../customers/names.js";
 import { standing } from "../customers/standing.js";
 import { holderOf } from "../holder.js";
+import { planChangesCard } from "../plans/history.js";
 import { seats, subscriptionsCard } from "../plans/list.js";
 import { usageOf } from "./meters.js";
 
@@ -125,6 +126,7 @@ export async function usagePage() {
     region(() => standing(customer)),
     usageOfAny(customer, lines, Boolean(current.plan)),
     subscriptionsCard(holder),
+    planChangesCard(customer),
     credits.items.length > 0 && creditsCard(customer),
     billsCard(holder),
   ];
