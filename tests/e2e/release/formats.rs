@@ -91,8 +91,16 @@ async fn answers(node: &Node) -> BTreeMap<String, Value> {
     for path in ["products", "channels", "meters", "ai-models", "billing/runs", "/v1/fee-items", "/bills/history"] {
         ask(path.into()).await;
     }
+    for path in ["billing/policy", "tax-rates", "billing/debtors", "billing/bills?pageSize=100"] {
+        ask(path.into()).await;
+    }
+    for report in ["trial-balance", "revenue", "tax", "ageing", "mrr"] {
+        ask(format!("reports/{report}?asOf=2027-03")).await;
+    }
     for customer in column(&ask("customers".into()).await.into(), "customerId") {
         ask(format!("subscriptions/usage?customerId={customer}")).await;
+        ask(format!("customers/{customer}/credits")).await;
+        ask(format!("customers/{customer}/plan-changes")).await;
         for account in column(&ask(format!("customers/{customer}/accounts")).await.into(), "accountId") {
             ask(format!("accounts/{account}/transactions?pageSize=100")).await;
             ask(format!("accounts/{account}/balance?asOf=2027-02-15T00:00:00Z")).await;
@@ -101,6 +109,7 @@ async fn answers(node: &Node) -> BTreeMap<String, Value> {
         for (kind, id) in lines.iter().map(|line| ("user", line)).chain([("customer", &customer)]) {
             ask(format!("subscriptions?{kind}Id={id}")).await;
             ask(format!("usage?subject={kind}:{id}&month=2027-02")).await;
+            ask(format!("entitlements?subject={kind}:{id}")).await;
             ask(format!("billing/{kind}s/{id}/agreements")).await;
             for bill in column(&ask(format!("billing/{kind}s/{id}/bills")).await.into(), "billId") {
                 ask(format!("billing/bills/{bill}/explanation")).await;
