@@ -15,6 +15,9 @@ async fn busy_node() -> Node {
     node.books_story().await;
     let customer = node.customer().await;
     node.post(format!("customers/{customer}/credits"), json!({"name": "Welcome", "amount": 1})).await.ok();
+    let order = json!({"customerId": customer, "productId": node.product(0, "PLAN", json!({})).await});
+    let plan = node.created("subscriptions", order, "subscriptionId").await;
+    node.post(format!("subscriptions/{plan}/change"), json!({"quantity": 2})).await.ok();
     let line = node.line(customer, &node.package(0).await).await;
     network.answer(Answer::raw(409, ""));
     node.post(format!("users/{line}/suspend"), json!({})).await.ok();
