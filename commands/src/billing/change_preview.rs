@@ -2,18 +2,18 @@
 
 use domain::bill::{BillKey, Invoice};
 use domain::line::{EffectiveType, Line};
-use domain::{BillId, Code, CustomerId, LineId, Money, Subject, SubscriptionId};
+use domain::{BillId, Code, LineId, Money, Subject, SubscriptionId};
 use serde::{Deserialize, Serialize};
 
 use super::bill::preview_in;
 use super::issue::invoice;
-use super::shared_terms::SharedTerms;
+use super::shared_terms::{SharedTerms, cycles_of};
 use super::subscription::{PlanOptions, Step, place, take_step_in};
 use crate::customers::line::{end_service, start_service};
 use crate::customers::orders::{order_with, owned_live};
 use crate::customers::package::change_package_in;
 use crate::engine::recall::{self, Recall};
-use crate::ownership::{owned_line, owned_subject};
+use crate::ownership::owned_line;
 use crate::{App, Caller, Decision, Result, Unit};
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -102,21 +102,16 @@ async fn rehearse(
 ) -> Result<ChangePreview> {
     let find = move |unit: &mut Unit, _: &Recall| {
         let subject = whose(unit)?;
-        let (customer, _) = owned_subject(unit, subject)?;
-        Ok((running_cycle(unit, subject, customer)?, customer))
+        Ok((subject, cycles_of(unit, subject)?.running()))
     };
-    let (BillKey(subject, month), customer) = recall::read(app, caller, find).await?;
+    let (subject, month) = recall::read(app, caller, find).await?;
     let shared = SharedTerms::find(app, month, Some(subject)).await?;
     let look = move |unit: &mut Unit, recall: &Recall| {
         let AtOnce { bill_id, upgrade_fee } = take(unit, recall)?;
         let immediate_bill = bill_id.map(|id| invoice(unit, id)).transpose()?;
         // An order can move the customer's cycles.
-        let key = running_cycle(unit, subject, customer)?;
+        let key = BillKey(subject, cycles_of(unit, subject)?.running());
         Ok(ChangePreview { immediate_bill, upgrade_fee, cycle_bill: preview_in(unit, recall, key, &shared)? })
     };
     recall::read(app, caller, look).await
-}
-
-fn running_cycle(unit: &mut Unit, subject: Subject, customer: CustomerId) -> Decision<BillKey> {
-    Ok(BillKey(subject, unit.context_of(customer)?.month()))
 }
