@@ -1,4 +1,4 @@
-//! The one transaction in which the log grows.
+//! A transaction that takes the log's lock first, and then decides what to append.
 
 use std::borrow::Cow;
 use std::sync::Arc;

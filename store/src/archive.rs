@@ -71,7 +71,7 @@ impl Draft {
     pub async fn commit(self) -> Result<()> {
         let params: Params<'_> = &[&self.archive.customer_id, &self.archive.export_id];
         let check = self.transaction.prepare(UNLESS_ERASED).await?;
-        self.transaction.commit_after(&[(check, params)]).await
+        self.transaction.commit_after(&[(check, params.to_vec())]).await
     }
 
     async fn insert(&mut self, bytes: &[u8]) -> Result<bool> {

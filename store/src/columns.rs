@@ -4,16 +4,20 @@ use tokio_postgres::types::ToSql;
 
 pub struct Columns<'a, R> {
     rows: &'a [R],
-    arrays: Vec<Box<dyn ToSql + Send + Sync + 'a>>,
+    arrays: Arrays<'a>,
 }
+
+/// The same, whatever the rows were.
+#[derive(Default)]
+pub(crate) struct Arrays<'a>(Vec<Box<dyn ToSql + Send + Sync + 'a>>);
 
 impl<'a, R> Columns<'a, R> {
     pub fn of(rows: &'a [R]) -> Self {
-        Self { rows, arrays: Vec::new() }
+        Self { rows, arrays: Arrays::default() }
     }
 
     pub fn with<T: ToSql + Send + Sync + 'a>(mut self, column: impl Fn(&'a R) -> T) -> Self {
-        self.arrays.push(Box::new(self.rows.iter().map(column).collect::<Vec<T>>()));
+        self.arrays.0.push(Box::new(self.rows.iter().map(column).collect::<Vec<T>>()));
         self
     }
 
@@ -22,6 +26,17 @@ impl<'a, R> Columns<'a, R> {
     }
 
     pub fn params(&self) -> Vec<&(dyn ToSql + Sync)> {
-        self.arrays.iter().map(|array| array.as_ref() as _).collect()
+        self.arrays.params()
+    }
+
+    /// `None` if there is no row.
+    pub(crate) fn into_arrays(self) -> Option<Arrays<'a>> {
+        (!self.is_empty()).then_some(self.arrays)
+    }
+}
+
+impl Arrays<'_> {
+    pub fn params(&self) -> Vec<&(dyn ToSql + Sync)> {
+        self.0.iter().map(|array| array.as_ref() as _).collect()
     }
 }

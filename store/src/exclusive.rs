@@ -8,6 +8,7 @@ use deadpool::managed::Object;
 use futures_util::future::{BoxFuture, join, join_all};
 use tokio_postgres::Row;
 use tokio_postgres::error::SqlState;
+use tokio_postgres::types::ToSql;
 
 use crate::database::bounded;
 use crate::session::{DURABLE, NO_SORTING, PLANNER, Statement, at_one_moment};
@@ -17,6 +18,10 @@ use crate::{Columns, Connection, Database, Error, Params, Result};
 pub(crate) const LOCK_CLASS: i32 = 0x6c64_6772;
 
 const PATIENCE: Duration = Duration::from_secs(8);
+
+/// The server does not notice that we have given up while it waits for a table, and would keep our locks. So its own
+/// wait ends just before ours.
+pub(crate) const TABLE_TIMEOUT: &str = "set local lock_timeout = 9000";
 
 /// The server ends a holder that idles for 4 s. One that froze half-way through sending or receiving a message is
 /// not idle to the server, so those who wait for the lock end it after the same time.
@@ -34,6 +39,17 @@ pub enum Lock {
     Rebuild = 4,
 }
 
+impl Lock {
+    /// Begins a transaction that is to take this lock.
+    pub(crate) fn begin(self) -> String {
+        let for_the_log = if matches!(self, Self::Log) { format!("{DURABLE}; {NO_SORTING}") } else { String::new() };
+        format!(
+            "begin isolation level read committed; {for_the_log}; {PLANNER}; set local plan_cache_mode = force_generic_plan; \
+             set local idle_in_transaction_session_timeout = 4000"
+        )
+    }
+}
+
 /// Dropping it before [`Self::commit`] closes the connection, which rolls back.
 pub struct Exclusive {
     connection: Option<Connection>,
@@ -48,6 +64,9 @@ impl Drop for Exclusive {
 /// Statements are sent when their futures are first polled, so a list of them is one round trip, in list order.
 /// `join_all` polls in that order up to 30 futures; we send at most one statement a table.
 pub(crate) type Pipeline<'a> = Vec<BoxFuture<'a, Result<Vec<Row>, tokio_postgres::Error>>>;
+
+/// A statement with its values.
+pub(crate) type Write<'a> = (Statement, Vec<&'a (dyn ToSql + Sync)>);
 
 impl Exclusive {
     pub async fn begin(database: &Database, lock: Lock) -> Result<Self> {
@@ -71,13 +90,9 @@ impl Exclusive {
         lock: Lock,
         reads: impl Fn(&'a Connection) -> Pipeline<'a>,
     ) -> Result<Vec<Vec<Row>>> {
-        // The server does not notice that we have given up while it waits for a table, and would keep our locks.
-        // So its own wait ends just before ours.
-        let for_the_log = if matches!(lock, Lock::Log) { format!("{DURABLE}; {NO_SORTING}") } else { String::new() };
         let begin = format!(
-            "begin isolation level read committed; {for_the_log}; {PLANNER}; set local plan_cache_mode = force_generic_plan; \
-             set local idle_in_transaction_session_timeout = 4000; set local lock_timeout = 500; \
-             select pg_advisory_xact_lock({LOCK_CLASS}, {}); set local lock_timeout = 9000",
+            "{}; set local lock_timeout = 500; select pg_advisory_xact_lock({LOCK_CLASS}, {}); {TABLE_TIMEOUT}",
+            lock.begin(),
             lock as i32
         );
         let (connection, started) = (self.connection()?, Instant::now());
@@ -141,15 +156,19 @@ impl Exclusive {
     }
 
     /// Runs `writes` and commits, in one round trip, and checks every one of them.
-    pub(crate) async fn commit_after(self, writes: &[(Statement, Params<'_>)]) -> Result<()> {
-        let connection = self.connection()?;
-        bounded(async {
-            let writes = writes.iter().map(|(statement, params)| connection.rows(statement, params));
-            let (written, committed) = join(join_all(writes), connection.batch_execute("commit")).await;
-            written.into_iter().try_for_each(|rows| rows.map(drop)).and(committed)
-        })
-        .await?;
+    pub(crate) async fn commit_after(self, writes: &[Write<'_>]) -> Result<()> {
+        bounded(write_and_commit(self.connection()?, writes)).await?;
         self.release();
         Ok(())
     }
+}
+
+/// All of it is sent when the future is first polled.
+pub(crate) async fn write_and_commit(
+    connection: &Connection,
+    writes: &[Write<'_>],
+) -> Result<(), tokio_postgres::Error> {
+    let writes = writes.iter().map(|(statement, params)| connection.rows(statement, params));
+    let (written, committed) = join(join_all(writes), connection.batch_execute("commit")).await;
+    written.into_iter().try_for_each(|rows| rows.map(drop)).and(committed)
 }

@@ -24,8 +24,8 @@ struct Shared {
 }
 
 impl Log {
-    /// Under load one commits, one waits for the lock behind it, and one looks things up.
-    pub const WRITER_CONNECTIONS: u16 = 3;
+    /// Under load one writes, and one looks things up.
+    pub const WRITER_CONNECTIONS: u16 = 2;
 
     pub fn new(url: &str, connections: usize) -> Result<Self> {
         Ok(Self(Arc::new(Shared {

@@ -88,7 +88,11 @@ impl Wants {
 
     /// Whether two logs with the same head would answer them alike.
     pub fn follow_from_events(&self) -> bool {
-        self.idempotency.is_empty() && self.profiles.is_empty() && self.id_numbers.is_empty() && self.secrets.is_empty()
+        self.idempotency.is_empty() && !self.has_personal_data()
+    }
+
+    pub fn has_personal_data(&self) -> bool {
+        !(self.profiles.is_empty() && self.id_numbers.is_empty() && self.secrets.is_empty())
     }
 
     fn needed(&self) -> [bool; 6] {

@@ -49,6 +49,8 @@ pub(super) struct Batch<'a> {
     pub is_unhurried: bool,
     /// Takes a key that it has not looked up for an unused one. Nothing of such a batch may be kept.
     is_guessing: bool,
+    /// Takes every idempotency key for an unused one, which its commit must check.
+    is_draft: bool,
     /// Those of the batch before, which the cache has and the log may not have yet.
     ahead: Arc<[Arc<Event>]>,
     slots: HashMap<String, Slot>,
@@ -57,8 +59,6 @@ pub(super) struct Batch<'a> {
     wants: Wants,
     undo: Vec<Undo>,
     events: Vec<Event>,
-    /// How many of them have their hash.
-    chained: usize,
     keys: Vec<(Digest, i64)>,
     /// In order; `None` erases.
     profiles: Vec<(i64, Option<personal::Row>)>,
@@ -92,6 +92,7 @@ impl<'a> Batch<'a> {
             vat_rate,
             is_unhurried: false,
             is_guessing: false,
+            is_draft: false,
             ahead: Arc::default(),
             slots: HashMap::new(),
             unreadable: HashMap::new(),
@@ -99,7 +100,6 @@ impl<'a> Batch<'a> {
             wants: Wants::default(),
             undo: Vec::new(),
             events: Vec::new(),
-            chained: 0,
             keys: Vec::new(),
             profiles: Vec::new(),
             former_addressees: Vec::new(),
@@ -110,22 +110,12 @@ impl<'a> Batch<'a> {
         }
     }
 
-    pub fn behind(self, ahead: Arc<[Arc<Event>]>) -> Self {
-        Self { ahead, ..self }
+    pub fn drafted_behind(self, ahead: Arc<[Arc<Event>]>) -> Self {
+        Self { ahead, is_draft: true, ..self }
     }
 
     pub fn guessing(self) -> Self {
         Self { is_guessing: true, ..self }
-    }
-
-    /// The caller must look these idempotency keys up before it keeps anything.
-    pub fn assume_unused(&mut self, keys: &HashSet<Digest>) {
-        self.found.idempotency.extend(keys.iter().map(|key| (*key, None)));
-    }
-
-    /// The head that it builds on.
-    pub fn base(&self) -> Head {
-        self.cache.head
     }
 
     /// Time never goes back along the log, whatever this node's clock says. A sandbox's stands still.
@@ -290,7 +280,7 @@ impl<'a> Batch<'a> {
         match (self.remembered.get(&key), self.found.idempotency.get(&key)) {
             (Some(record), _) => Ok(Some(record)),
             (None, Some(stored)) => Ok(stored.as_ref().filter(|_| !self.forgotten.contains(&key))),
-            (None, None) if self.is_guessing => Ok(None),
+            (None, None) if self.is_guessing || self.is_draft => Ok(None),
             (None, None) => missing(&mut self.wants.idempotency, key),
         }
     }
@@ -328,15 +318,13 @@ impl<'a> Batch<'a> {
         self.now = savepoint.now;
     }
 
-    /// Hashes the events so far, and returns the head after them. Not for use within a command, which may be rolled back.
-    pub fn chain(&mut self) -> Head {
-        let (done, new) = self.events.split_at_mut(self.chained);
-        let mut head = done.last().map_or(self.cache.head, Event::head);
-        for event in new {
+    /// Hashes the events, and returns the head after them.
+    fn chain(&mut self) -> Head {
+        let mut head = self.cache.head;
+        for event in &mut self.events {
             event.hash = event.chained_hash(&head.hash);
             head = event.head();
         }
-        self.chained = self.events.len();
         head
     }
 

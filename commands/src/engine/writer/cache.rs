@@ -72,8 +72,7 @@ impl Cache {
         for event in missed.unwrap_or_default() {
             let cached = self.young.get_mut(&event.stream).or_else(|| self.old.get_mut(&event.stream));
             if cached.is_some_and(|cached| cached.advance(event).is_none()) {
-                self.young.remove(&event.stream);
-                self.old.remove(&event.stream);
+                self.forget(&event.stream);
             }
         }
         self.head = head;
@@ -87,6 +86,17 @@ impl Cache {
             self.age();
         }
         self.head = head;
+    }
+
+    /// Goes back to the head before a batch, by forgetting the streams of its events.
+    pub fn take_back(&mut self, events: &[Arc<Event>], base: Head) {
+        events.iter().for_each(|event| self.forget(&event.stream));
+        self.head = base;
+    }
+
+    fn forget(&mut self, stream: &str) {
+        self.young.remove(stream);
+        self.old.remove(stream);
     }
 
     fn age(&mut self) {

@@ -47,7 +47,7 @@ impl Entrances {
 
 pub(super) struct Lane {
     queue: mpsc::Receiver<Request>,
-    /// Oldest first. One that is decided stays until its batch is sealed, since a draft may be void.
+    /// Oldest first. One that is decided stays until its batch is sealed, since a draft may be given up.
     pub waiting: Vec<Request>,
 }
 
@@ -99,6 +99,11 @@ impl Lanes {
         Some(())
     }
 
+    pub fn has_any(&mut self) -> bool {
+        self.fill();
+        self.requests().next().is_some()
+    }
+
     /// Takes in what has arrived.
     pub fn fill(&mut self) {
         self.fill_single();
@@ -128,6 +133,14 @@ impl Lanes {
     pub fn decided(&mut self) -> Vec<Request> {
         let is_decided = |request: &mut Request| request.is_decided();
         self.single.waiting.extract_if(.., is_decided).chain(self.bulk.waiting.extract_if(.., is_decided)).collect()
+    }
+
+    /// Those of a void batch go before all that wait.
+    pub fn put_back(&mut self, mut requests: Vec<Request>) {
+        requests.iter_mut().for_each(Request::enter_batch);
+        let (bulk, single): (Vec<_>, Vec<_>) = requests.into_iter().partition(|request| request.caller.is_bulk);
+        self.single.waiting.splice(..0, single);
+        self.bulk.waiting.splice(..0, bulk);
     }
 
     pub fn drain(&mut self) -> Vec<Request> {

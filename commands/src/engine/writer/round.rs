@@ -13,6 +13,8 @@ pub(super) struct Round<'a> {
     single: Turn,
     bulk: Turn,
     has_clock: bool,
+    /// Bulk work takes long, so single commands that come meanwhile get one chance to share its commit.
+    awaits_latecomers: bool,
 }
 
 impl<'a> Round<'a> {
@@ -22,12 +24,27 @@ impl<'a> Round<'a> {
         let is_alert = lanes.expects_single_commands();
         batch.is_unhurried = !is_alert;
         let bulk = Turn::new(if is_alert { Budget::SHORT } else { Budget::FULL });
-        Self { batch, single: Turn::new(Budget::FULL), bulk, has_clock: false }
+        Self {
+            batch,
+            single: Turn::new(Budget::FULL),
+            bulk,
+            has_clock: false,
+            awaits_latecomers: !lanes.bulk.waiting.is_empty(),
+        }
     }
 
-    /// Decides all that it can, and returns what the rest wait for.
-    pub fn advance(&mut self, lanes: &mut Lanes) -> store::Result<Wants> {
-        self.take_turns(lanes, false)
+    /// Decides all that it can, and returns what the rest wait for. `None` once the batch is whole.
+    pub fn advance(&mut self, lanes: &mut Lanes) -> store::Result<Option<Wants>> {
+        loop {
+            let wants = self.take_turns(lanes, false)?;
+            if !wants.is_empty() {
+                return Ok(Some(wants));
+            }
+            if !std::mem::take(&mut self.awaits_latecomers) {
+                return Ok(None);
+            }
+            lanes.fill_single();
+        }
     }
 
     /// Decides nothing, and returns what the commands would wait for.
