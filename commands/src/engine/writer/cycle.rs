@@ -21,8 +21,8 @@ use super::round::Round;
 /// A glance that takes longer is given up. The lock's holder then reads the same, and has more patience.
 const GLANCE_TIMEOUT: Duration = Duration::from_millis(500);
 
-/// Each load can show that another is needed, as an account leads to its customer.
-const WARM_UP_ROUNDS: usize = 4;
+/// Each load can show that another is needed, as a line leads to its customer, and more commands arrive meanwhile.
+const WARM_UP_ROUNDS: usize = 6;
 
 /// A void draft costs as much as many good ones save. So after anything that would void one, this many batches are
 /// decided under the lock.
@@ -179,8 +179,9 @@ impl Cycle {
         self.is_shared = appender.head != self.cache.head;
         let mut would_be_void = self.is_shared || found.idempotency.values().any(Option::is_some);
         self.cache.catch_up(appender.missed.as_deref(), appender.head);
-        // While another node had the lock, more has arrived. One more look-up costs less than another turn.
-        if self.is_shared {
+        // While another node had the lock, more has arrived. One more look-up costs less than another turn, but loading
+        // their aggregates would hold up all nodes.
+        if self.is_shared && !self.is_cold {
             lanes.fill();
         }
         let mut round = Round::new(Batch::new(&self.cache, self.vat_rate), lanes);
@@ -203,7 +204,8 @@ impl Cycle {
     /// Loads the aggregates that the waiting commands will need, while another node may have the lock.
     async fn warm_up(&mut self, lanes: &mut Lanes) -> store::Result<()> {
         for _ in 0..WARM_UP_ROUNDS {
-            let mut round = Round::new(Batch::new(&self.cache, self.vat_rate).guessing(), lanes);
+            lanes.fill();
+            let round = Round::resumed(Batch::new(&self.cache, self.vat_rate).guessing(), lanes);
             let wants = Wants { streams: round.scout(lanes)?.streams, ..Wants::default() };
             if wants.is_empty() {
                 break;

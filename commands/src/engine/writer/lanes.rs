@@ -16,7 +16,7 @@ const MAX_COMMANDS: usize = 1024;
 
 /// So many single commands are worth a batch of their own while the last one is still being written: a commit takes
 /// about as long as inserting them.
-const PLENTY: usize = 128;
+const PLENTY: usize = 96;
 
 /// For so long after a single command, another is expected.
 const ALERT_FOR: Duration = Duration::from_millis(500);

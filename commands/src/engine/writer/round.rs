@@ -19,8 +19,13 @@ pub(super) struct Round<'a> {
 
 impl<'a> Round<'a> {
     /// Whatever an earlier round has decided and not committed is void.
-    pub fn new(mut batch: Batch<'a>, lanes: &mut Lanes) -> Self {
+    pub fn new(batch: Batch<'a>, lanes: &mut Lanes) -> Self {
         lanes.requests().for_each(|request| request.enter_batch());
+        Self::resumed(batch, lanes)
+    }
+
+    /// For scouting, which can pass over the commands that lacked nothing before.
+    pub fn resumed(mut batch: Batch<'a>, lanes: &Lanes) -> Self {
         let is_alert = lanes.expects_single_commands();
         batch.is_unhurried = !is_alert;
         let bulk = Turn::new(if is_alert { Budget::SHORT } else { Budget::FULL });
@@ -48,7 +53,7 @@ impl<'a> Round<'a> {
     }
 
     /// Decides nothing, and returns what the commands would wait for.
-    pub fn scout(&mut self, lanes: &mut Lanes) -> store::Result<Wants> {
+    pub fn scout(mut self, lanes: &mut Lanes) -> store::Result<Wants> {
         self.take_turns(lanes, true)
     }
 
