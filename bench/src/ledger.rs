@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::http::Connection;
 use crate::load::{Run, drive, drive_at, lasting, times};
-use crate::report::Report;
+use crate::report::{Report, Sample};
 use crate::rig::{Database, Rig, Server};
 
 pub const CLIENTS: usize = 256;
@@ -61,6 +61,11 @@ impl Measured {
     pub fn of_each(self, items: usize) -> Self {
         let items = items as f64;
         Self { rate: self.rate * items, cost: self.cost.map(|cost| cost.map(|part| part / items)), ..self }
+    }
+
+    /// Of the whole machine.
+    pub fn whole_cost<'a>(runs: impl Iterator<Item = &'a Self>) -> Sample {
+        runs.filter_map(|run| Some(run.cost?.iter().sum::<f64>())).collect()
     }
 
     /// `work` ends where the name of a part of the machine can follow.
@@ -232,6 +237,14 @@ impl<'a> Ledger<'a> {
 
     /// One run. Its clock stops when the projectors have caught up, and it counts only if the balances then add up.
     pub async fn time(&self, load: impl Future<Output = Result<Run>>) -> Result<Measured> {
+        let measured = self.time_unchecked(load).await?;
+        self.check().await?;
+        eprintln!("  {:<10} {:>7.0} a second", self.side.name(), measured.rate);
+        Ok(measured)
+    }
+
+    /// For a run beside another, which may still be moving money.
+    pub async fn time_unchecked(&self, load: impl Future<Output = Result<Run>>) -> Result<Measured> {
         let before = self.server.processor_seconds();
         let run = load.await?;
         self.settle().await?;
@@ -241,8 +254,6 @@ impl<'a> Ledger<'a> {
                 [0, 1, 2].map(|part| (after[part] - before[part]) * 1e6 / run.requests() as f64);
             [server, load, machine - server - load]
         });
-        self.check().await?;
-        eprintln!("  {:<10} {rate:>7.0} a second", self.side.name());
         Ok(Measured { rate, median_ms: run.milliseconds(50.0), p99_ms: run.milliseconds(99.0), cost })
     }
 

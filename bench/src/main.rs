@@ -90,6 +90,9 @@ pub struct Options {
     /// The lines of the case `reports`, each of which gets ten bills
     #[arg(long, default_value_t = 100_000)]
     report_lines: usize,
+    /// First leave PostgreSQL 2 GB of used WAL files to write over, as a server has that has run for a while
+    #[arg(long)]
+    recycled_wal: bool,
     /// Leave the baseline out, for profiling
     #[arg(long)]
     alone: bool,

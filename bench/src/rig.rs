@@ -48,7 +48,21 @@ impl Rig {
         let rig = Self { options, postgres: PrivatePostgres::start(folder.path()).await?, folder };
         let durability = "select current_setting('fsync') || current_setting('synchronous_commit')";
         ensure!(Database(rig.postgres.url()).text(durability).await? == "onon", "PostgreSQL is not durable");
+        if rig.options.recycled_wal {
+            rig.recycle_wal().await?;
+        }
         Ok(rig)
+    }
+
+    /// Without such files, a commit stops to make one after each 16 MB.
+    async fn recycle_wal(&self) -> Result<()> {
+        let server = Database(self.postgres.url());
+        server.run("alter system set min_wal_size = '4GB'").await?;
+        server.run("select pg_reload_conf()").await?;
+        for _ in 0..128 {
+            server.run("select pg_logical_emit_message(false, '', ''), pg_switch_wal()").await?;
+        }
+        server.run("checkpoint").await
     }
 
     pub async fn stop(self) {

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::usage::{BATCH, SANDBOX, minutes, one_price, open_lines, record};
 use crate::http::Connection;
-use crate::ledger::Ledger;
+use crate::ledger::{Ledger, Measured};
 use crate::load::{drive, lasting};
 use crate::report::Target::{AtLeast, OneIn};
 use crate::report::{Report, Sample};
@@ -22,8 +22,8 @@ struct Operator<'a> {
 }
 
 struct Outcome {
-    /// A second, until the read models have them.
-    records: f64,
+    records: Measured,
+    /// Of the recharges.
     median_ms: f64,
     p99_ms: f64,
 }
@@ -48,16 +48,15 @@ impl<'a> Operator<'a> {
         };
         let (ports, length) = ([ledger.server.port], ledger.rig.options.length());
         let (batches, singles) = tokio::try_join!(
-            drive(&ports, SENDERS, lasting(length), batch),
+            ledger.time_unchecked(drive(&ports, SENDERS, lasting(length), batch)),
             drive(&ports, single_clients, lasting(length), recharge)
         )?;
         ledger.settle().await?;
-        let rate = batches.rate_until_now() * BATCH as f64;
-
         ledger.check().await?;
         ensure!(minutes(ledger).await? == 3 * records.get(), "the usage does not add up");
-        eprintln!("  {rate:>7.0} records a second, beside {} recharges", singles.requests());
-        Ok(Outcome { records: rate, median_ms: singles.milliseconds(50.0), p99_ms: singles.milliseconds(99.0) })
+        let records = batches.of_each(BATCH);
+        eprintln!("  {:>7.0} records a second, beside {} recharges", records.rate, singles.requests());
+        Ok(Outcome { records, median_ms: singles.milliseconds(50.0), p99_ms: singles.milliseconds(99.0) })
     }
 }
 
@@ -78,13 +77,15 @@ pub async fn single_beside_batches(rig: &Rig, report: &mut Report) -> Result<()>
 
     let median = |runs: &[Outcome]| Sample::of(runs, |run| run.median_ms);
     let p99 = |runs: &[Outcome]| Sample::of(runs, |run| run.p99_ms);
-    let records = |runs: &[Outcome]| Sample::of(runs, |run| run.records);
+    let records = |runs: &[Outcome]| Sample::of(runs, |run| run.records.rate);
     let work = "A recharge beside 8 clients' batches of 1,000: median, ms";
     report.compare(work, &median(&beside), ("release 1", &median(&before)), OneIn(15.0));
     report.compare("The same: p99, ms", &p99(&beside), ("release 1", &p99(&before)), OneIn(15.0));
     let work = "The batches meanwhile: records/s";
     report.compare(work, &records(&beside), ("without the recharges", &records(&alone)), AtLeast(0.8));
     report.contrast(work, &records(&beside), ("release 1", &records(&before)));
+    let cost = |runs: &[Outcome]| Measured::whole_cost(runs.iter().map(|run| &run.records));
+    report.contrast("The same: processor µs a record", &cost(&beside), ("without the recharges", &cost(&alone)));
     report.memory("Lanes", ours.ledger.server.peak_megabytes(), 300.0);
     Ok(())
 }

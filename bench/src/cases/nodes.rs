@@ -7,7 +7,7 @@ use anyhow::Result;
 use tokio::process::Command;
 
 use super::commands::ACCOUNTS;
-use crate::ledger::{CLIENTS, Ledger};
+use crate::ledger::{CLIENTS, Ledger, Measured};
 use crate::load::lasting;
 use crate::report::Target::{AtLeast, AtMost};
 use crate::report::{Report, Sample};
@@ -40,6 +40,9 @@ pub async fn joining(ledger: &Ledger<'_>, report: &mut Report) -> Result<()> {
     }
     let (two, one) = (Sample::of(&runs, |run| run.0.rate), Sample::of(&runs, |run| run.1.rate));
     report.compare("A node with a cold cache joins: commands/s", &two, ("one node", &one), AtLeast(0.85));
+    let two = Measured::whole_cost(runs.iter().map(|run| &run.0));
+    let one = Measured::whole_cost(runs.iter().map(|run| &run.1));
+    report.contrast("The same: processor µs a command", &two, ("one node", &one));
     ledger.warm(&[ledger.server.port]).await
 }
 

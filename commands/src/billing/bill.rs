@@ -37,7 +37,7 @@ pub async fn issue(app: &App, caller: &Caller, key: BillKey) -> Result<Done<Stat
 }
 
 async fn reissuing(app: &App, id: BillId) -> Result<Issuing> {
-    let void = app.writer.inspect(move |unit| invoice(unit, id)).await?;
+    let void = app.reader.read(&Caller::system(), move |unit| invoice(unit, id)).await?;
     let (key, vat_rate) = (void.reference(), app.settings.vat_rate);
     if void.immediate.is_none() {
         return issuing(app, key.cycle()).await;
@@ -64,7 +64,7 @@ async fn issuing(app: &App, key: BillKey) -> Result<Issuing> {
         ensure(cycles.is_billed(unit, key.1)?, Reason::BillRunNotFound)?;
         Ok(Some(SharedTerms::present(unit, vat_rate)))
     };
-    let shared = match app.writer.inspect(look).await? {
+    let shared = match app.reader.read(&Caller::system(), look).await? {
         Some(present) => present,
         None => SharedTerms::for_late_bill(app, key.1).await?,
     };

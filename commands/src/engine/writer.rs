@@ -14,6 +14,7 @@ mod reader;
 mod request;
 mod round;
 mod unit;
+mod unlocked;
 
 use domain::Price;
 use serde::Serialize;

@@ -370,7 +370,7 @@ impl<'a> Batch<'a> {
     }
 }
 
-type Sealed = (Changes, Vec<(String, Versioned)>, Head);
+pub(super) type Sealed = (Changes, Vec<(String, Versioned)>, Head);
 
 fn move_timers(stream: &str, before: &[Timer], after: &[Timer], changes: &mut Changes) {
     for Timer { job, due } in after.iter().filter(|timer| !before.contains(timer)) {

@@ -9,20 +9,16 @@ use std::time::{Duration, Instant};
 use domain::Price;
 use domain::stored::STATE_FORMAT;
 use futures_util::TryFutureExt;
-use store::{Appender, Conveyor, Delivery, Found, Glance, Head, Log, Premise, Wants};
+use futures_util::future::join;
+use store::{Appender, Conveyor, Delivery, Found, Head, Log, Premise, Wants};
 use tokio::sync::watch;
 
-use super::batch::Batch;
-use super::cache::{Cache, Versioned};
+use super::batch::{Batch, Sealed};
+use super::cache::Cache;
 use super::flight::{Cargo, Flight, Landing, fail};
 use super::lanes::Lanes;
 use super::round::Round;
-
-/// A glance that takes longer is given up. The lock's holder then reads the same, and has more patience.
-const GLANCE_TIMEOUT: Duration = Duration::from_millis(500);
-
-/// Each load can show that another is needed, as a line leads to its customer, and more commands arrive meanwhile.
-const WARM_UP_ROUNDS: usize = 6;
+use super::unlocked::{draft, warm_up};
 
 /// A void draft costs as much as many good ones save. So after anything that would void one, this many batches are
 /// decided under the lock.
@@ -108,47 +104,32 @@ impl Cycle {
     /// An idle writer asks for the lock first: its connections may have broken unnoticed, and only a request that
     /// writes nothing can be sent again.
     async fn batch(&mut self, lanes: &mut Lanes, is_busy: bool) -> store::Result<()> {
+        let started = Instant::now();
         if !is_busy || self.wary_for > 0 {
-            return self.under_the_lock(lanes).await;
+            return self.under_the_lock(lanes, started).await;
         }
+        let ahead = self.flights.back().map(|flight| &flight.cargo);
+        let drafted = draft(&self.log, &self.cache, self.vat_rate, ahead, lanes).await?;
         metrics::counter!("ledgerline_drafts_total").increment(1);
-        if !self.as_a_draft(lanes).await? {
+        if let Some(sealed) = drafted
+            && let Some(conveyor) = self.conveyor().await?
+        {
+            self.send(sealed, conveyor, lanes, started).await;
+        } else {
+            // Its commands still wait in their lanes.
             metrics::counter!("ledgerline_void_drafts_total").increment(1);
             self.wary_for = WARY_BATCHES;
         }
         Ok(())
     }
 
-    /// Returns false if the draft had to be given up. Its commands then wait as before.
-    async fn as_a_draft(&mut self, lanes: &mut Lanes) -> store::Result<bool> {
-        let (started, base) = (Instant::now(), self.cache.head);
-        let ahead = self.flights.back().map(|flight| &flight.cargo);
-        let events_ahead = ahead.map(|cargo| cargo.events.clone()).unwrap_or_default();
-        let mut round = Round::new(Batch::new(&self.cache, self.vat_rate).drafted_behind(events_ahead), lanes);
-        // The batch before must be under way before this thread is busy.
-        tokio::task::yield_now().await;
-        while let Some(wants) = round.advance(lanes)? {
-            // Personal data, for one, can change without an event, so the head would not vouch for it.
-            if !wants.follow_from_events() {
-                return Ok(false);
-            }
-            let found = glance(&self.log, base, &wants).await.and_then(|glance| match ahead {
-                Some(cargo) => cargo.complete(glance),
-                None => (glance.head == base).then_some(glance.found),
-            });
-            let Some(found) = found else { return Ok(false) };
-            round.batch.take_in(found);
-        }
-        let (changes, states, head) = round.batch.seal().map_err(store::Error::failed)?;
-        let Some(conveyor) = self.conveyor().await? else { return Ok(false) };
-
-        let requests = lanes.decided();
+    async fn send(&mut self, (changes, states, head): Sealed, conveyor: Conveyor, lanes: &mut Lanes, started: Instant) {
+        let (base, requests) = (self.cache.head, lanes.decided());
         let keys = requests.iter().filter_map(|request| Some(request.caller.idempotency?.key)).collect();
         let cargo = Cargo::of(base, &changes);
         let commit = conveyor.load(Premise { head: base, unused_idempotency_keys: keys }, changes).await;
         self.flights.push_back(Flight::start(cargo, commit, requests, &self.timers_set, started).on(conveyor));
         self.cache.keep(states, head);
-        Ok(true)
     }
 
     /// One on which a draft comes after the batch before it, and falls with it. `None` if that has fallen already.
@@ -167,25 +148,33 @@ impl Cycle {
     }
 
     /// No batch may be in flight.
-    async fn under_the_lock(&mut self, lanes: &mut Lanes) -> store::Result<()> {
-        let started = Instant::now();
-        let was_cold = std::mem::take(&mut self.is_cold);
-        if self.is_shared && was_cold {
-            self.warm_up(lanes).await?;
-        }
+    async fn under_the_lock(&mut self, lanes: &mut Lanes, started: Instant) -> store::Result<()> {
+        self.is_cold =
+            self.is_shared && self.is_cold && warm_up(&self.log, &mut self.cache, self.vat_rate, lanes).await?;
 
         let keys = Wants { idempotency: lanes.idempotency_keys(), ..Wants::default() };
         let (appender, found) = begin(&self.log, self.cache.head, &keys).await?;
         self.is_shared = appender.head != self.cache.head;
         let mut would_be_void = self.is_shared || found.idempotency.values().any(Option::is_some);
-        self.cache.catch_up(appender.missed.as_deref(), appender.head);
         // While another node had the lock, more has arrived. One more look-up costs less than another turn, but loading
         // their aggregates would hold up all nodes.
+        let mut late_keys = Wants::default();
         if self.is_shared && !self.is_cold {
             lanes.fill();
+            late_keys.idempotency = &lanes.idempotency_keys() - &keys.idempotency;
         }
+        let catching_up = async {
+            // The look-up must be under way before this thread is busy.
+            if !late_keys.is_empty() {
+                tokio::task::yield_now().await;
+            }
+            self.cache.catch_up(appender.missed.as_deref(), appender.head);
+        };
+        let (found_late, ()) = join(appender.fetch(&late_keys), catching_up).await;
+
         let mut round = Round::new(Batch::new(&self.cache, self.vat_rate), lanes);
         round.batch.take_in(found);
+        round.batch.take_in(found_late?);
         while let Some(wants) = round.advance(lanes)? {
             self.is_cold |= !wants.streams.is_empty();
             would_be_void |= wants.has_personal_data();
@@ -200,33 +189,6 @@ impl Cycle {
         self.cache.keep(states, head);
         Ok(())
     }
-
-    /// Loads the aggregates that the waiting commands will need, while another node may have the lock.
-    async fn warm_up(&mut self, lanes: &mut Lanes) -> store::Result<()> {
-        for _ in 0..WARM_UP_ROUNDS {
-            lanes.fill();
-            let round = Round::resumed(Batch::new(&self.cache, self.vat_rate).guessing(), lanes);
-            let wants = Wants { streams: round.scout(lanes)?.streams, ..Wants::default() };
-            if wants.is_empty() {
-                break;
-            }
-            self.is_cold = true;
-            let Some(Glance { head, missed, found }) = glance(&self.log, self.cache.head, &wants).await else { break };
-            self.cache.catch_up(missed.as_deref(), head);
-            // One that cannot be read refuses its own commands later.
-            let states = found
-                .streams
-                .into_iter()
-                .filter_map(|(stream, history)| Versioned::replay(&stream, &history).ok().map(|state| (stream, state)));
-            self.cache.keep(states.collect(), head);
-        }
-        Ok(())
-    }
-}
-
-/// A failure costs nothing but time: the same is then read under the lock.
-async fn glance(log: &Log, known: Head, wants: &Wants) -> Option<Glance> {
-    tokio::time::timeout(GLANCE_TIMEOUT, Glance::take(log, known, wants, STATE_FORMAT)).await.ok()?.ok()
 }
 
 /// A connection that broke while it lay idle fails at once, and nothing has been written yet: that is worth one more try.
