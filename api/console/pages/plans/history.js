@@ -27,7 +27,8 @@ export function planChangesCard({ customerId, currency, timeZone }) {
   ];
   const pages = pagesOf(`customers/${customerId}/plan-changes`);
   return region(async () => {
-    const { items } = await pages(1);
-    return items.length > 0 && card(t("Plan changes", "플랜 변경 이력"), pagedTable(columns, pages, ""));
+    const first = await pages(1);
+    const table = () => pagedTable(columns, async (page) => (page === 1 ? first : pages(page)), "");
+    return first.items.length > 0 && card(t("Plan changes", "플랜 변경 이력"), table());
   });
 }
