@@ -48,7 +48,8 @@ impl Cycle {
     pub async fn run(mut self, mut lanes: Lanes) {
         loop {
             let is_busy = self.wait_for_flights(&mut lanes).await;
-            if lanes.wait().await.is_none() {
+            // Never with a batch in flight, whose commands may yet come back.
+            if !is_busy && lanes.wait().await.is_none() {
                 return;
             }
             // Unconstrained, because `domain::perform` cannot yield. The task still yields at every round trip.
