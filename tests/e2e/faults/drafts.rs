@@ -12,8 +12,6 @@ use crate::harness::*;
 /// Only a draft asks for the lock in this way, as it begins.
 const DRAFT: &[u8] = b"pg_try_advisory_xact_lock";
 
-const THE_LOGS_LOCK: &str = "x'6c646772'::int, 2";
-
 struct Stage {
     node: Node,
     /// Another node, which is not behind the proxy.
@@ -143,7 +141,7 @@ async fn nothing_rests_on_a_draft_with_a_used_idempotency_key() {
 async fn a_draft_writes_nothing_while_someone_else_has_the_lock() {
     let it = Stage::new().await;
     let holding = async {
-        it.db.batch_execute(&format!("begin; select pg_advisory_xact_lock({THE_LOGS_LOCK})")).await.unwrap();
+        it.db.batch_execute(TAKE_THE_LOGS_LOCK).await.unwrap();
         it.proxy.heal();
         eventually(|| async { it.drafts().await == [2, 2] }).await;
         assert_eq!(it.other.events("usage.recorded").await.len(), 2);

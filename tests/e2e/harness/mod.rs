@@ -31,3 +31,6 @@ pub use signing::{base64_url, hmac_sha256, jwt, sign_sha256};
 pub use steps::{merged, usage};
 pub use stripe::{Card, Mishap, Payment, STRIPE_SECRETS, Stripe};
 pub use wait::eventually;
+
+/// Begins a transaction that has the log's lock, as a writer's does.
+pub const TAKE_THE_LOGS_LOCK: &str = "begin; select pg_advisory_xact_lock(x'6c646772'::int, 2)";

@@ -17,6 +17,7 @@ use super::batch::{Batch, Sealed};
 use super::cache::Cache;
 use super::flight::{Cargo, Flight, Landing, fail};
 use super::lanes::Lanes;
+use super::request::Request;
 use super::round::Round;
 use super::unlocked::{draft, warm_up};
 
@@ -126,7 +127,7 @@ impl Cycle {
 
     async fn send(&mut self, (changes, states, head): Sealed, conveyor: Conveyor, lanes: &mut Lanes, started: Instant) {
         let (base, requests) = (self.cache.head, lanes.decided());
-        let keys = requests.iter().filter_map(|request| Some(request.caller.idempotency?.key)).collect();
+        let keys = requests.iter().filter_map(Request::idempotency_key).collect();
         let cargo = Cargo::of(base, &changes);
         let commit = conveyor.load(Premise { head: base, unused_idempotency_keys: keys }, changes).await;
         self.flights.push_back(Flight::start(cargo, commit, requests, &self.timers_set, started).on(conveyor));

@@ -126,7 +126,7 @@ impl Lanes {
     }
 
     pub fn idempotency_keys(&mut self) -> HashSet<Digest> {
-        self.requests().filter_map(|request| Some(request.caller.idempotency?.key)).collect()
+        self.requests().filter_map(|request| request.idempotency_key()).collect()
     }
 
     /// Takes out those that are decided.

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use domain::stored::Malformed;
 use domain::{Reason, Refusal, ensure};
+use store::Digest;
 use store::idempotency::Record;
 use tokio::sync::oneshot;
 
@@ -110,6 +111,10 @@ impl Request {
             verdict: None,
             work: Box::new(Typed { decide, codec, output: None, reply }),
         }
+    }
+
+    pub fn idempotency_key(&self) -> Option<Digest> {
+        self.caller.idempotency.map(|idempotency| idempotency.key)
     }
 
     pub fn is_abandoned(&self) -> bool {

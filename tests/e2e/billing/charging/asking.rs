@@ -3,6 +3,7 @@
 use serde_json::json;
 
 use super::{debtor, prepaid, voice};
+use crate::harness::TAKE_THE_LOGS_LOCK;
 use crate::harness::{column, merged, money};
 
 #[tokio::test]
@@ -46,7 +47,7 @@ async fn entitlements_and_previews_are_fresh_and_need_no_lock() {
     other.post("usage-charges", it.call(3)).await.ok();
 
     let holder = it.node.db().await;
-    holder.batch_execute("begin; select pg_advisory_xact_lock(x'6c646772'::int, 2)").await.unwrap();
+    holder.batch_execute(TAKE_THE_LOGS_LOCK).await.unwrap();
     assert_eq!(money(&it.entitlements().await["available"]), 7.into());
     assert_eq!(it.node.previewed(&it.path).await, "USAGE 3");
     it.node.post(format!("{held}/change/preview"), json!({"quantity": 2})).await.ok();

@@ -4,13 +4,14 @@ use futures_util::future::{join, join_all};
 use serde_json::json;
 
 use super::debtor;
+use crate::harness::TAKE_THE_LOGS_LOCK;
 use crate::harness::{column, eventually, merged};
 
 #[tokio::test]
 async fn a_single_command_passes_the_batches_that_wait() {
     let it = debtor().await;
     let holder = it.node.db().await;
-    holder.batch_execute("begin; select pg_advisory_xact_lock(x'6c646772'::int, 2)").await.unwrap();
+    holder.batch_execute(TAKE_THE_LOGS_LOCK).await.unwrap();
     let batch = |n: usize| {
         let records = Vec::from_iter((0..200).map(|_| it.call(1)));
         it.node.post("usage-records", json!(records)).key(&n.to_string()).into_future()
